@@ -1,0 +1,1 @@
+//! The XPath-XSchema evaluator: an expression and a context to schema paths.

@@ -1,0 +1,244 @@
+//! The one form that every host language is lowered to.
+
+use fixedbitset::FixedBitSet;
+
+use crate::source::{Atom, FileId, MappedText, Name, Namespaces, Span};
+use crate::syntax::{Expr, SequenceType, Version};
+
+/// An index into `Workspace::modules`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(pub u32);
+
+/// Modules that include or import one another, directly or through a shared module.
+/// They are analysed once, with the contexts of all their entries joined.
+pub struct Program {
+    pub modules: Vec<ModuleId>,
+    /// The modules that no other imports (one of each cycle that nothing else imports).
+    pub entries: Vec<ModuleId>,
+    /// Parallel to `modules`: which of `entries`, by position, reach the module.
+    pub reached_from: Vec<FixedBitSet>,
+    /// False where a module is missing or could not be parsed: declarations and callers may be unseen.
+    pub is_whole: bool,
+}
+
+pub struct Module {
+    pub file: FileId,
+    /// The name in the start tag of the document element, where a missing declaration belongs.
+    pub head: Span,
+    pub declarations: Vec<Declaration>,
+    /// The mode in which a run starts if this module is the entry.
+    pub default_mode: Mode,
+    /// Element and attribute names that constructors spell out, and those of top-level data elements.
+    pub constructed: Vec<ConstructedName>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ConstructedName {
+    Element(Name),
+    Attribute(Name),
+    /// A spelt-out local name whose namespace is computed.
+    Local(Atom),
+}
+
+/// A parsed expression or pattern with its names resolved.
+pub struct Expression {
+    /// Its ranges are offsets into `text`.
+    pub tree: Expr,
+    pub text: MappedText,
+    /// The empty prefix is bound to the default element namespace of XPath, never to `xmlns`.
+    pub namespaces: Namespaces,
+    /// The version whose comparison rules apply.
+    pub version: Version,
+}
+
+/// `None` is an expression that could not be parsed or is computed; its value is unknown.
+pub type Parsed = Option<Box<Expression>>;
+
+pub enum Declaration {
+    Template(Template),
+    Function(Function),
+    /// A global variable or parameter.
+    Global(Variable),
+    Key(Key),
+    AttributeSet {
+        name: Name,
+        body: Vec<Instruction>,
+    },
+    Accumulator(Accumulator),
+    Mode {
+        mode: Mode,
+        on_no_match: OnNoMatch,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Mode {
+    Unnamed,
+    Named(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnNoMatch {
+    TextOnlyCopy,
+    ShallowCopy,
+    DeepCopy,
+    ShallowSkip,
+    DeepSkip,
+    Fail,
+}
+
+pub struct Template {
+    pub span: Span,
+    pub name: Option<Name>,
+    pub rule: Option<TemplateRule>,
+    /// Starts with the parameters, as `Instruction::Bind`.
+    pub body: Vec<Instruction>,
+}
+
+pub struct TemplateRule {
+    pub pattern: Parsed,
+    /// `None` is `#all`.
+    pub modes: Option<Vec<Mode>>,
+    /// The value of the `mode` attribute.
+    pub modes_span: Option<Span>,
+    /// Under a `use-when` that could not be decided, so the rule may be absent.
+    pub is_conditional: bool,
+}
+
+pub struct Function {
+    pub span: Span,
+    pub name: Name,
+    pub parameters: Vec<Variable>,
+    pub returns: Option<SequenceType>,
+    pub body: Vec<Instruction>,
+}
+
+pub struct Key {
+    pub span: Span,
+    pub name: Name,
+    pub pattern: Parsed,
+    /// The `use` attribute as one `Instruction::Inspect`, or the content.
+    pub body: Vec<Instruction>,
+}
+
+pub struct Accumulator {
+    pub name: Name,
+    pub initial: Parsed,
+    /// Each body sees `$value`.
+    pub rules: Vec<(Parsed, Vec<Instruction>)>,
+}
+
+/// A variable, a parameter, or the value passed to one.
+pub struct Variable {
+    pub span: Span,
+    pub name: Name,
+    pub role: VariableRole,
+    pub declared: Option<SequenceType>,
+    pub value: Initializer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableRole {
+    Variable,
+    Parameter,
+    TunnelParameter,
+}
+
+pub enum Initializer {
+    None,
+    Select(Parsed),
+    /// A temporary tree, or with a declared type the sequence itself.
+    Content(Vec<Instruction>),
+}
+
+pub enum Instruction {
+    /// The value becomes part of the result as it is: `xsl:sequence`.
+    Select(Parsed),
+    /// Deep copies become part of the result: `xsl:copy-of`.
+    CopyOf(Parsed),
+    /// Only a string or number is taken from the value: `xsl:value-of`, value templates, sort keys.
+    Inspect(Parsed),
+    /// A pattern that is matched outside any mode: `count` and `from` of `xsl:number`.
+    Match(Parsed),
+    /// In scope for the instructions that follow it.
+    Bind(Box<Variable>),
+    /// A scope whose result is part of the result: `xsl:try`, `xsl:fork`, `xsl:on-empty`.
+    Block(Vec<Instruction>),
+    /// A scope whose result goes elsewhere: `xsl:message`, `xsl:result-document`.
+    Discard(Vec<Instruction>),
+    /// `xsl:if`, `xsl:choose`, `xsl:assert`. The otherwise branch has no test.
+    Choose(Vec<Branch>),
+    /// `body` runs with each selected item as the focus; sort keys come first in it.
+    /// Also `xsl:perform-sort`, and the `select` of `xsl:number` and `xsl:copy`.
+    ForEach {
+        select: Parsed,
+        body: Vec<Instruction>,
+    },
+    /// `keys` (`Inspect` or `Match`) run on each item, and `body` on each group.
+    ForEachGroup {
+        select: Parsed,
+        keys: Vec<Instruction>,
+        body: Vec<Instruction>,
+    },
+    Iterate {
+        select: Parsed,
+        parameters: Vec<Variable>,
+        on_completion: Vec<Instruction>,
+        body: Vec<Instruction>,
+    },
+    NextIteration(Vec<Variable>),
+    /// `body` runs with a focus that is no input node known here.
+    Refocus {
+        focus: Focus,
+        body: Vec<Instruction>,
+    },
+    ApplyTemplates(Box<ApplyTemplates>),
+    /// `xsl:apply-imports` and `xsl:next-match`.
+    NextMatch(Vec<Variable>),
+    CallTemplate {
+        name: Name,
+        span: Span,
+        arguments: Vec<Variable>,
+    },
+    UseAttributeSet(Name),
+    /// A new node. Its attributes' value templates are in `content`.
+    Construct {
+        name: NewName,
+        content: Vec<Instruction>,
+    },
+    /// Yields what cannot be seen: `xsl:evaluate`, `xsl:map`, extension instructions.
+    Opaque(Vec<Instruction>),
+}
+
+pub struct Branch {
+    pub test: Option<Parsed>,
+    pub body: Vec<Instruction>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Focus {
+    /// `xsl:analyze-string`
+    String,
+    /// `xsl:source-document`, `xsl:merge`
+    OtherDocument,
+}
+
+pub struct ApplyTemplates {
+    pub span: Span,
+    /// `None` selects the children.
+    pub select: Option<Parsed>,
+    /// `None` is `#current`.
+    pub mode: Option<Mode>,
+    /// Run on each selected item.
+    pub sort_keys: Vec<Instruction>,
+    pub arguments: Vec<Variable>,
+}
+
+pub enum NewName {
+    /// Spelt out (see `Module::constructed`), or a node without a name.
+    Fixed,
+    /// `xsl:copy`
+    OfContext,
+    /// The expressions in the value template of an element's or attribute's name.
+    Computed(Vec<Parsed>),
+}
