@@ -2,10 +2,15 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod cli;
 mod eval;
 mod host;
+mod project;
+mod report;
 mod rules;
 mod schema;
 mod source;
 mod syntax;
 mod xml;
+
+pub use cli::run;

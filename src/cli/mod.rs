@@ -1,0 +1,58 @@
+//! The command line.
+
+mod check;
+mod schema_flags;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::project;
+use crate::report::Layout;
+use crate::source::Sources;
+use terminal::Colour;
+
+/// Finds XPath that can never select anything, by evaluating it on the XML Schema of the input.
+#[derive(Parser)]
+#[command(name = "xpathlint", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: Colour,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Lint stylesheets, and the modules that they include or import
+    Check(check::Check),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    CouldNotRun = 2,
+}
+
+/// Runs the `xpathlint` command with the arguments of this process, which should then exit.
+pub fn run() -> ExitCode {
+    let Arguments { command, color } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = error.print();
+            let status = if error.use_stderr() { Status::CouldNotRun } else { Status::Clean };
+            return ExitCode::from(status as u8);
+        }
+    };
+    // Freeing every file just before the exit would only cost time.
+    let sources: &Sources = Box::leak(Box::default());
+    let status = project::on_workers(|| match command {
+        Command::Check(check) => check.run(color, sources),
+    })
+    .unwrap_or_else(|problem| terminal::fail(&problem, Layout::Concise, sources));
+    ExitCode::from(status as u8)
+}

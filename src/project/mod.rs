@@ -1,0 +1,46 @@
+//! One run over a user's files: what to read, the parallel analysis, and what to report.
+
+mod catalogs;
+mod discovery;
+mod run;
+mod selection;
+
+pub use discovery::ENDINGS;
+pub use run::{Outcome, SchemaOptions, check, on_workers};
+pub use selection::{Selection, Selector};
+
+use crate::schema::SchemaProblem;
+use crate::source::Span;
+use crate::xml::XmlError;
+
+/// Something about the run itself: why it could not go on, or a note on what it left out.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub span: Option<Span>,
+    pub message: String,
+    pub help: Option<String>,
+}
+
+impl Problem {
+    pub fn new(message: String) -> Problem {
+        Problem { span: None, message, help: None }
+    }
+}
+
+impl From<SchemaProblem> for Problem {
+    fn from(problem: SchemaProblem) -> Problem {
+        Problem { span: problem.span, message: problem.message, help: problem.help }
+    }
+}
+
+impl From<XmlError> for Problem {
+    fn from(error: XmlError) -> Problem {
+        Problem { span: Some(error.span), message: error.message, help: error.help }
+    }
+}
+
+/// The system's words for a failure, without its error number.
+pub fn describe(error: &std::io::Error) -> String {
+    let text = error.to_string().to_lowercase();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}

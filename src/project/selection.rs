@@ -1,0 +1,54 @@
+//! Which findings the user asked to see.
+
+use std::str::FromStr;
+
+use crate::rules::{Finding, RULES, Severity};
+
+/// One word of `--select`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selector {
+    All,
+    Rule(&'static str),
+}
+
+impl FromStr for Selector {
+    type Err = String;
+
+    fn from_str(word: &str) -> Result<Selector, String> {
+        let word = word.trim();
+        if word.eq_ignore_ascii_case("all") {
+            return Ok(Selector::All);
+        }
+        let names = || RULES.iter().map(|rule| rule.name);
+        if let Some(name) = names().find(|&name| name == word) {
+            return Ok(Selector::Rule(name));
+        }
+        let lower = word.to_lowercase();
+        let nearest = names().map(|name| (strsim::damerau_levenshtein(name, &lower), name)).min();
+        Err(match nearest {
+            Some((distance, name)) if distance <= name.len() / 3 => {
+                format!("there is no such rule; did you mean `{name}`?")
+            }
+            _ => format!(
+                "there is no such rule; the rules are {}",
+                names().collect::<Vec<_>>().join(", ")
+            ),
+        })
+    }
+}
+
+/// Without `only`, every error and warning is shown. A rule that is named shows its infos too.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    pub only: Vec<Selector>,
+    pub also: Vec<Selector>,
+}
+
+impl Selection {
+    pub fn shows(&self, finding: &Finding) -> bool {
+        let names_rule =
+            |s: &Selector| [Selector::All, Selector::Rule(finding.rule.name)].contains(s);
+        self.only.iter().chain(&self.also).any(names_rule)
+            || (self.only.is_empty() && finding.severity > Severity::Info)
+    }
+}

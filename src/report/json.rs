@@ -1,0 +1,115 @@
+//! The JSON report.
+
+use std::fmt::Write;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::escape::steers_terminal;
+use super::severity_name;
+use crate::project::Outcome;
+use crate::rules::Finding;
+use crate::source::{Sources, Span};
+
+#[derive(Serialize)]
+struct Report<'a> {
+    version: u32,
+    diagnostics: Vec<Diagnostic<'a>>,
+    summary: Summary,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    rule: &'static str,
+    severity: &'static str,
+    #[serde(flatten)]
+    place: Place,
+    message: &'a str,
+    help: Option<&'a str>,
+    related: Vec<Related<'a>>,
+}
+
+#[derive(Serialize)]
+struct Related<'a> {
+    #[serde(flatten)]
+    place: Place,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Place {
+    path: String,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+}
+
+#[derive(Serialize)]
+struct Summary {
+    files: usize,
+    expressions: usize,
+    steps: usize,
+    steps_checked: usize,
+}
+
+impl Place {
+    fn of(span: Span, sources: &Sources) -> Place {
+        let file = sources.get(span.file);
+        let (start, end) = (file.position(span.start), file.position(span.end));
+        Place {
+            path: file.path.display().to_string(),
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+        }
+    }
+}
+
+impl<'a> Diagnostic<'a> {
+    fn of(finding: &'a Finding, sources: &Sources) -> Diagnostic<'a> {
+        let related = finding.related.iter();
+        Diagnostic {
+            rule: finding.rule.name,
+            severity: severity_name(finding.severity),
+            place: Place::of(finding.span, sources),
+            message: &finding.message,
+            help: finding.help.as_deref(),
+            related: related
+                .map(|label| Related {
+                    place: Place::of(label.span, sources),
+                    message: &label.text,
+                })
+                .collect(),
+        }
+    }
+}
+
+pub fn json(outcome: &Outcome, sources: &Sources) -> String {
+    let report = Report {
+        version: 1,
+        diagnostics: outcome.findings.par_iter().map(|f| Diagnostic::of(f, sources)).collect(),
+        summary: Summary {
+            files: outcome.files,
+            expressions: outcome.coverage.expressions,
+            steps: outcome.coverage.steps,
+            steps_checked: outcome.coverage.steps_checked,
+        },
+    };
+    let text = serde_json::to_string(&report).expect("strings and integers always serialise");
+    escape_remaining_controls(&text) + "\n"
+}
+
+/// JSON itself requires an escape only below U+0020.
+fn escape_remaining_controls(json: &str) -> String {
+    let mut out = String::with_capacity(json.len() + 1);
+    for c in json.chars() {
+        if steers_terminal(c) {
+            let _ = write!(out, "\\u{:04x}", u32::from(c));
+        } else {
+            out.push(c);
+        }
+    }
+    out
+}

@@ -1,0 +1,96 @@
+//! Findings as text, for people and for programs.
+
+mod concise;
+mod escape;
+mod excerpt;
+mod json;
+mod pretty;
+mod summary;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+pub use json::json;
+pub use summary::closing_line;
+
+use crate::project::Problem;
+use crate::rules::{Finding, Label, Severity};
+use crate::source::{Sources, Span};
+
+/// How a diagnostic is laid out for people.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Pretty { colour: bool },
+    Concise,
+}
+
+/// A finding, or a problem of the run, as people are shown it.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    severity: Severity,
+    rule: Option<&'static str>,
+    message: &'a str,
+    span: Option<Span>,
+    label: Option<&'a str>,
+    related: &'a [Label],
+    help: Option<&'a str>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn finding(finding: &'a Finding) -> Entry<'a> {
+        Entry {
+            severity: finding.severity,
+            rule: Some(finding.rule.name),
+            message: &finding.message,
+            span: Some(finding.span),
+            label: finding.label.as_deref(),
+            related: &finding.related,
+            help: finding.help.as_deref(),
+        }
+    }
+
+    pub fn failure(problem: &'a Problem) -> Entry<'a> {
+        Entry {
+            severity: Severity::Error,
+            rule: None,
+            message: &problem.message,
+            span: problem.span,
+            label: None,
+            related: &[],
+            help: problem.help.as_deref(),
+        }
+    }
+
+    pub fn note(problem: &'a Problem) -> Entry<'a> {
+        Entry { severity: Severity::Info, ..Entry::failure(problem) }
+    }
+
+    /// `error[impossible-step]`, `error` or `note`.
+    fn heading(&self) -> String {
+        match (self.rule, self.severity) {
+            (Some(rule), severity) => format!("{}[{rule}]", severity_name(severity)),
+            (None, Severity::Info) => "note".to_owned(),
+            (None, severity) => severity_name(severity).to_owned(),
+        }
+    }
+
+    pub fn render(&self, layout: Layout, sources: &Sources) -> String {
+        match layout {
+            Layout::Pretty { colour } => pretty::render(self, colour, sources),
+            Layout::Concise => concise::render(self, sources),
+        }
+    }
+}
+
+pub fn findings(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
+    findings.par_iter().map(|finding| Entry::finding(finding).render(layout, sources)).collect()
+}
+
+fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Info => "info",
+    }
+}

@@ -1,0 +1,38 @@
+//! The closing line: what was found, and how much could be seen.
+
+use crate::project::{ENDINGS, Outcome};
+use crate::rules::{Coverage, Severity};
+
+pub fn closing_line(outcome: &Outcome) -> String {
+    if outcome.files == 0 && outcome.findings.is_empty() {
+        return format!(
+            "No files found: a directory is searched for .{}, except what .gitignore excludes.\n",
+            ENDINGS.join(", .")
+        );
+    }
+    format!("{} in {}. {}\n", tally(outcome), counted(outcome.files, "file"), coverage(outcome))
+}
+
+fn tally(outcome: &Outcome) -> String {
+    let errors = counted(outcome.count(Severity::Error), "error");
+    let warnings = counted(outcome.count(Severity::Warning), "warning");
+    match outcome.count(Severity::Info) {
+        0 if outcome.is_clean() => "No errors or warnings".to_owned(),
+        0 => format!("{errors} and {warnings}"),
+        infos => format!("{errors}, {warnings} and {}", counted(infos, "info")),
+    }
+}
+
+fn coverage(outcome: &Outcome) -> String {
+    let Coverage { steps, steps_checked, .. } = outcome.coverage;
+    if outcome.has_schema {
+        format!("Checked {steps_checked} of {} against the schema.", counted(steps, "step"))
+    } else {
+        "No schema was given, so no step was checked: name the input's schema with --schema FILE."
+            .to_owned()
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
