@@ -1,9 +1,18 @@
 //! Reads the given files and every module that they reach.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Module, Program};
-use crate::source::Sources;
+use fixedbitset::FixedBitSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::unionfind::UnionFind;
+use petgraph::visit::Dfs;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program};
+use crate::source::{FileId, ReadError, SourceFile, Sources};
 use crate::xml::Catalog;
 
 pub struct Workspace {
@@ -12,6 +21,181 @@ pub struct Workspace {
     pub programs: Vec<Program>,
 }
 
-pub fn load(_sources: &Sources, _catalog: &Catalog, _files: &[PathBuf]) -> Workspace {
-    todo!()
+impl Workspace {
+    pub fn module(&self, id: ModuleId) -> &Module {
+        &self.modules[id.0 as usize]
+    }
+}
+
+/// A file with an unknown ending is read as XSLT, and an imported one in its importer's language.
+pub fn load(sources: &Sources, catalog: &Catalog, files: &[PathBuf]) -> Workspace {
+    let given: Vec<Input> = files
+        .par_iter()
+        .map(|path| Input::read(sources, path, Language::of(path).unwrap_or(Language::Xslt)))
+        .collect();
+    let mut queue = Queue::default();
+    for input in given {
+        queue.add(input);
+    }
+    let mut modules = Vec::new();
+    while !queue.waiting.is_empty() {
+        let wave = std::mem::take(&mut queue.waiting);
+        let lowered: Vec<_> =
+            wave.into_par_iter().with_max_len(1).map(|it| it.lower(sources, catalog)).collect();
+        for (module, imported) in lowered {
+            for input in imported {
+                let target = queue.add(input);
+                queue.imports.add_edge(NodeIndex::new(modules.len()), target, ());
+            }
+            modules.push(module);
+        }
+    }
+    let programs = programs(&queue.imports, &modules);
+    Workspace { modules, programs }
+}
+
+/// A node's index is that of its module.
+type ImportGraph = DiGraph<(), ()>;
+
+#[derive(Default)]
+struct Queue {
+    imports: ImportGraph,
+    seen: FxHashMap<FileId, NodeIndex>,
+    waiting: Vec<Input>,
+}
+
+impl Queue {
+    fn add(&mut self, input: Input) -> NodeIndex {
+        let file = input.file.as_ref().map_or_else(|error| error.span.file, |file| file.id);
+        *self.seen.entry(file).or_insert_with(|| {
+            self.waiting.push(input);
+            self.imports.add_node(())
+        })
+    }
+}
+
+struct Input {
+    file: Result<Arc<SourceFile>, ReadError>,
+    language: Language,
+}
+
+impl Input {
+    fn read(sources: &Sources, path: &Path, language: Language) -> Input {
+        Input { file: sources.load(path, language.flavour()), language }
+    }
+
+    /// The module, and the files that it imports.
+    fn lower(self, sources: &Sources, catalog: &Catalog) -> (Module, Vec<Input>) {
+        let file = match self.file {
+            Ok(file) => file,
+            Err(ReadError { span, message, not_found }) => {
+                let kind = if not_found {
+                    ProblemKind::MissingModule { message, help: None }
+                } else {
+                    ProblemKind::Malformed { message, help: None }
+                };
+                return (Module::unreadable(self.language, Problem { span, kind }), Vec::new());
+            }
+        };
+        let mut module = self.language.lower(&file, sources, catalog);
+        let mut imported = Vec::new();
+        for import in &module.imports {
+            match Input::imported(import, self.language, sources, catalog) {
+                Ok(input) => imported.push(input),
+                Err(kind) => {
+                    module.is_whole = false;
+                    if !import.is_conditional {
+                        module.problems.push(Problem { span: import.span, kind });
+                    }
+                }
+            }
+        }
+        (module, imported)
+    }
+
+    fn imported(
+        import: &Import,
+        language: Language,
+        sources: &Sources,
+        catalog: &Catalog,
+    ) -> Result<Input, ProblemKind> {
+        let base = sources.get(import.span.file);
+        let path = catalog.resolve(&import.location, &base.path).map_err(|unresolved| {
+            ProblemKind::MissingModule { message: unresolved.message, help: unresolved.help }
+        })?;
+        let input = Input::read(sources, &path, language);
+        match &input.file {
+            Err(error) if error.not_found => Err(ProblemKind::MissingModule {
+                message: format!("cannot find the module `{}`", import.location),
+                help: Some(format!("there is no file `{}`", path.display())),
+            }),
+            _ => Ok(input),
+        }
+    }
+}
+
+/// The connected components of the import graph, in the order of their first modules.
+fn programs(imports: &ImportGraph, modules: &[Module]) -> Vec<Program> {
+    let mut components = UnionFind::new(modules.len());
+    for edge in imports.raw_edges() {
+        components.union(edge.source().index(), edge.target().index());
+    }
+    let mut programs: Vec<Program> = Vec::new();
+    let mut program_of_component = FxHashMap::default();
+    // Each module's program, and its position there.
+    let mut places = Vec::with_capacity(modules.len());
+    for (module, id) in modules.iter().zip(0..) {
+        let component = components.find_mut(id as usize);
+        let index = *program_of_component.entry(component).or_insert_with(|| {
+            programs.push(Program {
+                modules: Vec::new(),
+                entries: Vec::new(),
+                reached_from: Vec::new(),
+                is_whole: true,
+            });
+            programs.len() - 1
+        });
+        let program = &mut programs[index];
+        places.push((index, program.modules.len()));
+        program.modules.push(ModuleId(id));
+        program.is_whole &= module.is_whole;
+    }
+    for entry in entries(imports) {
+        programs[places[entry.index()].0].entries.push(ModuleId(entry.index() as u32));
+    }
+    let mut search = Dfs::empty(imports);
+    for program in &mut programs {
+        let none = FixedBitSet::with_capacity(program.entries.len());
+        program.reached_from = vec![none; program.modules.len()];
+        for (position, entry) in program.entries.iter().enumerate() {
+            search.reset(imports);
+            search.move_to(NodeIndex::new(entry.0 as usize));
+            while let Some(reached) = search.next(imports) {
+                program.reached_from[places[reached.index()].1].insert(position);
+            }
+        }
+    }
+    programs
+}
+
+/// The first module of each cycle, or lone module, that nothing outside it imports.
+fn entries(imports: &ImportGraph) -> Vec<NodeIndex> {
+    let cycles = kosaraju_scc(imports);
+    let mut cycle_of = vec![0; imports.node_count()];
+    for (cycle, members) in cycles.iter().enumerate() {
+        for member in members {
+            cycle_of[member.index()] = cycle;
+        }
+    }
+    let mut is_imported = FixedBitSet::with_capacity(cycles.len());
+    for edge in imports.raw_edges() {
+        let target = cycle_of[edge.target().index()];
+        if cycle_of[edge.source().index()] != target {
+            is_imported.insert(target);
+        }
+    }
+    let mut entries: Vec<_> =
+        is_imported.zeroes().filter_map(|cycle| cycles[cycle].iter().min().copied()).collect();
+    entries.sort_unstable();
+    entries
 }

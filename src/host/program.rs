@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::source::{Atom, FileId, MappedText, Name, Namespaces, Span};
+use super::Language;
+use crate::source::{Atom, Binding, FileId, MappedText, Name, Namespaces, Span};
 use crate::syntax::{Expr, SequenceType, Version};
 
 /// An index into `Workspace::modules`.
@@ -30,6 +31,70 @@ pub struct Module {
     pub default_mode: Mode,
     /// Element and attribute names that constructors spell out, and those of top-level data elements.
     pub constructed: Vec<ConstructedName>,
+    pub language: Language,
+    /// `xmlns="..."` on the document element, which XPath does not see.
+    pub default_xmlns: Option<Binding>,
+    pub imports: Vec<Import>,
+    /// What could not be read, in the order of the text.
+    pub problems: Vec<Problem>,
+    /// Evaluated before the run and without a focus: `use-when` and shadow attributes.
+    pub static_expressions: Vec<Expression>,
+    /// False where declarations or callers may be unseen: a missing import, a computed name, a package.
+    pub is_whole: bool,
+    /// It says how a run starts or ends, as a main module does and a mere part of one does not.
+    pub looks_like_main: bool,
+    /// Any type of an imported schema has a constructor function.
+    pub imports_schema: bool,
+    /// Namespaces with functions that a script or the processor implements.
+    pub extension_namespaces: Vec<Atom>,
+}
+
+impl Module {
+    /// A module that holds nothing yet.
+    pub fn new(language: Language, head: Span) -> Module {
+        Module {
+            file: head.file,
+            head,
+            declarations: Vec::new(),
+            default_mode: Mode::Unnamed,
+            constructed: Vec::new(),
+            language,
+            default_xmlns: None,
+            imports: Vec::new(),
+            problems: Vec::new(),
+            static_expressions: Vec::new(),
+            is_whole: true,
+            looks_like_main: false,
+            imports_schema: false,
+            extension_namespaces: Vec::new(),
+        }
+    }
+
+    /// Stands for a file of which nothing could be read.
+    pub fn unreadable(language: Language, problem: Problem) -> Module {
+        let head = problem.span;
+        Module { problems: vec![problem], is_whole: false, ..Module::new(language, head) }
+    }
+}
+
+/// A reference to another module.
+pub struct Import {
+    pub location: String,
+    pub span: Span,
+    /// Under a condition that could not be decided, so the module need not exist.
+    pub is_conditional: bool,
+}
+
+pub struct Problem {
+    pub span: Span,
+    pub kind: ProblemKind,
+}
+
+pub enum ProblemKind {
+    Malformed { message: String, help: Option<String> },
+    Syntax { message: String, help: Option<String> },
+    MissingModule { message: String, help: Option<String> },
+    UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +114,8 @@ pub struct Expression {
     pub namespaces: Namespaces,
     /// The version whose comparison rules apply.
     pub version: Version,
+    /// It need not be valid: it may be excluded, or be meant for a processor that knows more.
+    pub is_tentative: bool,
 }
 
 /// `None` is an expression that could not be parsed or is computed; its value is unknown.
@@ -199,6 +266,8 @@ pub enum Instruction {
         name: Name,
         span: Span,
         arguments: Vec<Variable>,
+        /// The bindings with which `name` was written; `None` where the call need not be valid.
+        namespaces: Option<Namespaces>,
     },
     UseAttributeSet(Name),
     /// A new node. Its attributes' value templates are in `content`.

@@ -1,6 +1,9 @@
 //! The lint rules: one file each, and their registry.
 
 mod finding;
+mod spelling;
+#[cfg(test)]
+mod testing;
 
 pub use finding::{Finding, Label, Repair, Severity};
 

@@ -359,15 +359,15 @@ impl Display for NodeTest {
 
 impl Display for KindTest {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut named =
-            |keyword: &str, name: &Option<QName>, of_type: &Option<Box<QName>>, mark: &str| match (
-                name, of_type,
-            ) {
-                (None, None) => write!(f, "{keyword}()"),
-                (Some(name), None) => write!(f, "{keyword}({name})"),
-                (None, Some(of_type)) => write!(f, "{keyword}(*, {of_type}{mark})"),
-                (Some(name), Some(of_type)) => write!(f, "{keyword}({name}, {of_type}{mark})"),
-            };
+        let mut named = |keyword: &str,
+                         name: &Option<QName>,
+                         of_type: &Option<Box<QName>>,
+                         mark: &str| match (name, of_type) {
+            (None, None) => write!(f, "{keyword}()"),
+            (Some(name), None) => write!(f, "{keyword}({name})"),
+            (None, Some(of_type)) => write!(f, "{keyword}(*, {of_type}{mark})"),
+            (Some(name), Some(of_type)) => write!(f, "{keyword}({name}, {of_type}{mark})"),
+        };
         match self {
             KindTest::Element { name, of_type, nillable } => {
                 named("element", name, of_type, if *nillable { "?" } else { "" })

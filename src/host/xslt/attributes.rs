@@ -1,0 +1,244 @@
+//! Reads attribute values: expressions, patterns, value templates, types and names.
+
+use super::Lowering;
+use super::site::{Given, Site, has_braces};
+use crate::host::{Instruction, Mode, Parsed, ProblemKind};
+use crate::source::{Atom, MappedText, Name, Span, TextRange};
+use crate::syntax::{self, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version};
+use crate::xml::Attribute;
+
+/// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
+fn parse_leniently<T>(
+    parse: fn(&str, Version) -> Result<T, SyntaxError>,
+    text: &str,
+    version: Version,
+) -> Result<T, SyntaxError> {
+    if version != Version::V1_0 {
+        return parse(text, Version::V3_1);
+    }
+    parse(text, version).or_else(|old| {
+        let further = |new: SyntaxError| if new.range.start >= old.range.start { new } else { old };
+        parse(text, Version::V3_1).map_err(further)
+    })
+}
+
+/// Where `part`, a slice of the attribute's value, is written.
+fn span_of(attribute: Attribute<'_>, part: &str) -> Span {
+    let start = part.as_ptr().addr().saturating_sub(attribute.value().as_ptr().addr());
+    attribute.mapped().span(TextRange::new(start, start + part.len()))
+}
+
+impl Lowering {
+    /// The expression in the attribute `local`; unknown where there is none.
+    pub(super) fn expression(&mut self, site: &Site<'_>, local: &str) -> Parsed {
+        self.parse_expression(site, site.written(local)?)
+    }
+
+    pub(super) fn optional_expression(&mut self, site: &Site<'_>, local: &str) -> Option<Parsed> {
+        match site.given(local) {
+            Given::Absent => None,
+            Given::Computed => Some(None),
+            Given::Written(attribute) => Some(self.parse_expression(site, attribute)),
+        }
+    }
+
+    pub(super) fn parse_expression(&mut self, site: &Site<'_>, attribute: Attribute<'_>) -> Parsed {
+        let text = attribute.mapped();
+        let parsed = parse_leniently(syntax::parse_expression, text.as_str(), site.version);
+        let tree = self.accept(site, &text, parsed)?;
+        self.resolve(site, tree, text)
+    }
+
+    pub(super) fn pattern(&mut self, site: &Site<'_>, local: &str) -> Parsed {
+        let text = site.written(local)?.mapped();
+        match parse_leniently(syntax::parse_pattern, text.as_str(), site.version) {
+            Ok(tree) => self.resolve(site, tree, text),
+            Err(error) => {
+                // A later XSLT has new syntax, but no path of today's XPath becomes a pattern in it.
+                let is_known_path = || {
+                    let expression = syntax::parse_expression(text.as_str(), Version::V3_1);
+                    expression.is_ok_and(|it| matches!(it.kind, ExprKind::Path(_)))
+                };
+                if !site.is_forwards || is_known_path() {
+                    self.syntax_error(site, &text, error);
+                }
+                None
+            }
+        }
+    }
+
+    /// The expressions in a value template. Most have none, so `text` is made only on demand.
+    pub(super) fn parse_template(
+        &mut self,
+        site: &Site<'_>,
+        value: &str,
+        text: impl FnOnce() -> MappedText,
+    ) -> Vec<Parsed> {
+        if !has_braces(value) {
+            return Vec::new();
+        }
+        let text = text();
+        let parsed = parse_leniently(syntax::parse_value_template, value, site.version);
+        match self.accept(site, &text, parsed) {
+            Some(trees) => {
+                trees.into_iter().map(|it| self.resolve(site, it, text.clone())).collect()
+            }
+            None => vec![None],
+        }
+    }
+
+    pub(super) fn value_template(
+        &mut self,
+        site: &Site<'_>,
+        attribute: Attribute<'_>,
+        out: &mut Vec<Instruction>,
+    ) {
+        let parts = self.parse_template(site, attribute.value(), || attribute.mapped());
+        out.extend(parts.into_iter().map(Instruction::Inspect));
+    }
+
+    pub(super) fn value_templates(
+        &mut self,
+        site: &Site<'_>,
+        locals: &[&str],
+        out: &mut Vec<Instruction>,
+    ) {
+        for attribute in locals.iter().filter_map(|local| site.written(local)) {
+            self.value_template(site, attribute, out);
+        }
+    }
+
+    /// The `as` attribute. One that cannot be read allows anything.
+    pub(super) fn declared_type(&mut self, site: &Site<'_>) -> Option<SequenceType> {
+        let anything = SequenceType::Of(syntax::ItemType::Item, syntax::Occurrence::ZeroOrMore);
+        let text = match site.given("as") {
+            Given::Absent => return None,
+            Given::Computed => return Some(anything),
+            Given::Written(attribute) => attribute.mapped(),
+        };
+        let parsed = syntax::parse_sequence_type(text.as_str(), Version::V3_1);
+        let Some(mut declared) = self.accept(site, &text, parsed) else { return Some(anything) };
+        let undeclared = syntax::resolve_sequence_type(&mut declared, &site.namespaces);
+        self.undeclared_prefixes(site, &text, undeclared);
+        Some(if site.has_unknown_names { anything } else { declared })
+    }
+
+    fn accept<T>(
+        &mut self,
+        site: &Site<'_>,
+        text: &MappedText,
+        parsed: Result<T, SyntaxError>,
+    ) -> Option<T> {
+        match parsed {
+            Ok(value) => return Some(value),
+            Err(_) if site.is_forwards => {}
+            Err(error) => self.syntax_error(site, text, error),
+        }
+        None
+    }
+
+    fn syntax_error(&mut self, site: &Site<'_>, text: &MappedText, error: SyntaxError) {
+        let kind = ProblemKind::Syntax { message: error.message, help: error.help };
+        self.report(site, text.span(error.range), kind);
+    }
+
+    fn resolve(&mut self, site: &Site<'_>, mut tree: Expr, text: MappedText) -> Parsed {
+        let undeclared = syntax::resolve(&mut tree, &site.namespaces);
+        self.undeclared_prefixes(site, &text, undeclared);
+        site.expression(tree, text)
+    }
+
+    fn undeclared_prefixes(
+        &mut self,
+        site: &Site<'_>,
+        text: &MappedText,
+        all: Vec<UndeclaredPrefix>,
+    ) {
+        // A later XSLT can bind prefixes in other ways.
+        for UndeclaredPrefix { prefix, range } in all.into_iter().filter(|_| !site.is_forwards) {
+            let end = range.end.min(range.start.saturating_add(prefix.len() as u32));
+            self.undeclared_prefix(site, prefix, text.span(TextRange { end, ..range }));
+        }
+    }
+
+    fn undeclared_prefix(&mut self, site: &Site<'_>, prefix: Atom, span: Span) {
+        let in_scope = site.namespaces.clone();
+        self.report(site, span, ProblemKind::UndeclaredPrefix { prefix, in_scope });
+    }
+
+    /// What `prefix`, a slice of the attribute's value, is bound to.
+    pub(super) fn namespace(
+        &mut self,
+        site: &Site<'_>,
+        attribute: Attribute<'_>,
+        prefix: &str,
+    ) -> Option<Atom> {
+        let atom = Atom::new(prefix);
+        let namespace = site.namespaces.resolve(atom);
+        if namespace.is_none() {
+            self.undeclared_prefix(site, atom, span_of(attribute, prefix));
+        }
+        namespace
+    }
+
+    /// Expands `token`, a slice of the attribute's value. Without a prefix it is in no namespace.
+    pub(super) fn expand(
+        &mut self,
+        site: &Site<'_>,
+        attribute: Attribute<'_>,
+        token: &str,
+    ) -> Option<Name> {
+        let token = token.trim();
+        if let Some((ns, local)) = token.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
+            return Some(Name::new(ns.trim(), local));
+        }
+        let Some((prefix, local)) = token.split_once(':') else {
+            return Some(Name::new("", token));
+        };
+        Some(Name { ns: self.namespace(site, attribute, prefix)?, local: Atom::new(local) })
+    }
+
+    /// The `name` of a declaration or call. Where it is not known, neither is the whole program.
+    pub(super) fn name(&mut self, site: &Site<'_>) -> Name {
+        let name = site.written("name").and_then(|it| self.expand(site, it, it.value()));
+        name.unwrap_or_else(|| self.unknown_name())
+    }
+
+    /// A name that no reference can spell.
+    fn unknown_name(&mut self) -> Name {
+        self.module.is_whole = false;
+        Name { ns: Atom::EMPTY, local: Atom::EMPTY }
+    }
+
+    pub(super) fn mode(&mut self, site: &Site<'_>, attribute: Attribute<'_>, token: &str) -> Mode {
+        match token.trim() {
+            "#default" | "" => site.default_mode,
+            "#unnamed" => Mode::Unnamed,
+            _ => Mode::Named(
+                self.expand(site, attribute, token).unwrap_or_else(|| self.unknown_name()),
+            ),
+        }
+    }
+
+    /// An attribute on which the flow of control depends, so that computing it hides callers.
+    pub(super) fn controlling<'d>(
+        &mut self,
+        site: &Site<'d>,
+        local: &str,
+    ) -> Option<Attribute<'d>> {
+        self.module.is_whole &= !matches!(site.given(local), Given::Computed);
+        site.written(local)
+    }
+
+    pub(super) fn attribute_sets(
+        &mut self,
+        site: &Site<'_>,
+        list: Option<Attribute<'_>>,
+        out: &mut Vec<Instruction>,
+    ) {
+        let Some(list) = list else { return };
+        for token in list.value().split_ascii_whitespace() {
+            out.extend(self.expand(site, list, token).map(Instruction::UseAttributeSet));
+        }
+    }
+}

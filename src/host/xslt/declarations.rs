@@ -1,0 +1,266 @@
+//! Lowers the children of `xsl:stylesheet`.
+
+use super::site::Site;
+use super::{EXSLT_FUNCTIONS, Lowering, SAXON, SAXON_6};
+use crate::host::{
+    Accumulator, ConstructedName, Declaration, Function, Import, Initializer, Instruction, Key,
+    OnNoMatch, Template, TemplateRule, Variable, VariableRole,
+};
+use crate::source::{Atom, Span, uri};
+use crate::syntax::{Expr, ExprKind, KindTest, NodeTest};
+use crate::xml::Element;
+
+impl Lowering {
+    pub(super) fn declarations(&mut self, parent: &Site<'_>) {
+        for element in parent.element.elements() {
+            let name = element.name();
+            let is_function = name.is(EXSLT_FUNCTIONS, "function") || name.is(SAXON_6, "function");
+            if name.ns != self.xsl && !is_function {
+                self.data_element(element);
+            } else if let Some(site) = self.enter(element, parent) {
+                let declaration = self.declaration(&site);
+                self.module.declarations.extend(declaration);
+            }
+        }
+    }
+
+    fn declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
+        match site.element.name().local.as_str() {
+            "template" => return Some(Declaration::Template(self.template(site))),
+            "function" => return Some(Declaration::Function(self.function(site))),
+            "variable" | "param" => return Some(Declaration::Global(self.global(site))),
+            "key" => return Some(Declaration::Key(self.key(site))),
+            "accumulator" => return Some(Declaration::Accumulator(self.accumulator(site))),
+            "attribute-set" => return Some(self.attribute_set(site)),
+            "mode" => return self.mode_declaration(site),
+            "include" | "import" => self.import(site),
+            "use-package" => {
+                self.module.is_whole = false;
+                self.each_named(site, "override", Lowering::declarations);
+            }
+            "import-schema" => self.module.imports_schema = true,
+            "output" => self.module.looks_like_main |= !site.has("name"),
+            "namespace-alias" => self.namespace_alias(site),
+            "strip-space" | "preserve-space" => {
+                let list = site.written("elements")?;
+                for test in list.value().split_ascii_whitespace().filter(|it| !it.starts_with('*'))
+                {
+                    self.expand(site, list, test);
+                }
+            }
+            "script" => self.script(site.element),
+            _ => {}
+        }
+        None
+    }
+
+    fn template(&mut self, site: &Site<'_>) -> Template {
+        let name = site.has("name").then(|| self.name(site));
+        let rule = site.has("match").then(|| self.template_rule(site));
+        self.declared_type(site);
+        let starts_by_name =
+            name.is_some_and(|it| it.is(uri::XSL, "initial-template") || it.is("", "main"));
+        let starts_at_root = rule.as_ref().is_some_and(|rule| {
+            rule.modes.as_ref().is_none_or(|modes| modes.contains(&self.module.default_mode))
+                && rule.pattern.as_ref().is_some_and(|pattern| matches_top(&pattern.tree))
+        });
+        self.module.looks_like_main |= starts_by_name || starts_at_root;
+        Template { span: name_span(site), name, rule, body: self.body(site) }
+    }
+
+    fn template_rule(&mut self, site: &Site<'_>) -> TemplateRule {
+        let list = self.controlling(site, "mode");
+        let modes = match list {
+            None if site.has("mode") => None,
+            Some(list) if list.value().trim() == "#all" => None,
+            Some(list) if !list.value().trim().is_empty() => {
+                let tokens = list.value().split_ascii_whitespace();
+                Some(tokens.map(|token| self.mode(site, list, token)).collect())
+            }
+            _ => Some(vec![site.default_mode]),
+        };
+        TemplateRule {
+            pattern: self.pattern(site, "match"),
+            modes,
+            modes_span: list.map(|list| list.value_span()),
+            is_conditional: site.is_conditional,
+        }
+    }
+
+    fn function(&mut self, site: &Site<'_>) -> Function {
+        let name = self.name(site);
+        if ["override", "override-extension-function"].iter().any(|it| site.flag(it) == Some(false))
+        {
+            self.module.extension_namespaces.push(name.ns);
+        }
+        // A later XSLT has optional parameters, so the arity is not one number.
+        if site.is_forwards {
+            self.module.extension_namespaces.push(name.ns);
+        }
+        let returns = self.declared_type(site);
+        let (parameters, body) = self.parameters_and_body(site);
+        Function { span: name_span(site), name, parameters, returns, body }
+    }
+
+    fn global(&mut self, site: &Site<'_>) -> Variable {
+        let mut variable = self.variable(site);
+        // Like a parameter, an assignable variable may hold something other than its initializer.
+        if [SAXON, SAXON_6].iter().any(|ns| site.element.attribute_ns(ns, "assignable").is_some()) {
+            variable.role = VariableRole::Parameter;
+        }
+        if variable.role == VariableRole::Variable
+            && site.flag("static") == Some(true)
+            && !site.is_conditional
+            && let Initializer::Select(Some(value)) = &variable.value
+        {
+            self.constants.define(variable.name, &value.tree);
+        }
+        variable
+    }
+
+    /// `xsl:variable`, `xsl:param` or `xsl:with-param`.
+    pub(super) fn variable(&mut self, site: &Site<'_>) -> Variable {
+        let role = if site.element.name().local == "variable" {
+            VariableRole::Variable
+        } else {
+            self.controlling(site, "tunnel");
+            match site.flag("tunnel") {
+                Some(true) => VariableRole::TunnelParameter,
+                _ => VariableRole::Parameter,
+            }
+        };
+        let name = self.name(site);
+        let declared = self.declared_type(site);
+        let value = match self.optional_expression(site, "select") {
+            Some(select) => Initializer::Select(select),
+            None => match self.body(site) {
+                content if content.is_empty() => Initializer::None,
+                content => Initializer::Content(content),
+            },
+        };
+        Variable { span: name_span(site), name, role, declared, value }
+    }
+
+    fn key(&mut self, site: &Site<'_>) -> Key {
+        Key {
+            span: name_span(site),
+            name: self.name(site),
+            pattern: self.pattern(site, "match"),
+            body: self.select_and_body(site, "use", Instruction::Inspect),
+        }
+    }
+
+    fn accumulator(&mut self, site: &Site<'_>) -> Accumulator {
+        let name = self.name(site);
+        self.declared_type(site);
+        let initial = self.expression(site, "initial-value");
+        let mut rules = Vec::new();
+        self.each_named(site, "accumulator-rule", |this, rule| {
+            let pattern = this.pattern(rule, "match");
+            rules.push((pattern, this.select_and_body(rule, "select", Instruction::Select)));
+        });
+        Accumulator { name, initial, rules }
+    }
+
+    fn attribute_set(&mut self, site: &Site<'_>) -> Declaration {
+        let name = self.name(site);
+        let mut body = Vec::new();
+        let used = self.controlling(site, "use-attribute-sets");
+        self.attribute_sets(site, used, &mut body);
+        self.content(site, &mut body);
+        Declaration::AttributeSet { name, body }
+    }
+
+    /// Declarations of one mode merge, so one without `on-no-match` says nothing.
+    fn mode_declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
+        let mode = match self.controlling(site, "name") {
+            Some(name) => self.mode(site, name, name.value()),
+            None => crate::host::Mode::Unnamed,
+        };
+        let on_no_match = match self.controlling(site, "on-no-match")?.value().trim() {
+            "text-only-copy" => OnNoMatch::TextOnlyCopy,
+            "deep-copy" => OnNoMatch::DeepCopy,
+            "shallow-skip" => OnNoMatch::ShallowSkip,
+            "deep-skip" => OnNoMatch::DeepSkip,
+            "fail" => OnNoMatch::Fail,
+            // It reaches the most nodes, so it also stands in for values not known here.
+            _ => OnNoMatch::ShallowCopy,
+        };
+        Some(Declaration::Mode { mode, on_no_match })
+    }
+
+    fn import(&mut self, site: &Site<'_>) {
+        let Some(href) = self.controlling(site, "href") else { return };
+        // A fragment picks a stylesheet that is embedded in the document.
+        let mut location = href.value().split('#').next().unwrap_or_default().trim().to_owned();
+        if location.is_empty() {
+            return;
+        }
+        for element in std::iter::successors(Some(site.element), |element| element.parent()) {
+            if let Some(base) = element.attribute_ns(uri::XML, "base")
+                && let Some((folder, _)) = base.value().rsplit_once('/')
+                && !location.starts_with('/')
+                && !location.contains(':')
+            {
+                location = format!("{folder}/{location}");
+            }
+        }
+        let is_conditional = site.is_conditional;
+        self.module.imports.push(Import { location, span: href.value_span(), is_conditional });
+    }
+
+    fn namespace_alias(&mut self, site: &Site<'_>) {
+        let namespaces = ["stylesheet-prefix", "result-prefix"].map(|local| {
+            let attribute = site.written(local)?;
+            match attribute.value().trim() {
+                "#default" => site.element.namespaces().resolve(Atom::EMPTY),
+                prefix => self.namespace(site, attribute, prefix),
+            }
+        });
+        if let [Some(written), Some(result)] = namespaces {
+            self.aliases.push((written, result));
+        }
+    }
+
+    /// A lookup table that `document('')` can read, documentation, or a vendor's declaration.
+    fn data_element(&mut self, top: Element<'_>) {
+        self.script(top);
+        let mut pending = vec![top];
+        while let Some(element) = pending.pop() {
+            self.constructs(ConstructedName::Element(element.name()));
+            for attribute in element.attributes() {
+                self.constructs(ConstructedName::Attribute(attribute.name()));
+            }
+            pending.extend(element.elements());
+        }
+    }
+
+    /// Notes the namespace whose functions the element implements, if it is a script.
+    fn script(&mut self, element: Element<'_>) {
+        let prefix = match element.name().local.as_str() {
+            "script" => element.attribute("implements-prefix"),
+            "component" => element.attribute("prefix"),
+            _ => None,
+        };
+        let namespace = prefix.and_then(|it| element.namespaces().resolve(Atom::new(it.value())));
+        self.module.extension_namespaces.extend(namespace);
+    }
+}
+
+/// The value of the `name` attribute, or else the name of the element.
+pub(super) fn name_span(site: &Site<'_>) -> Span {
+    site.written("name").map_or_else(|| site.element.name_span(), |name| name.value_span())
+}
+
+/// Whether the pattern is written for the document node or the document element.
+fn matches_top(pattern: &Expr) -> bool {
+    match &pattern.kind {
+        ExprKind::Root => true,
+        ExprKind::Path(parts) => {
+            matches!(parts.as_slice(), [root, _] if root.kind == ExprKind::Root)
+        }
+        ExprKind::Step(step) => matches!(step.test, NodeTest::Kind(KindTest::Document(_))),
+        ExprKind::Union(alternatives) => alternatives.iter().any(matches_top),
+        _ => false,
+    }
+}

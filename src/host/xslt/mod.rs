@@ -1,0 +1,142 @@
+//! Lowers XSLT 1.0 to 3.0 to a `Module`.
+
+mod attributes;
+mod constant;
+mod constructors;
+mod declarations;
+mod instructions;
+mod site;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use self::constant::Constants;
+use self::site::Site;
+use super::{
+    ConstructedName, Declaration, Language, Mode, Module, Problem, ProblemKind, Template,
+    TemplateRule,
+};
+use crate::source::{Atom, SourceFile, Sources, Span, uri};
+use crate::syntax::ExprKind;
+use crate::xml::{self, Catalog, Element};
+
+const EXSLT_FUNCTIONS: &str = "http://exslt.org/functions";
+const SAXON_6: &str = "http://icl.com/saxon";
+const SAXON: &str = "http://saxon.sf.net/";
+
+pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog) -> Module {
+    let document = match xml::parse(file, sources, catalog) {
+        Ok(document) => document,
+        Err(error) => {
+            let kind = ProblemKind::Malformed { message: error.message, help: error.help };
+            let problem = Problem { span: error.span, kind };
+            // The error may lie in an external entity.
+            return Module { file: file.id, ..Module::unreadable(Language::Xslt, problem) };
+        }
+    };
+    let root = document.root();
+    let mut lowering = Lowering {
+        module: Module::new(Language::Xslt, root.name_span()),
+        xsl: Atom::new(uri::XSL),
+        constructed: FxHashSet::default(),
+        constants: Constants::default(),
+        aliases: Vec::new(),
+    };
+    lowering.document(root);
+    lowering.finish()
+}
+
+struct Lowering {
+    module: Module,
+    xsl: Atom,
+    constructed: FxHashSet<ConstructedName>,
+    constants: Constants,
+    /// From `xsl:namespace-alias`: the namespace as written, and that in the result.
+    aliases: Vec<(Atom, Atom)>,
+}
+
+impl Lowering {
+    fn document(&mut self, root: Element<'_>) {
+        let xmlns = root.namespaces().binding(Atom::EMPTY);
+        self.module.default_xmlns = xmlns.filter(|binding| !binding.uri.is_empty()).copied();
+        if root.attribute_ns(uri::XSL, "version").is_some() && root.name().ns != self.xsl {
+            return self.simplified_stylesheet(root);
+        }
+        // A stylesheet may be embedded in another document.
+        let mut found = false;
+        let mut pending = vec![root];
+        while let Some(element) = pending.pop() {
+            let name = element.name();
+            if name.ns == self.xsl && matches!(&*name.local, "stylesheet" | "transform" | "package")
+            {
+                found = true;
+                self.stylesheet(element);
+            } else {
+                pending.extend(element.elements());
+            }
+        }
+        if !found {
+            self.module.is_whole = false;
+            let kind = ProblemKind::Syntax {
+                message: "this document is not an XSLT stylesheet".to_owned(),
+                help: Some(format!(
+                    "the document element must be `stylesheet`, `transform` or `package` in the \
+                     namespace `{}`, or have an `xsl:version` attribute",
+                    uri::XSL
+                )),
+            };
+            self.module.problems.push(Problem { span: root.name_span(), kind });
+        }
+    }
+
+    fn stylesheet(&mut self, element: Element<'_>) {
+        let Some(site) = self.enter(element, &Site::outside(element)) else { return };
+        self.module.default_mode = site.default_mode;
+        self.module.looks_like_main |= element.name().local == "package";
+        self.declarations(&site);
+    }
+
+    /// A literal result element that stands for a stylesheet with one rule, for `/`.
+    fn simplified_stylesheet(&mut self, root: Element<'_>) {
+        let Some(site) = self.enter(root, &Site::outside(root)) else { return };
+        let mut body = Vec::new();
+        self.instruction(&site, &mut body);
+        let rule = TemplateRule {
+            pattern: site.implied(ExprKind::Root, "/"),
+            modes: Some(vec![Mode::Unnamed]),
+            modes_span: None,
+            is_conditional: site.is_conditional,
+        };
+        let template = Template { span: root.name_span(), name: None, rule: Some(rule), body };
+        self.module.declarations.push(Declaration::Template(template));
+        self.module.looks_like_main = true;
+    }
+
+    fn report(&mut self, site: &Site<'_>, span: Span, kind: ProblemKind) {
+        if !site.is_conditional {
+            self.module.problems.push(Problem { span, kind });
+        }
+    }
+
+    fn constructs(&mut self, name: ConstructedName) {
+        if self.constructed.insert(name) {
+            self.module.constructed.push(name);
+        }
+    }
+
+    fn finish(mut self) -> Module {
+        for (written, result) in std::mem::take(&mut self.aliases) {
+            for mut constructed in self.module.constructed.clone() {
+                if let ConstructedName::Element(name) | ConstructedName::Attribute(name) =
+                    &mut constructed
+                    && name.ns == written
+                {
+                    name.ns = result;
+                    self.constructs(constructed);
+                }
+            }
+        }
+        self.module
+    }
+}

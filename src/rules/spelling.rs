@@ -1,0 +1,63 @@
+//! Finds the name that was probably meant.
+
+/// How a name differs from another, the likeliest slip first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slip {
+    /// Letter case alone, or nothing at all.
+    Case,
+    /// One letter added, dropped or changed, or two swapped.
+    OneEdit,
+    TwoEdits,
+}
+
+/// `None` where the names are too far apart for their length.
+pub fn slip(written: &str, meant: &str) -> Option<Slip> {
+    let (length, other_length) = (written.chars().count(), meant.chars().count());
+    if length.abs_diff(other_length) > 2 {
+        return None;
+    }
+    match strsim::damerau_levenshtein(&written.to_lowercase(), &meant.to_lowercase()) {
+        0 => Some(Slip::Case),
+        1 if length.max(other_length) >= 3 => Some(Slip::OneEdit),
+        2 if length.min(other_length) >= 6 => Some(Slip::TwoEdits),
+        _ => None,
+    }
+}
+
+/// The candidate nearest to `written`; of equally near ones, the first in the alphabet.
+pub fn nearest<T: AsRef<str>>(
+    written: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<(T, Slip)> {
+    candidates
+        .into_iter()
+        .filter_map(|candidate| slip(written, candidate.as_ref()).map(|slip| (candidate, slip)))
+        .min_by(|a, b| (a.1, a.0.as_ref()).cmp(&(b.1, b.0.as_ref())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slips_are_ranked() {
+        assert_eq!(slip("ITEM", "item"), Some(Slip::Case));
+        assert_eq!(slip("itme", "item"), Some(Slip::OneEdit));
+        assert_eq!(slip("größe", "grüße"), Some(Slip::OneEdit));
+        assert_eq!(slip("adres", "address"), None);
+        assert_eq!(slip("recieved", "receives"), Some(Slip::TwoEdits));
+    }
+
+    #[test]
+    fn short_names_are_not_near_one_another() {
+        assert_eq!(slip("a", "b"), None);
+        assert_eq!(slip("id", "if"), None);
+    }
+
+    #[test]
+    fn the_nearest_does_not_depend_on_the_order() {
+        assert_eq!(nearest("cat", ["cut", "bat", "dog"]), Some(("bat", Slip::OneEdit)));
+        assert_eq!(nearest("cat", ["bat", "Cat"]), Some(("Cat", Slip::Case)));
+        assert_eq!(nearest("cat", ["dog"]), None);
+    }
+}
