@@ -5,6 +5,8 @@ mod grammar;
 mod names;
 mod pattern;
 mod print;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 mod walk;
 

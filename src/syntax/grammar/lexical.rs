@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till};
-use nom::character::complete::{char, digit0, digit1, one_of};
+use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::{opt, recognize};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
@@ -74,8 +74,9 @@ pub(super) fn integer(input: &str) -> Lexed<'_> {
 }
 
 pub(super) fn number(input: &str) -> Lexed<'_> {
+    // nom's `digit0` misleads `recognize` at the end of the input, which would cut `1.5` to `1.`.
     let mantissa =
-        alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
+        alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
     let exponent = (alt((char('e'), char('E'))), opt(one_of("+-")), digit1);
     recognize((mantissa, opt(exponent))).parse(input)
 }

@@ -47,7 +47,7 @@ impl<'t> Grammar<'t> {
     }
 
     fn later_step(&self, start: &'t str) -> Parsed<'t, Expr> {
-        if !self.starts_step(start) {
+        if !self.starts_step(start) && !start.starts_with('[') {
             let help = "a path cannot end in `/`: remove it, or add a step such as `*`";
             return Err(self.expected_with(
                 start,
