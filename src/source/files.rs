@@ -1,23 +1,15 @@
 //! The files of one run.
 
+use std::fs;
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::FileId;
+use rustc_hash::FxHashMap;
 
-/// How a file declares its encoding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flavour {
-    Xml,
-    Text,
-}
-
-/// Both start at 1; columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Position {
-    pub line: u32,
-    pub column: u32,
-}
+use super::encoding::{Encoding, Flavour, decode};
+use super::lines::{LineIndex, Position};
+use super::{FileId, Span, TextRange, limits, normalize_path};
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -26,35 +18,146 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// Decoded, without a byte-order mark, line ends as saved.
     pub text: String,
+    pub encoding: Encoding,
+    lines: OnceLock<LineIndex>,
 }
 
 impl SourceFile {
-    pub fn position(&self, _offset: u32) -> Position {
-        todo!()
+    pub fn position(&self, offset: u32) -> Position {
+        self.lines().position(&self.text, offset)
+    }
+
+    /// The offset at which a line, counted from 1, starts.
+    pub fn line_start(&self, line: u32) -> Option<u32> {
+        self.lines().line_start(line)
+    }
+
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        let TextRange { start, end } = TextRange::new(start, end);
+        Span { file: self.id, start, end }
+    }
+
+    /// The text as written at a span of this file.
+    pub fn slice(&self, span: Span) -> &str {
+        TextRange { start: span.start, end: span.end }.of(&self.text)
+    }
+
+    fn lines(&self) -> &LineIndex {
+        self.lines.get_or_init(|| LineIndex::new(&self.text))
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct ReadError {
     /// An empty or partly decoded stand-in, so that the error has a place.
-    pub span: super::Span,
+    pub span: Span,
     pub message: String,
     pub not_found: bool,
 }
 
+type Loaded = Result<Arc<SourceFile>, ReadError>;
+
+#[derive(Debug, Default)]
+struct State {
+    files: Vec<Arc<SourceFile>>,
+    identities: FxHashMap<PathBuf, PathBuf>,
+    /// By identity. Each has its own cell, so that no lock is held while a file is read.
+    loaded: FxHashMap<PathBuf, Arc<OnceLock<Loaded>>>,
+}
+
 /// Shared between threads. A file is read once, however it is spelt.
 #[derive(Debug, Default)]
-pub struct Sources {}
+pub struct Sources(Mutex<State>);
 
 impl Sources {
-    pub fn load(&self, _path: &Path, _flavour: Flavour) -> Result<Arc<SourceFile>, ReadError> {
-        todo!()
+    pub fn load(&self, path: &Path, flavour: Flavour) -> Result<Arc<SourceFile>, ReadError> {
+        let identity = self.identity(path);
+        let cell = Arc::clone(self.state().loaded.entry(identity).or_default());
+        cell.get_or_init(|| self.read(path, flavour)).clone()
     }
+
     /// Registers text that `load` then returns for `path`, whatever the disk holds.
-    pub fn add(&self, _path: &Path, _text: &str) -> Arc<SourceFile> {
-        todo!()
+    pub fn add(&self, path: &Path, text: &str) -> Arc<SourceFile> {
+        let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
+        let file = self.register(path, text.to_owned(), Encoding::default());
+        let identity = self.identity(path);
+        self.state().loaded.insert(identity, Arc::new(OnceLock::from(Ok(Arc::clone(&file)))));
+        file
     }
-    pub fn get(&self, _id: FileId) -> Arc<SourceFile> {
-        todo!()
+
+    /// `id` must come from these sources.
+    pub fn get(&self, id: FileId) -> Arc<SourceFile> {
+        Arc::clone(&self.state().files[id.0 as usize])
     }
+
+    /// Whether `path` is a regular file, or was added.
+    pub fn is_file(&self, path: &Path) -> bool {
+        path.is_file() || {
+            let identity = self.identity(path);
+            self.state().loaded.get(&identity).is_some_and(|cell| matches!(cell.get(), Some(Ok(_))))
+        }
+    }
+
+    pub fn is_dir(&self, path: &Path) -> bool {
+        path.is_dir()
+    }
+
+    /// The same for every spelling of one file: absolute, with links followed.
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        if let Some(identity) = self.state().identities.get(path) {
+            return identity.clone();
+        }
+        let identity = fs::canonicalize(path).unwrap_or_else(|_| {
+            normalize_path(std::path::absolute(path).as_deref().unwrap_or(path))
+        });
+        self.state().identities.insert(path.to_owned(), identity.clone());
+        identity
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn register(&self, path: &Path, text: String, encoding: Encoding) -> Arc<SourceFile> {
+        let path = normalize_path(path);
+        let mut state = self.state();
+        let id = FileId(state.files.len() as u32);
+        let file = Arc::new(SourceFile { id, path, text, encoding, lines: OnceLock::new() });
+        state.files.push(Arc::clone(&file));
+        file
+    }
+
+    fn read(&self, path: &Path, flavour: Flavour) -> Loaded {
+        let stand_in = |text| self.register(path, text, Encoding::default());
+        let bytes = read_regular_file(path).map_err(|error| {
+            let file = stand_in(String::new());
+            let not_found = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
+            let cause = match error.raw_os_error() {
+                _ if not_found => "there is no such file".to_owned(),
+                Some(_) => error.kind().to_string(),
+                None => error.to_string(),
+            };
+            let message = format!("cannot read `{}`: {cause}", file.path.display());
+            ReadError { span: file.span(0, 0), message, not_found }
+        })?;
+        let (text, encoding) = decode(bytes, flavour).map_err(|error| ReadError {
+            span: stand_in(error.text).span(error.at.start, error.at.end),
+            message: error.message,
+            not_found: false,
+        })?;
+        Ok(self.register(path, text, encoding))
+    }
+}
+
+fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
+    // Asked before opening, because opening a pipe blocks.
+    let metadata = fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
+    limits::FILE_SIZE.check(size).map_err(io::Error::other)?;
+    let mut bytes = Vec::with_capacity(size);
+    fs::File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

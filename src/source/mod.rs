@@ -1,13 +1,20 @@
 //! Decoded file text, places in it, and names. The one door to the file system.
 
+mod encoding;
 mod files;
+pub mod limits;
+mod lines;
 mod mapped;
 mod name;
 mod namespaces;
+mod paths;
 mod span;
 
-pub use files::{Flavour, Position, ReadError, SourceFile, Sources};
+pub use encoding::{Encoding, Flavour};
+pub use files::{ReadError, SourceFile, Sources};
+pub use lines::Position;
 pub use mapped::MappedText;
 pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
+pub use paths::{join_path, normalize_path};
 pub use span::{FileId, Span, TextRange};

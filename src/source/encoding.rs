@@ -1,0 +1,127 @@
+//! Bytes to text.
+
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+
+/// How a file declares its encoding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flavour {
+    Xml,
+    Text,
+}
+
+/// How a file was saved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding {
+    pub charset: &'static encoding_rs::Encoding,
+    pub byte_order_mark: bool,
+}
+
+impl Default for Encoding {
+    fn default() -> Encoding {
+        Encoding { charset: UTF_8, byte_order_mark: false }
+    }
+}
+
+pub(super) struct Undecodable {
+    /// As much as can be shown.
+    pub text: String,
+    pub at: std::ops::Range<usize>,
+    pub message: String,
+}
+
+/// No declaration is longer.
+const HEAD: usize = 1024;
+
+pub(super) fn decode(
+    mut bytes: Vec<u8>,
+    flavour: Flavour,
+) -> Result<(String, Encoding), Undecodable> {
+    if let [0, 0, 0xFE, 0xFF, ..]
+    | [0, 0, 0, 1..=255, ..]
+    | [0xFF, 0xFE, 0, 0, ..]
+    | [1..=255, 0, 0, 0, ..] = *bytes
+    {
+        let message = "the encoding UTF-32 is not supported; save the file as UTF-8".to_owned();
+        return Err(Undecodable { text: String::new(), at: 0..0, message });
+    }
+    let mark = encoding_rs::Encoding::for_bom(&bytes);
+    let charset = match (mark, bytes.as_slice()) {
+        (Some((charset, length)), _) => {
+            bytes.drain(..length);
+            charset
+        }
+        (None, [0, 1..=127, ..]) => UTF_16BE,
+        (None, [1..=127, 0, ..]) => UTF_16LE,
+        (None, _) => declared_charset(&bytes, flavour)?,
+    };
+    let encoding = Encoding { charset, byte_order_mark: mark.is_some() };
+    if charset == UTF_8 {
+        match String::from_utf8(bytes) {
+            Ok(text) => return Ok((text, encoding)),
+            Err(error) => bytes = error.into_bytes(),
+        }
+    }
+    Ok((transcode(&bytes, charset)?, encoding))
+}
+
+fn transcode(bytes: &[u8], charset: &'static encoding_rs::Encoding) -> Result<String, Undecodable> {
+    let mut decoder = charset.new_decoder_without_bom_handling();
+    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    let mut text = String::with_capacity(room.unwrap_or_default());
+    let (result, read) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+    let DecoderResult::Malformed(length, after) = result else {
+        text.shrink_to_fit();
+        return Ok(text);
+    };
+    let first = read.saturating_sub(usize::from(length) + usize::from(after));
+    Err(Undecodable {
+        at: text.len()..text.len() + char::REPLACEMENT_CHARACTER.len_utf8(),
+        text: charset.decode_without_bom_handling(bytes).0.into_owned(),
+        message: format!(
+            "the byte 0x{:02X} is not valid {} here; declare the file's real encoding, or save it as UTF-8",
+            bytes.get(first).copied().unwrap_or_default(),
+            charset.name()
+        ),
+    })
+}
+
+fn declared_charset(
+    bytes: &[u8],
+    flavour: Flavour,
+) -> Result<&'static encoding_rs::Encoding, Undecodable> {
+    let head = String::from_utf8_lossy(bytes.get(..HEAD).unwrap_or(bytes));
+    let Some(label) = declared_label(&head, flavour) else { return Ok(UTF_8) };
+    let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).or_else(|| {
+        // Java's spellings, such as `ISO8859_1` and `latin-1`, which processors accept.
+        encoding_rs::Encoding::for_label_no_replacement(label.replace(['-', '_'], "").as_bytes())
+    });
+    // A declaration that could be read bytewise is not in UTF-16, whatever it says.
+    found.map(encoding_rs::Encoding::output_encoding).ok_or_else(|| {
+        let start = label.as_ptr().addr() - head.as_ptr().addr();
+        Undecodable {
+            text: String::from_utf8_lossy(bytes).into_owned(),
+            at: start..start + label.len(),
+            message: format!("the encoding `{}` is not supported", label.escape_debug()),
+        }
+    })
+}
+
+fn declared_label(head: &str, flavour: Flavour) -> Option<&str> {
+    let (rest, end) = match flavour {
+        Flavour::Xml => (head.strip_prefix("<?xml")?, '>'),
+        Flavour::Text => (skip_xquery_comments(head).strip_prefix("xquery")?, ';'),
+    };
+    let declaration = rest.strip_prefix([' ', '\t', '\r', '\n'])?.split(end).next()?;
+    let value =
+        declaration.split_once("encoding")?.1.trim_start_matches([' ', '\t', '\r', '\n', '=']);
+    Some(value.strip_prefix(['"', '\''])?.split_once(['"', '\''])?.0)
+}
+
+fn skip_xquery_comments(mut text: &str) -> &str {
+    while let Some((_, rest)) =
+        text.trim_start().strip_prefix("(:").and_then(|t| t.split_once(":)"))
+    {
+        text = rest;
+    }
+    text.trim_start()
+}

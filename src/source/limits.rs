@@ -1,0 +1,30 @@
+//! Bounds on input, far above real use, so that no file can exhaust time, memory or the stack.
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    name: &'static str,
+    pub max: usize,
+    unit: &'static str,
+}
+
+impl Limit {
+    /// The error message, if `amount` is too much.
+    pub fn check(self, amount: usize) -> Result<(), String> {
+        if amount <= self.max {
+            return Ok(());
+        }
+        Err(format!("the limit on {} ({} {}) is exceeded", self.name, self.max, self.unit))
+    }
+}
+
+/// Also keeps every offset into decoded text within 32 bits.
+pub const FILE_SIZE: Limit = Limit { name: "file size", max: 256 << 20, unit: "bytes" };
+pub const ELEMENT_NESTING: Limit = Limit { name: "element nesting", max: 1000, unit: "levels" };
+pub const NAMESPACES: Limit = Limit { name: "namespaces in scope", max: 1000, unit: "prefixes" };
+/// For one document and its DTD; attribute defaults count too.
+pub const ENTITY_EXPANSION: Limit =
+    Limit { name: "entity expansion", max: 32 << 20, unit: "bytes" };
+pub const ENTITY_DEPTH: Limit = Limit { name: "entity depth", max: 64, unit: "levels" };
+pub const CONTENT_MODEL_NESTING: Limit =
+    Limit { name: "content model nesting", max: 200, unit: "levels" };
+pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "levels" };

@@ -1,0 +1,186 @@
+//! Entity expansion, within limits.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::dtd::Dtd;
+use super::input::{Input, Origin, Reference};
+use super::{Catalog, XmlError, prolog};
+use crate::source::{Flavour, MappedText, SourceFile, Sources, Span, TextRange, limits};
+
+/// What a reference costs besides its text, so that empty entities are limited too.
+const REFERENCE_COST: usize = 32;
+
+#[derive(Debug)]
+pub struct ExternalId {
+    pub public: Option<String>,
+    pub system: String,
+    /// The system literal, which is relative to the file that holds it.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Entity {
+    Internal { text: Arc<str>, span: Span },
+    External(ExternalId),
+    Unparsed,
+}
+
+pub enum Unloaded {
+    /// Absent or remote, which matters only if something in it is needed.
+    Missing(XmlError),
+    Broken(XmlError),
+}
+
+impl From<Unloaded> for XmlError {
+    fn from((Unloaded::Missing(error) | Unloaded::Broken(error)): Unloaded) -> XmlError {
+        error
+    }
+}
+
+pub struct Expander<'s> {
+    sources: &'s Sources,
+    /// `None` where nothing external is to be read.
+    catalog: Option<&'s Catalog>,
+    pub xml_1_1: bool,
+    /// The entities being expanded, by the address of their declaration.
+    open: Vec<usize>,
+    spent: usize,
+}
+
+impl<'s> Expander<'s> {
+    pub fn new(sources: &'s Sources, catalog: Option<&'s Catalog>) -> Expander<'s> {
+        Expander { sources, catalog, xml_1_1: false, open: Vec::new(), spent: 0 }
+    }
+
+    pub fn spend(&mut self, bytes: usize, at: Span) -> Result<(), XmlError> {
+        self.spent += bytes + REFERENCE_COST;
+        limits::ENTITY_EXPANSION.check(self.spent).map_err(|message| XmlError::new(at, message))
+    }
+
+    pub fn enter(
+        &mut self,
+        name: &str,
+        entity: &Entity,
+        bytes: usize,
+        at: Span,
+    ) -> Result<(), XmlError> {
+        let address = std::ptr::from_ref(entity).addr();
+        if self.open.contains(&address) {
+            return Err(XmlError::new(at, format!("the entity `{name}` refers to itself")));
+        }
+        self.open.push(address);
+        limits::ENTITY_DEPTH
+            .check(self.open.len())
+            .map_err(|message| XmlError::new(at, message))?;
+        self.spend(bytes, at)
+    }
+
+    pub fn leave(&mut self) {
+        self.open.pop();
+    }
+
+    /// The file, and the offset after its text declaration.
+    pub fn load(&self, id: &ExternalId) -> Result<(Arc<SourceFile>, usize), Unloaded> {
+        let missing = |message, help| Unloaded::Missing(XmlError { span: id.span, message, help });
+        let Some(catalog) = self.catalog else {
+            return Err(missing(format!("`{}` is not read for a catalog", id.system), None));
+        };
+        let base = self.sources.get(id.span.file);
+        let path = catalog
+            .resolve_external(id.public.as_deref(), &id.system, &base.path)
+            .map_err(|unresolved| missing(unresolved.message, unresolved.help))?;
+        let file = self.sources.load(&path, Flavour::Xml).map_err(|error| {
+            if self.sources.is_file(&path) {
+                Unloaded::Broken(error.into())
+            } else {
+                missing(error.message, None)
+            }
+        })?;
+        let start = prolog::text_declaration(Input::of(&file)).map_err(Unloaded::Broken)?;
+        Ok((file, start))
+    }
+
+    /// Appends the normalised form of the attribute value at `range`.
+    pub fn attribute_value(
+        &mut self,
+        dtd: &Dtd,
+        input: Input<'_>,
+        mut range: Range<usize>,
+        out: &mut MappedText,
+    ) -> Result<(), XmlError> {
+        while let Some(found) = input.slice(range.clone()).bytes().position(needs_decoding) {
+            let at = range.start + found;
+            input.push(out, input.slice(range.start..at), range.start..at);
+            range.start = match input.rest(at).bytes().next() {
+                Some(b'<') => return Err(less_than_in_value(input, at)),
+                Some(b'&') => self.reference_in_value(dtd, input, at, out)?,
+                _ => {
+                    let end = input.after_space(at);
+                    input.push(out, " ", at..end);
+                    end
+                }
+            };
+        }
+        input.push(out, input.slice(range.clone()), range);
+        Ok(())
+    }
+
+    fn reference_in_value(
+        &mut self,
+        dtd: &Dtd,
+        input: Input<'_>,
+        at: usize,
+        out: &mut MappedText,
+    ) -> Result<usize, XmlError> {
+        let (reference, end) = input.reference(at, self.xml_1_1)?;
+        let span = input.span(at..end);
+        match reference {
+            Reference::Char(c) | Reference::Predefined(c) => {
+                out.push_replacement(c.encode_utf8(&mut [0; 4]), span)
+            }
+            Reference::Entity(name) => {
+                let entity = dtd.entity(name, span)?;
+                let Entity::Internal { text, .. } = entity else {
+                    let message = format!(
+                        "the external entity `{name}` cannot be used in an attribute value"
+                    );
+                    return Err(XmlError::new(span, message));
+                };
+                self.enter(name, entity, text.len(), span)?;
+                self.attribute_value(
+                    dtd,
+                    Input { text, origin: Origin::Entity(span) },
+                    0..text.len(),
+                    out,
+                )?;
+                self.leave();
+            }
+        }
+        Ok(end)
+    }
+}
+
+pub fn needs_decoding(byte: u8) -> bool {
+    matches!(byte, b'&' | b'<' | b'\t' | b'\n' | b'\r')
+}
+
+pub fn less_than_in_value(input: Input<'_>, at: usize) -> XmlError {
+    input
+        .error_at(at, "`<` is not allowed in an attribute value")
+        .with_help("write `&lt;`, or add the closing quote if it is missing")
+}
+
+/// The further normalisation of attributes that are not CDATA.
+pub fn collapse_spaces(value: &MappedText) -> MappedText {
+    let mut collapsed = MappedText::empty_at(value.whole_span());
+    let mut start = 0;
+    for token in value.as_str().split(' ') {
+        if !token.is_empty() {
+            let separator = usize::from(!collapsed.as_str().is_empty());
+            collapsed.append(&value.slice(TextRange::new(start - separator, start + token.len())));
+        }
+        start += token.len() + 1;
+    }
+    collapsed
+}
