@@ -1,6 +1,5 @@
 //! Finds the files to lint.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::Gitignore;
@@ -8,12 +7,15 @@ use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
 use super::{Problem, describe};
+use crate::host::Language;
+use crate::source::Sources;
 
-/// The endings of the files that a walk picks up, in any letter case.
-pub const ENDINGS: &[&str] = &["xsl", "xslt"];
-
-/// The named files, and the source files under the named directories, sorted.
-pub fn discover(paths: &[PathBuf], notes: &mut Vec<Problem>) -> Result<Vec<PathBuf>, Problem> {
+/// The named files, and the source files under the named directories: sorted, and each once.
+pub fn discover(
+    sources: &Sources,
+    paths: &[PathBuf],
+    notes: &mut Vec<Problem>,
+) -> Result<Vec<PathBuf>, Problem> {
     let mut files = Vec::new();
     for path in paths {
         let failed = |error| Problem::new(cannot_read(path, &error));
@@ -24,17 +26,14 @@ pub fn discover(paths: &[PathBuf], notes: &mut Vec<Problem>) -> Result<Vec<PathB
         }
     }
     files.sort();
-    files.dedup();
+    // Left to the threads that read them, a file with two names would be reported under either.
+    let mut seen = FxHashSet::default();
+    files.retain(|file| seen.insert(sources.identity(file)));
     Ok(files)
 }
 
 fn cannot_read(path: &Path, error: &std::io::Error) -> String {
     format!("cannot read `{}`: {}", path.display(), describe(error))
-}
-
-fn is_source(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or(OsStr::new(""));
-    ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known))
 }
 
 fn gitignore_of(directory: &Path) -> Option<Gitignore> {
@@ -90,7 +89,7 @@ impl<'p> Walk<'p> {
     }
 
     fn wants(&mut self, file: &Path, depth: usize) -> bool {
-        is_source(file) && !self.is_ignored(file, depth, false)
+        Language::of(file).is_some() && !self.is_ignored(file, depth, false)
     }
 
     fn enter(&mut self, directory: &DirEntry) -> bool {

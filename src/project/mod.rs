@@ -1,11 +1,9 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
-mod catalogs;
 mod discovery;
 mod run;
 mod selection;
 
-pub use discovery::ENDINGS;
 pub use run::{Outcome, SchemaOptions, check, on_workers};
 pub use selection::{Selection, Selector};
 

@@ -1,9 +1,9 @@
 //! The parallel run, and the stable order of its findings.
 
 use std::cmp::Reverse;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{Problem, Selection, catalogs, discovery};
+use super::{Problem, Selection, discovery};
 use crate::host;
 use crate::rules::{self, Coverage, Finding, Severity};
 use crate::schema::{self, RootName, Schema};
@@ -12,6 +12,8 @@ use crate::xml::Catalog;
 
 /// Room for the deepest nesting that the parsers admit. Only the pages in use cost memory.
 const WORKER_STACK_BYTES: usize = 64 << 20;
+
+const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
 
 #[derive(Clone, Debug, Default)]
 pub struct SchemaOptions {
@@ -60,7 +62,10 @@ pub fn check(
     let catalog = load_catalog(sources, options, notes)?;
     let (schema, workspace) = rayon::join(
         || load_schema(sources, &catalog, options),
-        || discovery::discover(paths, notes).map(|files| host::load(sources, &catalog, &files)),
+        || {
+            discovery::discover(sources, paths, notes)
+                .map(|files| host::load(sources, &catalog, &files))
+        },
     );
     let (workspace, schema) = (workspace?, schema?);
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
@@ -83,9 +88,17 @@ fn load_catalog(
     options: &SchemaOptions,
     notes: &mut Vec<Problem>,
 ) -> Result<Catalog, Problem> {
-    let listed = std::env::var_os(catalogs::VARIABLE).unwrap_or_default();
+    let listed = std::env::var_os(CATALOG_VARIABLE).unwrap_or_default();
     let mut files = options.catalogs.clone();
-    files.extend(catalogs::listed_in(&listed.to_string_lossy(), notes));
+    for entry in listed.to_string_lossy().split_ascii_whitespace() {
+        match Catalog::default().resolve(entry, Path::new("")) {
+            Ok(path) if sources.is_file(&path) => files.push(path),
+            // Other tools share the variable, so a stale entry must not stop the run.
+            _ => notes.push(Problem::new(format!(
+                "the catalog `{entry}` in {CATALOG_VARIABLE} is no local file, and was skipped"
+            ))),
+        }
+    }
     Ok(Catalog::load(sources, &files)?)
 }
 

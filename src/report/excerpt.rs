@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use memchr::{memchr2, memrchr2};
-
 use super::escape::{one_line, push_code};
 use crate::source::{Position, SourceFile};
 
@@ -43,27 +41,24 @@ impl Excerpt {
     /// The lines that `marks` touch and those between, with a line around them if one is primary.
     pub fn cut(file: &SourceFile, marks: &[Mark<'_>]) -> Option<Excerpt> {
         let text = file.text.as_str();
-        let pieces: Vec<Mark<'_>> = marks.iter().flat_map(|mark| by_line(text, mark)).collect();
+        let pieces: Vec<Mark<'_>> = marks.iter().flat_map(|mark| by_line(file, mark)).collect();
         let first = pieces.iter().map(|piece| piece.bytes.start).min()?;
         let last = pieces.iter().map(|piece| piece.bytes.start).max()?;
         let primary = pieces.iter().find(|piece| piece.is_primary);
 
-        let mut lines: Vec<_> = lines_from(text, first).take_while(|l| l.start <= last).collect();
-        if primary.is_some() {
-            let has_text = |line: &Range<usize>| !text[line.clone()].trim_start().is_empty();
-            let before = previous_line(text, lines.first()?).filter(has_text);
-            let after = next_line(text, lines.last()?).filter(has_text);
-            lines = before.into_iter().chain(lines).chain(after).collect();
-        }
-        let position = |offset| file.position(u32::try_from(offset).unwrap_or(u32::MAX));
+        let has_text =
+            |&number: &u32| line(file, number).is_some_and(|at| !text[at].trim_start().is_empty());
+        let or_context = |own, beside| primary.and(Some(beside)).filter(has_text).unwrap_or(own);
+        let (top, bottom) = (position(file, first).line, position(file, last).line);
+        let numbers = or_context(top, top - 1)..=or_context(bottom, bottom + 1);
         let mut excerpt = Excerpt {
             path: one_line(&file.path.to_string_lossy()),
-            position: position(primary.map_or(first, |piece| piece.bytes.start)),
-            first_line: position(lines.first()?.start).line,
+            position: position(file, primary.map_or(first, |piece| piece.bytes.start)),
+            first_line: *numbers.start(),
             text: String::new(),
             underlines: Vec::new(),
         };
-        for line in lines {
+        for line in numbers.map_while(|number| line(file, number)) {
             let on_line = |piece: &&Mark<'_>| (line.start..=line.end).contains(&piece.bytes.start);
             excerpt.push_line(text, &line, &pieces.iter().filter(on_line).collect::<Vec<_>>());
         }
@@ -111,11 +106,13 @@ fn push_shortened(out: &mut String, text: &str, head: usize, tail: usize) {
 }
 
 /// At least one piece, each within a line and on character boundaries. The last has the label.
-fn by_line<'a>(text: &str, mark: &Mark<'a>) -> Vec<Mark<'a>> {
+fn by_line<'a>(file: &SourceFile, mark: &Mark<'a>) -> Vec<Mark<'a>> {
+    let text = file.text.as_str();
     let start = boundary(text, mark.bytes.start);
     let end = boundary(text, mark.bytes.end).max(start);
     let mut pieces: Vec<Mark<'a>> = Vec::new();
-    for line in lines_from(text, start).take(MARK_LINES).take_while(|line| line.start <= end) {
+    let lines = (position(file, start).line..).map_while(|number| line(file, number));
+    for line in lines.take(MARK_LINES).take_while(|line| line.start <= end) {
         let to = end.min(line.end);
         let is_first = pieces.is_empty();
         let from = if is_first { start } else { to - text[line.start..to].trim_start().len() };
@@ -137,23 +134,13 @@ fn boundary(text: &str, offset: usize) -> usize {
     (0..=offset.min(text.len())).rev().find(|&at| !splits(at)).unwrap_or(0)
 }
 
-/// The line that holds `offset` and those after it, without their line ends.
-fn lines_from(text: &str, offset: usize) -> impl Iterator<Item = Range<usize>> {
-    std::iter::successors(Some(line_at(text, offset)), |line| next_line(text, line))
+fn position(file: &SourceFile, offset: usize) -> Position {
+    file.position(u32::try_from(offset).unwrap_or(u32::MAX))
 }
 
-fn line_at(text: &str, offset: usize) -> Range<usize> {
-    let (before, after) = text.as_bytes().split_at(offset);
-    let start = memrchr2(b'\n', b'\r', before).map_or(0, |at| at + 1);
-    start..offset + memchr2(b'\n', b'\r', after).unwrap_or(after.len())
-}
-
-fn next_line(text: &str, line: &Range<usize>) -> Option<Range<usize>> {
-    let line_end = if text[line.end..].starts_with("\r\n") { 2 } else { 1 };
-    (line.end < text.len()).then(|| line_at(text, line.end + line_end))
-}
-
-fn previous_line(text: &str, line: &Range<usize>) -> Option<Range<usize>> {
-    let line_end = if text[..line.start].ends_with("\r\n") { 2 } else { 1 };
-    Some(line_at(text, line.start.checked_sub(line_end)?))
+/// The bytes of a line, without its line end.
+fn line(file: &SourceFile, number: u32) -> Option<Range<usize>> {
+    let start = file.line_start(number)? as usize;
+    let next = file.line_start(number + 1).map_or(file.text.len(), |at| at as usize);
+    Some(start..start + file.text[start..next].trim_end_matches(['\r', '\n']).len())
 }

@@ -1,14 +1,11 @@
 //! The closing line: what was found, and how much could be seen.
 
-use crate::project::{ENDINGS, Outcome};
+use crate::project::Outcome;
 use crate::rules::{Coverage, Severity};
 
 pub fn closing_line(outcome: &Outcome) -> String {
     if outcome.files == 0 && outcome.findings.is_empty() {
-        return format!(
-            "No files found: a directory is searched for .{}, except what .gitignore excludes.\n",
-            ENDINGS.join(", .")
-        );
+        return "No files found. A search goes by file ending, and skips what .gitignore excludes.\n".to_owned();
     }
     format!("{} in {}. {}\n", tally(outcome), counted(outcome.files, "file"), coverage(outcome))
 }
