@@ -199,3 +199,66 @@ fn entries(imports: &ImportGraph) -> Vec<NodeIndex> {
     entries.sort_unstable();
     entries
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Module `i` imports the modules `imports[i]`.
+    fn workspace(imports: &[Vec<usize>]) -> Workspace {
+        let sources = Sources::default();
+        let path = |index| PathBuf::from(format!("m{index}.XSL"));
+        for (index, targets) in imports.iter().enumerate() {
+            let body: String =
+                targets.iter().map(|it| format!("<import href='m{it}.XSL'/>")).collect();
+            let text = format!("<transform xmlns='{}'>{body}</transform>", crate::source::uri::XSL);
+            sources.add(&path(index), &text);
+        }
+        load(&sources, &Catalog::default(), &(0..imports.len()).map(path).collect::<Vec<_>>())
+    }
+
+    fn closure(size: usize, is_edge: impl Fn(usize, usize) -> bool) -> Vec<Vec<bool>> {
+        let mut reaches: Vec<Vec<bool>> =
+            (0..size).map(|a| (0..size).map(|b| a == b || is_edge(a, b)).collect()).collect();
+        for via in 0..size {
+            for (a, b) in (0..size).flat_map(|a| (0..size).map(move |b| (a, b))) {
+                reaches[a][b] |= reaches[a][via] && reaches[via][b];
+            }
+        }
+        reaches
+    }
+
+    #[test]
+    fn programs_agree_with_their_definition() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let size = random.usize(1..8);
+            let imports: Vec<Vec<usize>> =
+                (0..size).map(|_| (0..size).filter(|_| random.u8(..6) == 0).collect()).collect();
+            let reaches = closure(size, |a, b| imports[a].contains(&b));
+            let joined = closure(size, |a, b| reaches[a][b] || reaches[b][a]);
+            let is_entry =
+                |&m: &usize| (0..size).all(|o| !reaches[o][m] || reaches[m][o] && m <= o);
+            let indices = |ids: &[ModuleId]| ids.iter().map(|id| id.0 as usize).collect::<Vec<_>>();
+
+            let workspace = workspace(&imports);
+            assert_eq!(workspace.programs.iter().map(|it| it.modules.len()).sum::<usize>(), size);
+            for program in &workspace.programs {
+                let (modules, entries) = (indices(&program.modules), indices(&program.entries));
+                assert!(program.is_whole);
+                assert_eq!(modules, Vec::from_iter((0..size).filter(|&m| joined[modules[0]][m])));
+                assert_eq!(entries, Vec::from_iter(modules.iter().copied().filter(is_entry)));
+                for (&module, reached_from) in modules.iter().zip(&program.reached_from) {
+                    let expected = (0..entries.len()).filter(|&e| reaches[entries[e]][module]);
+                    assert!(reached_from.ones().eq(expected), "{imports:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_missing_module_leaves_only_its_program_broken() {
+        let workspace = workspace(&[vec![1], vec![9], vec![]]);
+        assert_eq!(Vec::from_iter(workspace.programs.iter().map(|it| it.is_whole)), [false, true]);
+    }
+}

@@ -35,7 +35,7 @@ pub struct Module {
     /// `xmlns="..."` on the document element, which XPath does not see.
     pub default_xmlns: Option<Binding>,
     pub imports: Vec<Import>,
-    /// What could not be read, in the order of the text.
+    /// What could not be read.
     pub problems: Vec<Problem>,
     /// Evaluated before the run and without a focus: `use-when` and shadow attributes.
     pub static_expressions: Vec<Expression>,
@@ -176,6 +176,8 @@ pub struct Function {
     pub span: Span,
     pub name: Name,
     pub parameters: Vec<Variable>,
+    /// How many of them a call must supply: in EXSLT, none.
+    pub required: usize,
     pub returns: Option<SequenceType>,
     pub body: Vec<Instruction>,
 }

@@ -13,7 +13,8 @@ pub enum Slip {
 /// `None` where the names are too far apart for their length.
 pub fn slip(written: &str, meant: &str) -> Option<Slip> {
     let (length, other_length) = (written.chars().count(), meant.chars().count());
-    if length.abs_diff(other_length) > 2 {
+    // An edit changes at most two members of the set of letters, which is far cheaper to compare.
+    if length.abs_diff(other_length) > 2 || (letters(written) ^ letters(meant)).count_ones() > 4 {
         return None;
     }
     match strsim::damerau_levenshtein(&written.to_lowercase(), &meant.to_lowercase()) {
@@ -22,6 +23,10 @@ pub fn slip(written: &str, meant: &str) -> Option<Slip> {
         2 if length.min(other_length) >= 6 => Some(Slip::TwoEdits),
         _ => None,
     }
+}
+
+fn letters(name: &str) -> u128 {
+    name.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
 }
 
 /// The candidate nearest to `written`; of equally near ones, the first in the alphabet.

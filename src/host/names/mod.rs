@@ -1,1 +1,143 @@
 //! Resolves the names of variables, functions, templates and keys.
+
+mod arities;
+mod builtin;
+mod scope;
+mod symbols;
+
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+pub use self::arities::Arities;
+use self::scope::Walked;
+use self::symbols::Symbols;
+use super::{Module, Program, Workspace};
+use crate::source::{Name, Namespaces, Span};
+
+/// Beyond this many different undeclared names, an entry is taken for a part of something larger.
+const MOST_SLIPS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Variable,
+    Function { arity: usize },
+    Template,
+    Key,
+}
+
+/// All the uses, in one module, of a name that has no declaration.
+pub struct Unresolved<'w> {
+    pub kind: Kind,
+    pub name: Name,
+    /// The first use, which the other fields describe.
+    pub span: Span,
+    pub other_uses: Vec<Span>,
+    pub namespaces: &'w Namespaces,
+    /// False in what looks like a part of a larger program, which may hold the declaration.
+    pub is_certain: bool,
+    /// The names that could stand there, in no order.
+    pub candidates: Vec<Name>,
+    /// What a function of this name takes instead.
+    pub signature: Option<Arities>,
+    /// That of the function with the other signature, or else one in a module that is not imported.
+    pub declaration: Option<Span>,
+    /// A variable of this name in the same template or function.
+    pub out_of_scope: Option<Span>,
+}
+
+impl Unresolved<'_> {
+    /// The language says which functions its own namespaces hold, whatever the program declares.
+    fn is_up_to_the_language(&self) -> bool {
+        matches!(self.kind, Kind::Function { .. }) && builtin::is_reserved(self.name.ns)
+    }
+}
+
+#[derive(Default)]
+pub struct Resolution<'w> {
+    pub unresolved: Vec<Unresolved<'w>>,
+    /// How many expressions and patterns were looked at.
+    pub expressions: usize,
+}
+
+pub fn resolve(workspace: &Workspace) -> Resolution<'_> {
+    let resolve = |program| resolve_program(program, workspace);
+    workspace.programs.par_iter().map(resolve).reduce(Resolution::default, |mut all, mut one| {
+        all.unresolved.append(&mut one.unresolved);
+        all.expressions += one.expressions;
+        all
+    })
+}
+
+fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolution<'w> {
+    let symbols = Symbols::of(program, workspace);
+    let modules: Vec<(&Module, &FixedBitSet)> =
+        program.modules.iter().map(|&id| workspace.module(id)).zip(&program.reached_from).collect();
+    let mut walked: Vec<Walked<'w>> = modules
+        .par_iter()
+        .map(|(module, entries)| scope::walk(module, &symbols, entries))
+        .collect();
+    drop_guarded_calls(&mut walked);
+
+    let entries_of = |holds: fn(&Module) -> bool| -> FixedBitSet {
+        modules.iter().filter(|(module, _)| holds(module)).flat_map(|it| it.1.ones()).collect()
+    };
+    let broken = entries_of(|module| !module.is_whole);
+    let is_nearly_right = |&entry: &usize| {
+        let reached =
+            walked.iter().zip(&modules).filter(|(_, (_, entries))| entries.contains(entry));
+        let names = reached.flat_map(|(walked, _)| &walked.unresolved);
+        let names = names.filter(|it| !it.is_up_to_the_language()).map(|it| (it.name, it.kind));
+        names.collect::<FxHashSet<_>>().len() <= MOST_SLIPS
+    };
+    let mains: FixedBitSet =
+        entries_of(|module| module.looks_like_main).ones().filter(is_nearly_right).collect();
+
+    let mut resolution = Resolution::default();
+    for (walked, (module, entries)) in walked.into_iter().zip(&modules) {
+        resolution.expressions += walked.expressions;
+        for mut unresolved in walked.unresolved {
+            let is_proved = unresolved.is_up_to_the_language();
+            if is_proved || entries.is_disjoint(&broken) {
+                unresolved.is_certain = is_proved || !entries.is_disjoint(&mains);
+                explain(&mut unresolved, module, &symbols, entries);
+                resolution.unresolved.push(unresolved);
+            }
+        }
+    }
+    resolution
+}
+
+/// To ask for one function of a namespace shows that a processor may supply any of them.
+fn drop_guarded_calls(walked: &mut [Walked<'_>]) {
+    let guarded: FxHashSet<Name> = walked.iter().flat_map(|it| &it.guarded).copied().collect();
+    let is_guarded = |name: Name| {
+        guarded.contains(&name)
+            || !builtin::is_reserved(name.ns) && guarded.iter().any(|it| it.ns == name.ns)
+    };
+    for module in walked {
+        module
+            .unresolved
+            .retain(|it| !matches!(it.kind, Kind::Function { .. }) || !is_guarded(it.name));
+    }
+}
+
+fn explain(
+    unresolved: &mut Unresolved<'_>,
+    module: &Module,
+    symbols: &Symbols<'_>,
+    entries: &FixedBitSet,
+) {
+    let Unresolved { name, kind, .. } = *unresolved;
+    unresolved.candidates.extend(symbols.visible(kind, entries));
+    unresolved.declaration = symbols.declaration(name, kind);
+    if matches!(kind, Kind::Function { .. }) {
+        let builtin = builtin::functions(module.language);
+        unresolved.candidates.extend(builtin.keys());
+        unresolved.signature = builtin.get(&name).copied();
+        if let Some((arities, span)) = symbols.signature(name, entries) {
+            unresolved.signature = Some(arities);
+            unresolved.declaration = Some(span);
+        }
+    }
+}

@@ -4,7 +4,7 @@ use super::site::Site;
 use super::{EXSLT_FUNCTIONS, Lowering, SAXON, SAXON_6};
 use crate::host::{
     Accumulator, ConstructedName, Declaration, Function, Import, Initializer, Instruction, Key,
-    OnNoMatch, Template, TemplateRule, Variable, VariableRole,
+    Mode, OnNoMatch, Template, TemplateRule, Variable, VariableRole,
 };
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Expr, ExprKind, KindTest, NodeTest};
@@ -93,13 +93,12 @@ impl Lowering {
         {
             self.module.extension_namespaces.push(name.ns);
         }
-        // A later XSLT has optional parameters, so the arity is not one number.
-        if site.is_forwards {
-            self.module.extension_namespaces.push(name.ns);
-        }
         let returns = self.declared_type(site);
         let (parameters, body) = self.parameters_and_body(site);
-        Function { span: name_span(site), name, parameters, returns, body }
+        // A later XSLT has optional parameters too.
+        let is_strict = site.element.name().ns == self.xsl && !site.is_forwards;
+        let required = if is_strict { parameters.len() } else { 0 };
+        Function { span: name_span(site), name, parameters, required, returns, body }
     }
 
     fn global(&mut self, site: &Site<'_>) -> Variable {
@@ -175,7 +174,7 @@ impl Lowering {
     fn mode_declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
         let mode = match self.controlling(site, "name") {
             Some(name) => self.mode(site, name, name.value()),
-            None => crate::host::Mode::Unnamed,
+            None => Mode::Unnamed,
         };
         let on_no_match = match self.controlling(site, "on-no-match")?.value().trim() {
             "text-only-copy" => OnNoMatch::TextOnlyCopy,

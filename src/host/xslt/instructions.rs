@@ -7,11 +7,10 @@ use super::{EXSLT_FUNCTIONS, Lowering, SAXON_6};
 use crate::host::{
     ApplyTemplates, Branch, Focus, Initializer, Instruction, Parsed, Variable, VariableRole,
 };
-use crate::source::Name;
+use crate::source::{Name, uri};
 use crate::syntax::ExprKind;
 use crate::xml::Child;
 
-const ERRORS: &str = "http://www.w3.org/2005/xqt-errors";
 const ERROR_VARIABLES: &[&str] =
     &["code", "description", "value", "module", "line-number", "column-number", "additional"];
 
@@ -352,7 +351,7 @@ impl Lowering {
             let error_variables = ERROR_VARIABLES.iter().map(|local| {
                 Instruction::Bind(Box::new(Variable {
                     span: catch.element.name_span(),
-                    name: Name::new(ERRORS, local),
+                    name: Name::new(uri::ERR, local),
                     role: VariableRole::Variable,
                     declared: None,
                     value: Initializer::Select(None),

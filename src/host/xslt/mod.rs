@@ -6,6 +6,8 @@ mod constructors;
 mod declarations;
 mod instructions;
 mod site;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

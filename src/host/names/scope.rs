@@ -1,0 +1,277 @@
+//! Walks one module with the local variables in scope, and collects what does not resolve.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::symbols::Symbols;
+use super::{Arities, Kind, Unresolved, builtin};
+use crate::host::{
+    Declaration, Expression, Initializer, Instruction, Module, NewName, Parsed, Variable,
+};
+use crate::source::{Atom, Name, Namespaces, Span, TextRange, uri};
+use crate::syntax::{self, Expr, ExprKind, QName, Reference};
+
+#[derive(Default)]
+pub(super) struct Walked<'w> {
+    pub unresolved: Vec<Unresolved<'w>>,
+    /// The functions that `function-available()` asks about.
+    pub guarded: Vec<Name>,
+    pub expressions: usize,
+}
+
+pub(super) fn walk<'w>(
+    module: &'w Module,
+    symbols: &Symbols<'_>,
+    entries: &FixedBitSet,
+) -> Walked<'w> {
+    let mut walker = Walker {
+        symbols,
+        entries,
+        builtin: builtin::functions(module.language),
+        locals: Vec::new(),
+        bound: Vec::new(),
+        positions: FxHashMap::default(),
+        walked: Walked::default(),
+    };
+    module.static_expressions.iter().for_each(|expression| walker.expression(expression));
+    module.declarations.iter().for_each(|declaration| walker.declaration(declaration));
+    walker.walked
+}
+
+struct Walker<'w, 's> {
+    symbols: &'s Symbols<'s>,
+    entries: &'s FixedBitSet,
+    builtin: &'static FxHashMap<Name, Arities>,
+    locals: Vec<Name>,
+    /// Every local variable of the current declaration so far, in scope or not.
+    bound: Vec<&'w Variable>,
+    /// Into `walked.unresolved`.
+    positions: FxHashMap<(Name, Kind), usize>,
+    walked: Walked<'w>,
+}
+
+impl<'w> Walker<'w, '_> {
+    fn declaration(&mut self, declaration: &'w Declaration) {
+        let earlier = self.walked.unresolved.len();
+        match declaration {
+            Declaration::Template(template) => {
+                template.rule.iter().for_each(|rule| self.parsed(&rule.pattern));
+                self.body(&template.body);
+            }
+            Declaration::Function(function) => {
+                function.parameters.iter().for_each(|parameter| self.bind(parameter));
+                self.body(&function.body);
+            }
+            Declaration::Global(variable) => self.value(variable),
+            Declaration::Key(key) => {
+                self.parsed(&key.pattern);
+                self.body(&key.body);
+            }
+            Declaration::AttributeSet { body, .. } => self.body(body),
+            Declaration::Accumulator(accumulator) => {
+                self.parsed(&accumulator.initial);
+                self.locals.push(Name::new("", "value"));
+                for (pattern, body) in &accumulator.rules {
+                    self.parsed(pattern);
+                    self.body(body);
+                }
+            }
+            Declaration::Mode { .. } => {}
+        }
+        for unresolved in self.walked.unresolved.iter_mut().skip(earlier) {
+            if unresolved.kind == Kind::Variable {
+                let namesake = self.bound.iter().find(|variable| variable.name == unresolved.name);
+                unresolved.out_of_scope = namesake.map(|variable| variable.span);
+            }
+        }
+        self.locals.clear();
+        self.bound.clear();
+    }
+
+    fn body(&mut self, body: &'w [Instruction]) {
+        let outer = self.locals.len();
+        body.iter().for_each(|instruction| self.instruction(instruction));
+        self.locals.truncate(outer);
+    }
+
+    fn instruction(&mut self, instruction: &'w Instruction) {
+        match instruction {
+            Instruction::Select(parsed)
+            | Instruction::CopyOf(parsed)
+            | Instruction::Inspect(parsed)
+            | Instruction::Match(parsed) => self.parsed(parsed),
+            Instruction::Bind(variable) => self.bind(variable),
+            Instruction::Block(body)
+            | Instruction::Discard(body)
+            | Instruction::Opaque(body)
+            | Instruction::Refocus { body, .. } => self.body(body),
+            Instruction::Choose(branches) => {
+                for branch in branches {
+                    branch.test.iter().for_each(|test| self.parsed(test));
+                    self.body(&branch.body);
+                }
+            }
+            Instruction::ForEach { select, body } => {
+                self.parsed(select);
+                self.body(body);
+            }
+            Instruction::ForEachGroup { select, keys, body } => {
+                self.parsed(select);
+                self.body(keys);
+                self.body(body);
+            }
+            Instruction::Iterate { select, parameters, on_completion, body } => {
+                self.parsed(select);
+                let outer = self.locals.len();
+                parameters.iter().for_each(|parameter| self.bind(parameter));
+                self.body(on_completion);
+                self.body(body);
+                self.locals.truncate(outer);
+            }
+            Instruction::NextIteration(arguments) | Instruction::NextMatch(arguments) => {
+                self.arguments(arguments);
+            }
+            Instruction::ApplyTemplates(apply) => {
+                apply.select.iter().for_each(|select| self.parsed(select));
+                self.body(&apply.sort_keys);
+                self.arguments(&apply.arguments);
+            }
+            Instruction::CallTemplate { name, span, arguments, namespaces } => {
+                if let Some(namespaces) = namespaces {
+                    self.require(*name, Kind::Template, namespaces, || *span);
+                }
+                self.arguments(arguments);
+            }
+            Instruction::UseAttributeSet(_) => {}
+            Instruction::Construct { name, content } => {
+                if let NewName::Computed(parts) = name {
+                    parts.iter().for_each(|part| self.parsed(part));
+                }
+                self.body(content);
+            }
+        }
+    }
+
+    fn arguments(&mut self, arguments: &'w [Variable]) {
+        arguments.iter().for_each(|argument| self.value(argument));
+    }
+
+    fn bind(&mut self, variable: &'w Variable) {
+        self.value(variable);
+        self.locals.push(variable.name);
+        self.bound.push(variable);
+    }
+
+    fn value(&mut self, variable: &'w Variable) {
+        match &variable.value {
+            Initializer::None => {}
+            Initializer::Select(select) => self.parsed(select),
+            Initializer::Content(content) => self.body(content),
+        }
+    }
+
+    fn parsed(&mut self, parsed: &'w Parsed) {
+        if let Some(expression) = parsed {
+            self.expression(expression);
+        }
+    }
+
+    fn expression(&mut self, expression: &'w Expression) {
+        self.walked.expressions += 1;
+        syntax::references(&expression.tree, &mut |reference| match reference {
+            Reference::Variable(written) => {
+                if let Some(name) = written.expanded()
+                    && !expression.is_tentative
+                    && !self.locals.iter().rev().any(|local| *local == name)
+                {
+                    let span = || expression.text.span(written.range);
+                    self.require(name, Kind::Variable, &expression.namespaces, span);
+                }
+            }
+            Reference::Function { name, arity, arguments } => {
+                self.function(expression, name, arity, arguments);
+            }
+        });
+    }
+
+    fn function(
+        &mut self,
+        expression: &'w Expression,
+        written: &QName,
+        arity: usize,
+        arguments: &[Expr],
+    ) {
+        let Some(name) = written.expanded() else { return };
+        let namespaces = &expression.namespaces;
+        let named =
+            |default| arguments.first().and_then(|it| literal_name(it, namespaces, default));
+        if name.is(uri::FN, "function-available") {
+            self.walked.guarded.extend(named(name.ns).map(|(name, _)| name));
+        }
+        if expression.is_tentative {
+            return;
+        }
+        if self.builtin.get(&name).is_some_and(|arities| arities.contains(arity)) {
+            if name.is(uri::FN, "key")
+                && let Some((key, range)) = named(Atom::EMPTY)
+            {
+                self.require(key, Kind::Key, namespaces, || expression.text.span(range));
+            }
+        } else if builtin::is_reserved(name.ns)
+            || self.symbols.is_closed(name.ns) && !(self.symbols.imports_schema && arity == 1)
+        {
+            let span = || expression.text.span(written.range);
+            self.require(name, Kind::Function { arity }, namespaces, span);
+        }
+    }
+
+    fn require(
+        &mut self,
+        name: Name,
+        kind: Kind,
+        namespaces: &'w Namespaces,
+        span: impl FnOnce() -> Span,
+    ) {
+        if self.symbols.declares(name, kind, self.entries) {
+            return;
+        }
+        let (all, span) = (&mut self.walked.unresolved, span());
+        if let Some(&position) = self.positions.get(&(name, kind)) {
+            return all[position].other_uses.push(span);
+        }
+        self.positions.insert((name, kind), all.len());
+        all.push(Unresolved {
+            kind,
+            name,
+            span,
+            other_uses: Vec::new(),
+            namespaces,
+            is_certain: true,
+            candidates: if kind == Kind::Variable { self.locals.clone() } else { Vec::new() },
+            signature: None,
+            declaration: None,
+            out_of_scope: None,
+        });
+    }
+}
+
+/// The name in a string literal, and its place between the quotes.
+fn literal_name(
+    literal: &Expr,
+    namespaces: &Namespaces,
+    default: Atom,
+) -> Option<(Name, TextRange)> {
+    let ExprKind::String(text) = &literal.kind else { return None };
+    let text = text.trim();
+    let name = match text.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
+        Some((ns, local)) => Name::new(ns.trim(), local),
+        None => match text.split_once(':') {
+            Some((prefix, local)) => {
+                Name { ns: namespaces.resolve(Atom::new(prefix))?, local: Atom::new(local) }
+            }
+            None => Name { ns: default, local: Atom::new(text) },
+        },
+    };
+    let TextRange { start, end } = literal.range;
+    Some((name, TextRange { start: start + 1, end: end.saturating_sub(1) }))
+}

@@ -1,0 +1,121 @@
+use super::unresolved::{finding, report, spell};
+use super::{Finding, Label, Rule};
+use crate::host::names::Unresolved;
+
+pub static RULE: Rule = Rule {
+    name: "undefined-variable",
+    summary: "A variable is used where none of that name is in scope.",
+    manual: "\
+A processor rejects the program, or, in XSLT 1.0, may fail only when the expression is reached. A local
+variable is visible to the instructions that follow it inside its parent, and nowhere else.
+
+A module that looks like a part of a larger program gets only a warning, and only for a near miss. Check
+it together with the stylesheet that imports it to get every finding.
+
+## Example
+
+```xml
+<xsl:if test=\"@rush\"><xsl:variable name=\"fee\" select=\"5\"/></xsl:if>
+<xsl:value-of select=\"$fee\"/>
+```
+
+## Repair
+
+Correct the name, or move the condition into the variable.
+
+```xml
+<xsl:variable name=\"fee\"><xsl:if test=\"@rush\">5</xsl:if></xsl:variable>
+<xsl:value-of select=\"$fee\"/>
+```
+",
+};
+
+pub fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+    let name = spell(unresolved.name, unresolved);
+    let Some(span) = unresolved.out_of_scope.filter(|_| unresolved.is_certain) else {
+        return report(&RULE, unresolved, format!("the variable `${name}` is not declared"));
+    };
+    let mut finding =
+        finding(&RULE, unresolved, format!("the variable `${name}` is not in scope here"));
+    finding.help =
+        Some("a variable is visible only to what follows it inside its parent".to_owned());
+    finding.related.push(Label { span, text: "declared here".to_owned() });
+    Some(finding)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::rules::testing::{Case, check_body, check_declarations, stylesheet};
+
+    #[test]
+    fn a_misspelling_gets_a_repair() {
+        let outcome = check_body(
+            "<xsl:variable name='total' select='1'/>
+            <a b='{$totl}'/> <!-- ~ error undefined-variable `totl` -->",
+        );
+        assert_eq!(outcome.messages(), ["the variable `$totl` is not declared"]);
+        assert_eq!(outcome.helps(), ["did you mean `$total`?"]);
+        assert_eq!(outcome.repairs(), ["totl -> total"]);
+    }
+
+    #[test]
+    fn scope_is_the_following_siblings() {
+        let outcome = check_body(
+            "<xsl:if test='a'><xsl:variable name='inner'/><a b='{$inner}'/></xsl:if>
+            <a b='{$inner}'/> <!-- ~ error undefined-variable `inner` -->
+            <xsl:variable name='own' select='$own'/> <!-- ~ error undefined-variable `own` -->",
+        );
+        assert_eq!(outcome.messages()[0], "the variable `$inner` is not in scope here");
+    }
+
+    #[test]
+    fn implicit_variables_have_their_own_scopes() {
+        check_declarations(
+            "<xsl:accumulator name='n' initial-value='0'>
+              <xsl:accumulator-rule match='a' select='$value + 1'/></xsl:accumulator>
+            <xsl:template match='/' xmlns:err='http://www.w3.org/2005/xqt-errors'>
+              <xsl:try select='$err:value'> <!-- ~ error undefined-variable `err:value` -->
+                <xsl:catch select='$err:code, for $i in 1 return $i'/></xsl:try>
+              <xsl:iterate select='*'><xsl:param name='sum'/>
+                <xsl:on-completion select='$sum'/><a b='{$sum}'/></xsl:iterate>
+            </xsl:template>",
+        );
+    }
+
+    #[test]
+    fn a_module_sees_the_globals_of_its_importers_but_not_theirs_of_one_another() {
+        let import = "<xsl:import href='lib.xsl'/><xsl:output/>";
+        let second = "<xsl:param name='p' select='$a'/> <!-- ~ error undefined-variable `a` -->";
+        let outcome = Case::default()
+            .file(
+                "a.xsl",
+                &stylesheet("1.0", &format!("{import}<xsl:param name='a' select='$l'/>")),
+            )
+            .file("b.xsl", &stylesheet("1.0", &format!("{import}{second}")))
+            .beside("lib.xsl", &stylesheet("1.0", "<xsl:param name='l' select='$a + $p'/>"))
+            .check();
+        assert_eq!(outcome.helps(), ["include or import the module that declares it"]);
+    }
+
+    #[test]
+    fn a_fragment_gets_only_near_misses() {
+        check_declarations(
+            "<xsl:template name='row'><xsl:param name='width'/><xsl:param name='col1'/>
+              <a b='{$page.size} {$widths} {$col2}'/>
+              <a b='{$widht}'/> <!-- ~ warning undefined-variable `widht` -->
+            </xsl:template>",
+        );
+    }
+
+    #[test]
+    fn many_undeclared_names_show_a_fragment() {
+        check_body("<a b='{$a, $b, $c, $d, $e, $f, $g, $h, $i}'/>");
+    }
+
+    #[test]
+    fn a_package_or_computed_name_may_declare_anything() {
+        let rule = "<xsl:template match='/'><a b='{$x}'/></xsl:template>";
+        check_declarations(&format!("<xsl:use-package name='urn:p'/>{rule}"));
+        check_declarations(&format!("<xsl:variable _name='{{\"x\"}}'/>{rule}"));
+    }
+}
