@@ -72,8 +72,8 @@ pub struct Sources(Mutex<State>);
 impl Sources {
     pub fn load(&self, path: &Path, flavour: Flavour) -> Result<Arc<SourceFile>, ReadError> {
         let identity = self.identity(path);
-        let cell = Arc::clone(self.state().loaded.entry(identity).or_default());
-        cell.get_or_init(|| self.read(path, flavour)).clone()
+        let cell = Arc::clone(self.state().loaded.entry(identity.clone()).or_default());
+        cell.get_or_init(|| self.read(path, &identity, flavour)).clone()
     }
 
     /// Registers text that `load` then returns for `path`, whatever the disk holds.
@@ -127,9 +127,9 @@ impl Sources {
         file
     }
 
-    fn read(&self, path: &Path, flavour: Flavour) -> Loaded {
+    fn read(&self, path: &Path, identity: &Path, flavour: Flavour) -> Loaded {
         let stand_in = |text| self.register(path, text, Encoding::default());
-        let bytes = read_regular_file(path).map_err(|error| {
+        let bytes = read_regular_file(identity).map_err(|error| {
             let file = stand_in(String::new());
             let not_found = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
             let cause = match error.raw_os_error() {

@@ -21,6 +21,9 @@ impl Limit {
 pub const FILE_SIZE: Limit = Limit { name: "file size", max: 256 << 20, unit: "bytes" };
 pub const ELEMENT_NESTING: Limit = Limit { name: "element nesting", max: 1000, unit: "levels" };
 pub const NAMESPACES: Limit = Limit { name: "namespaces in scope", max: 1000, unit: "prefixes" };
+/// Summed over the elements of a document that declare a namespace, since each keeps its own list.
+pub const NAMESPACE_BINDINGS: Limit =
+    Limit { name: "namespace bindings", max: 8_000_000, unit: "in one document" };
 /// For one document and its DTD; attribute defaults count too.
 pub const ENTITY_EXPANSION: Limit =
     Limit { name: "entity expansion", max: 32 << 20, unit: "bytes" };

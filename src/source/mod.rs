@@ -9,6 +9,8 @@ mod name;
 mod namespaces;
 mod paths;
 mod span;
+#[cfg(test)]
+mod tests;
 
 pub use encoding::{Encoding, Flavour};
 pub use files::{ReadError, SourceFile, Sources};

@@ -25,7 +25,8 @@ pub fn parse(file: &Arc<SourceFile>, mut expander: Expander<'_>) -> Result<Docum
         top_level: 0..0,
         scopes: vec![Namespaces::default()],
     };
-    let mut builder = Builder { document, expander, open: Vec::new(), pending: Vec::new() };
+    let mut builder =
+        Builder { document, expander, open: Vec::new(), bindings: 0, pending: Vec::new() };
     let mut at = input.skip_space(declaration.end);
     while let Some(token) = prolog::misc(input, at)? {
         if let Token::Comment { text, .. } = token {
@@ -49,6 +50,8 @@ pub struct Builder<'s> {
     pub document: Document,
     pub expander: Expander<'s>,
     pub open: Vec<ElementId>,
+    /// The size of all scopes together.
+    pub bindings: usize,
     /// The children so far of all open elements.
     pending: Vec<ChildData>,
 }
@@ -188,7 +191,8 @@ impl Builder<'_> {
         match entity {
             Entity::Internal { text, .. } => {
                 self.expander.enter(name, entity, text.len(), span)?;
-                self.content(dtd, Input { text, origin: Origin::Entity(span) }, 0)?;
+                self.content(dtd, Input { text, origin: Origin::Entity(span) }, 0)
+                    .map_err(|error| error.in_entity(name))?;
             }
             Entity::External(id) => {
                 let (file, start) = self.expander.load(id)?;

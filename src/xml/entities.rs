@@ -153,7 +153,8 @@ impl<'s> Expander<'s> {
                     Input { text, origin: Origin::Entity(span) },
                     0..text.len(),
                     out,
-                )?;
+                )
+                .map_err(|error| error.in_entity(name))?;
                 self.leave();
             }
         }

@@ -36,6 +36,13 @@ impl Location {
         }
     }
 
+    pub fn file_uri(&self) -> Option<String> {
+        let Location::File(path) = self else { return None };
+        let path = normalize_path(&std::path::absolute(path).ok()?);
+        let path = path.to_str()?.replace('%', "%25").replace(std::path::MAIN_SEPARATOR, "/");
+        Some(format!("file:///{}", path.trim_start_matches('/')))
+    }
+
     /// This location with `rest` written directly after it.
     pub fn extend(&self, rest: &str) -> Location {
         let (base, separator) = match self {

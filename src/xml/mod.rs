@@ -8,6 +8,8 @@ mod input;
 mod location;
 mod prolog;
 mod start_tag;
+#[cfg(test)]
+mod tests;
 mod token_error;
 mod tree;
 
@@ -28,6 +30,15 @@ pub struct XmlError {
 impl XmlError {
     fn new(span: Span, message: impl Into<String>) -> XmlError {
         XmlError { span, message: message.into(), help: None }
+    }
+
+    /// An error in replacement text is shown at the reference, where its cause cannot be seen.
+    fn in_entity(self, name: &str) -> XmlError {
+        if self.help.is_some() {
+            self
+        } else {
+            self.with_help(format!("this is in the text of `&{name};`"))
+        }
     }
 
     fn with_help(self, help: impl Into<String>) -> XmlError {

@@ -206,12 +206,16 @@ impl Builder<'_> {
         if bindings.is_empty() {
             return Ok(outer);
         }
-        let check =
-            |count| limits::NAMESPACES.check(count).map_err(|message| XmlError::new(at, message));
-        check(bindings.len())?;
+        let check = |limit: limits::Limit, count| {
+            limit.check(count).map_err(|message| XmlError::new(at, message))
+        };
+        check(limits::NAMESPACES, bindings.len())?;
         let scopes = &mut self.document.scopes;
         let inner = scopes[outer.0 as usize].with(bindings);
-        check(inner.iter().count())?;
+        let count = inner.iter().count();
+        self.bindings += count;
+        check(limits::NAMESPACES, count)?;
+        check(limits::NAMESPACE_BINDINGS, self.bindings)?;
         scopes.push(inner);
         Ok(ScopeId(scopes.len() as u32 - 1))
     }

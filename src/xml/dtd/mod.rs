@@ -2,6 +2,8 @@
 
 mod declarations;
 mod scanner;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

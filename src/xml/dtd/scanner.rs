@@ -137,7 +137,11 @@ impl<'e, 's> Scanner<'e, 's> {
     pub fn space_between_declarations(&mut self) -> Result<(), XmlError> {
         loop {
             match self.next_token() {
-                Err(Unloaded::Missing(error)) => self.dtd.unread.push(error),
+                Err(Unloaded::Missing(error)) => {
+                    let size = error.message.len() + error.help.as_ref().map_or(0, String::len);
+                    self.expander.spend(size, error.span)?;
+                    self.dtd.unread.push(error);
+                }
                 done => return Ok(done?),
             }
         }

@@ -1,5 +1,8 @@
 //! OASIS XML catalogs.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
@@ -87,10 +90,12 @@ impl Catalog {
         base: &Path,
     ) -> Result<PathBuf, Unresolved> {
         let location = location.trim();
+        let written = Location::File(base.to_owned()).join(location);
         let found = self
             .find(Identifier::Location, location)
             .or_else(|| self.find(Identifier::Public, public?))
-            .unwrap_or_else(|| Location::File(base.to_owned()).join(location));
+            .or_else(|| self.find_absolute(&written))
+            .unwrap_or(written);
         match found {
             Location::File(path) | Location::Directory(path) => Ok(path),
             Location::Remote(remote) => Err(unresolved(location, &remote)),
@@ -103,6 +108,14 @@ impl Catalog {
             Location::File(path) => Some(path),
             Location::Directory(_) | Location::Remote(_) => None,
         }
+    }
+
+    /// Processors ask for a relative location by its absolute URI, so catalogs name it that way.
+    fn find_absolute(&self, location: &Location) -> Option<Location> {
+        if self.roots.is_empty() {
+            return None;
+        }
+        self.find(Identifier::Location, &location.file_uri()?)
     }
 
     fn find(&self, kind: Identifier, written: &str) -> Option<Location> {
