@@ -1,6 +1,6 @@
 //! Bytes to text.
 
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How a file declares its encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,16 +9,23 @@ pub enum Flavour {
     Text,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Charset {
+    /// ISO-8859-1 as XML processors read it; the WHATWG standard takes it for windows-1252.
+    Latin1,
+    Whatwg(&'static encoding_rs::Encoding),
+}
+
 /// How a file was saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
-    pub charset: &'static encoding_rs::Encoding,
+    pub charset: Charset,
     pub byte_order_mark: bool,
 }
 
 impl Default for Encoding {
     fn default() -> Encoding {
-        Encoding { charset: UTF_8, byte_order_mark: false }
+        Encoding { charset: Charset::Whatwg(UTF_8), byte_order_mark: false }
     }
 }
 
@@ -48,13 +55,16 @@ pub(super) fn decode(
     let charset = match (mark, bytes.as_slice()) {
         (Some((charset, length)), _) => {
             bytes.drain(..length);
-            charset
+            Charset::Whatwg(charset)
         }
-        (None, [0, 1..=127, ..]) => UTF_16BE,
-        (None, [1..=127, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=127, ..]) => Charset::Whatwg(UTF_16BE),
+        (None, [1..=127, 0, ..]) => Charset::Whatwg(UTF_16LE),
         (None, _) => declared_charset(&bytes, flavour)?,
     };
     let encoding = Encoding { charset, byte_order_mark: mark.is_some() };
+    let Charset::Whatwg(charset) = charset else {
+        return Ok((encoding_rs::mem::decode_latin1(&bytes).into_owned(), encoding));
+    };
     if charset == UTF_8 {
         match String::from_utf8(bytes) {
             Ok(text) => return Ok((text, encoding)),
@@ -85,18 +95,18 @@ fn transcode(bytes: &[u8], charset: &'static encoding_rs::Encoding) -> Result<St
     })
 }
 
-fn declared_charset(
-    bytes: &[u8],
-    flavour: Flavour,
-) -> Result<&'static encoding_rs::Encoding, Undecodable> {
+fn declared_charset(bytes: &[u8], flavour: Flavour) -> Result<Charset, Undecodable> {
     let head = String::from_utf8_lossy(bytes.get(..HEAD).unwrap_or(bytes));
-    let Some(label) = declared_label(&head, flavour) else { return Ok(UTF_8) };
+    let Some(label) = declared_label(&head, flavour) else { return Ok(Charset::Whatwg(UTF_8)) };
     let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).or_else(|| {
         // Java's spellings, such as `ISO8859_1` and `latin-1`, which processors accept.
         encoding_rs::Encoding::for_label_no_replacement(label.replace(['-', '_'], "").as_bytes())
     });
+    if found == Some(WINDOWS_1252) && !label.contains("1252") {
+        return Ok(Charset::Latin1);
+    }
     // A declaration that could be read bytewise is not in UTF-16, whatever it says.
-    found.map(encoding_rs::Encoding::output_encoding).ok_or_else(|| {
+    found.map(|found| Charset::Whatwg(found.output_encoding())).ok_or_else(|| {
         let start = label.as_ptr().addr() - head.as_ptr().addr();
         Undecodable {
             text: String::from_utf8_lossy(bytes).into_owned(),

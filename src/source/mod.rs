@@ -12,7 +12,7 @@ mod span;
 #[cfg(test)]
 mod tests;
 
-pub use encoding::{Encoding, Flavour};
+pub use encoding::{Charset, Encoding, Flavour};
 pub use files::{ReadError, SourceFile, Sources};
 pub use lines::Position;
 pub use mapped::MappedText;

@@ -17,17 +17,18 @@ fn load(bytes: &[u8], flavour: Flavour) -> Result<Arc<SourceFile>, (Position, St
 #[test]
 fn utf_16_is_read_with_and_without_a_mark() {
     let text = "<a>é𝄞</a>";
-    for (name, to_bytes) in
-        [("UTF-16LE", u16::to_le_bytes as fn(u16) -> [u8; 2]), ("UTF-16BE", u16::to_be_bytes)]
-    {
+    for (charset, to_bytes) in [
+        (encoding_rs::UTF_16LE, u16::to_le_bytes as fn(u16) -> [u8; 2]),
+        (encoding_rs::UTF_16BE, u16::to_be_bytes),
+    ] {
         for mark in ["", "\u{FEFF}"] {
             let bytes: Vec<u8> =
                 format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect();
             let file = load(&bytes, Flavour::Xml).unwrap();
             assert_eq!(file.text, text);
             assert_eq!(
-                (file.encoding.charset.name(), file.encoding.byte_order_mark),
-                (name, !mark.is_empty())
+                (file.encoding.charset, file.encoding.byte_order_mark),
+                (Charset::Whatwg(charset), !mark.is_empty())
             );
         }
     }
@@ -35,7 +36,9 @@ fn utf_16_is_read_with_and_without_a_mark() {
 
 #[test]
 fn declared_encodings_are_honoured() {
-    let cases: [(&[u8], Flavour, char); 7] = [
+    let cases: [(&[u8], Flavour, char); 9] = [
+        (b"<?xml version='1.0' encoding='iso-8859-1'?>\x89", Flavour::Xml, '\u{89}'),
+        (b"<?xml version='1.0' encoding='windows-1252'?>\x89", Flavour::Xml, '‰'),
         (b"<?xml version='1.0' encoding = 'ISO-8859-1'?>\xE9", Flavour::Xml, 'é'),
         (b"<?xml version='1.0' encoding='Latin-1'?>\xE9", Flavour::Xml, 'é'),
         (b"<?xml\nencoding=\"Shift_JIS\"?>\x82\xA0", Flavour::Xml, 'あ'),
