@@ -1,12 +1,27 @@
 //! The schema model: one graph of what may stand where, whichever language it was written in.
 
+mod axes;
+mod builder;
+mod content;
 mod model;
+mod node;
+mod order;
+mod roots;
+mod simple;
+mod wildcard;
+mod xsd;
 
+pub use axes::Direction;
+pub use content::*;
 pub use model::*;
+pub use node::*;
+pub use roots::RootName;
+pub use simple::*;
+pub use wildcard::*;
 
 use std::path::PathBuf;
 
-use crate::source::{Name, Sources, Span};
+use crate::source::{Sources, Span};
 use crate::xml::Catalog;
 
 /// A broken schema, or (as a note) something that was left open.
@@ -17,22 +32,30 @@ pub struct SchemaProblem {
     pub help: Option<String>,
 }
 
-/// An allowed document element as the user names it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum RootName {
-    Exact(Name),
-    /// The global elements with this local name, in any namespace.
-    Local(String),
-    /// A prefix that the user did not bind: looked up in the schema files.
-    Prefixed(String, String),
+impl SchemaProblem {
+    fn at(span: Span, message: String) -> SchemaProblem {
+        SchemaProblem { span: Some(span), message, help: None }
+    }
 }
 
 /// Loads the files together. Without `roots`, any global element may be the document element.
 pub fn load(
-    _sources: &Sources,
-    _catalog: &Catalog,
-    _files: &[PathBuf],
-    _roots: &[RootName],
+    sources: &Sources,
+    catalog: &Catalog,
+    files: &[PathBuf],
+    roots: &[RootName],
 ) -> Result<Schema, SchemaProblem> {
-    todo!()
+    let mut builder = builder::Builder::new();
+    xsd::load(&mut builder, sources, catalog, files)?;
+    builder.finish(roots)
+}
+
+/// The candidate that `wanted` most likely misspells.
+fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let wanted = wanted.to_lowercase();
+    candidates
+        .map(|text| (strsim::osa_distance(&wanted, &text.to_lowercase()), text))
+        .min()
+        .filter(|(distance, _)| *distance <= wanted.len().div_ceil(4))
+        .map(|(_, text)| text)
 }
