@@ -79,4 +79,12 @@ mod tests {
         let text = "<x:stylesheet xmlns:x='urn:x'/> <!-- ~ error syntax-error `x:stylesheet` -->";
         Case::default().file("a.xsl", text).check();
     }
+
+    #[test]
+    fn other_xml_is_reported_only_where_it_was_asked_for() {
+        Case::default()
+            .file("settings.xsl", "<settings/>")
+            .file("order.xml", "<order/> <!-- ~ error syntax-error `order` -->")
+            .check();
+    }
 }

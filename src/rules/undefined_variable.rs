@@ -101,7 +101,8 @@ mod tests {
     fn a_fragment_gets_only_near_misses() {
         check_declarations(
             "<xsl:template name='row'><xsl:param name='width'/><xsl:param name='col1'/>
-              <a b='{$page.size} {$widths} {$col2}'/>
+              <xsl:param name='vMediaType'/>
+              <a b='{$page.size} {$widths} {$col2} {$mediaType}'/>
               <a b='{$widht}'/> <!-- ~ warning undefined-variable `widht` -->
             </xsl:template>",
         );
@@ -110,6 +111,26 @@ mod tests {
     #[test]
     fn many_undeclared_names_show_a_fragment() {
         check_body("<a b='{$a, $b, $c, $d, $e, $f, $g, $h, $i}'/>");
+        check_body("<a b='{$a, $b}'/><a b='{$a, $b}'/>");
+    }
+
+    #[test]
+    fn one_lost_declaration_is_one_finding() {
+        let outcome = check_body(
+            "<a b='{$rate}'/> <!-- ~ error undefined-variable `rate` -->
+            <a b='{$rate * $rate}'/>",
+        );
+        assert_eq!(outcome.findings[0].related.len(), 2);
+    }
+
+    #[test]
+    fn a_far_guess_is_offered_but_is_no_repair() {
+        let outcome = check_body(
+            "<xsl:variable name='tr.class'/><a b='{$its.class}'/> \
+             <!-- ~ error undefined-variable `its.class` -->",
+        );
+        assert_eq!(outcome.helps(), ["did you mean `$tr.class`?"]);
+        assert!(outcome.repairs().is_empty());
     }
 
     #[test]

@@ -34,11 +34,14 @@ pub fn report(
         finding
             .related
             .push(Label { span, text: "declared in a module that is not imported".to_owned() });
-    } else if let Some(meant) = meant {
+    } else if let Some((meant, slip)) = meant {
         let text = spell(meant, unresolved);
         let sigil = if unresolved.kind == Kind::Variable { "$" } else { "" };
         finding.help = Some(format!("did you mean `{sigil}{text}`?"));
-        finding.repair = Some(Repair { span: unresolved.span, text });
+        finding.repair = (slip <= Slip::OneEdit).then_some(Repair { span: unresolved.span, text });
+    } else if !unresolved.is_up_to_the_language() {
+        let help = "declare it, or check this file together with the module that imports it";
+        finding.help = Some(help.to_owned());
     }
     Some(finding)
 }
@@ -59,12 +62,12 @@ pub fn with_other_uses(mut finding: Finding, others: &[Span]) -> Finding {
 }
 
 /// A near spelling in the same namespace, or the same local name in another.
-fn meant(unresolved: &Unresolved<'_>) -> Option<Name> {
+fn meant(unresolved: &Unresolved<'_>) -> Option<(Name, Slip)> {
     let Name { ns, local } = unresolved.name;
     let candidates = || unresolved.candidates.iter().copied().filter(|it| *it != unresolved.name);
     let neighbours = candidates().filter(|it| it.ns == ns).map(|it| it.local.as_str());
     let near = spelling::nearest(&local, neighbours);
-    let in_namespace = |(near, _)| Name { ns, local: Atom::new(near) };
+    let in_namespace = |(near, slip)| (Name { ns, local: Atom::new(near) }, slip);
     if !unresolved.is_certain {
         let is_lone = unresolved.other_uses.is_empty() && unresolved.declaration.is_none();
         return near
@@ -73,11 +76,12 @@ fn meant(unresolved: &Unresolved<'_>) -> Option<Name> {
     }
     let namesake = candidates().filter(|it| it.local == local);
     let namesake = namesake.min_by_key(|it| (spell(*it, unresolved).len(), *it));
-    namesake.or(near.map(in_namespace))
+    namesake.map(|name| (name, Slip::Case)).or(near.map(in_namespace))
 }
 
-/// Whether the difference suggests a slip more than a second name, such as a plural or a number.
+/// Whether the difference suggests a slip more than a second name, such as `rows` or `vRow`.
 fn is_telling(written: &str, meant: &str, slip: Slip) -> bool {
     let stem = |name: &str| name.trim_end_matches('s').replace(|c: char| c.is_ascii_digit(), "");
-    slip <= Slip::OneEdit && written.len() >= 4 && stem(written) != stem(meant)
+    let is_one_change = slip == Slip::Case || strsim::damerau_levenshtein(written, meant) == 1;
+    is_one_change && written.len() >= 4 && stem(written) != stem(meant)
 }

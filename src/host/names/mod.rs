@@ -7,16 +7,13 @@ mod symbols;
 
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::arities::Arities;
 use self::scope::Walked;
 use self::symbols::Symbols;
 use super::{Module, Program, Workspace};
 use crate::source::{Name, Namespaces, Span};
-
-/// Beyond this many different undeclared names, an entry is taken for a part of something larger.
-const MOST_SLIPS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -48,7 +45,7 @@ pub struct Unresolved<'w> {
 
 impl Unresolved<'_> {
     /// The language says which functions its own namespaces hold, whatever the program declares.
-    fn is_up_to_the_language(&self) -> bool {
+    pub fn is_up_to_the_language(&self) -> bool {
         matches!(self.kind, Kind::Function { .. }) && builtin::is_reserved(self.name.ns)
     }
 }
@@ -86,9 +83,7 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
     let is_nearly_right = |&entry: &usize| {
         let reached =
             walked.iter().zip(&modules).filter(|(_, (_, entries))| entries.contains(entry));
-        let names = reached.flat_map(|(walked, _)| &walked.unresolved);
-        let names = names.filter(|it| !it.is_up_to_the_language()).map(|it| (it.name, it.kind));
-        names.collect::<FxHashSet<_>>().len() <= MOST_SLIPS
+        are_slips(reached.flat_map(|(walked, _)| &walked.unresolved))
     };
     let mains: FixedBitSet =
         entries_of(|module| module.looks_like_main).ones().filter(is_nearly_right).collect();
@@ -106,6 +101,19 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
         }
     }
     resolution
+}
+
+/// Slips are few and each is made once. Names from unseen modules are many, and used over and over.
+fn are_slips<'a>(unresolved: impl Iterator<Item = &'a Unresolved<'a>>) -> bool {
+    let mut uses: FxHashMap<(Name, Kind), usize> = FxHashMap::default();
+    for it in unresolved.filter(|it| !it.is_up_to_the_language() && it.out_of_scope.is_none()) {
+        *uses.entry((it.name, it.kind)).or_default() += 1 + it.other_uses.len();
+    }
+    match uses.values().filter(|&&count| count > 1).count() {
+        0 => uses.len() <= 8,
+        1 => uses.len() <= 2,
+        _ => false,
+    }
 }
 
 /// To ask for one function of a namespace shows that a processor may supply any of them.

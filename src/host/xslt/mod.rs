@@ -9,6 +9,7 @@ mod site;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -45,7 +46,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog
         constants: Constants::default(),
         aliases: Vec::new(),
     };
-    lowering.document(root);
+    lowering.document(root, &file.path);
     lowering.finish()
 }
 
@@ -59,27 +60,29 @@ struct Lowering {
 }
 
 impl Lowering {
-    fn document(&mut self, root: Element<'_>) {
+    fn document(&mut self, root: Element<'_>, path: &Path) {
         let xmlns = root.namespaces().binding(Atom::EMPTY);
         self.module.default_xmlns = xmlns.filter(|binding| !binding.uri.is_empty()).copied();
         if root.attribute_ns(uri::XSL, "version").is_some() && root.name().ns != self.xsl {
             return self.simplified_stylesheet(root);
         }
         // A stylesheet may be embedded in another document.
-        let mut found = false;
+        let (mut found, mut resembles_xslt) = (false, false);
         let mut pending = vec![root];
         while let Some(element) = pending.pop() {
             let name = element.name();
-            if name.ns == self.xsl && matches!(&*name.local, "stylesheet" | "transform" | "package")
-            {
+            let is_named_so = matches!(&*name.local, "stylesheet" | "transform" | "package");
+            resembles_xslt |= is_named_so || name.ns == self.xsl;
+            if name.ns == self.xsl && is_named_so {
                 found = true;
                 self.stylesheet(element);
             } else {
                 pending.extend(element.elements());
             }
         }
-        if !found {
-            self.module.is_whole = false;
+        self.module.is_whole &= found;
+        // XSL-FO and configuration files share the ending, and a walk picks them up.
+        if !found && (resembles_xslt || Language::of(path).is_none()) {
             let kind = ProblemKind::Syntax {
                 message: "this document is not an XSLT stylesheet".to_owned(),
                 help: Some(format!(

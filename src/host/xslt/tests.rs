@@ -1,5 +1,3 @@
-use std::path::Path;
-
 use super::*;
 use crate::host::{Expression, Initializer, Instruction, NewName, Workspace, load, names};
 use crate::source::Name;
