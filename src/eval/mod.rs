@@ -1,1 +1,28 @@
 //! The XPath-XSchema evaluator: an expression and a context to schema paths.
+//!
+//! `Paths` is sound and knows only the schema. `Evaluator` adds what a program needs on top:
+//! variables, functions, constructed nodes, and guesses where a context cannot be seen.
+
+mod axes;
+mod constructions;
+mod evaluator;
+mod functions;
+mod narrow;
+mod node_test;
+mod observation;
+mod paths;
+mod pattern;
+mod select;
+mod step;
+mod value;
+
+#[cfg(test)]
+mod tests;
+
+pub use constructions::Constructions;
+pub use evaluator::{Environment, Evaluator};
+pub use node_test::{Filter, principal_kind};
+pub use observation::{Observation, Outcome};
+pub use paths::{LayerId, Paths, SetId};
+pub use pattern::Matched;
+pub use value::{Traits, Value};

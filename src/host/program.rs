@@ -3,8 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::Language;
-use crate::source::{Atom, Binding, FileId, MappedText, Name, Namespaces, Span};
-use crate::syntax::{Expr, SequenceType, Version};
+use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span};
+use crate::syntax::{Expression, SequenceType};
 
 /// An index into `Workspace::modules`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -103,19 +103,6 @@ pub enum ConstructedName {
     Attribute(Name),
     /// A spelt-out local name whose namespace is computed.
     Local(Atom),
-}
-
-/// A parsed expression or pattern with its names resolved.
-pub struct Expression {
-    /// Its ranges are offsets into `text`.
-    pub tree: Expr,
-    pub text: MappedText,
-    /// The empty prefix is bound to the default element namespace of XPath, never to `xmlns`.
-    pub namespaces: Namespaces,
-    /// The version whose comparison rules apply.
-    pub version: Version,
-    /// It need not be valid: it may be excluded, or be meant for a processor that knows more.
-    pub is_tentative: bool,
 }
 
 /// `None` is an expression that could not be parsed or is computed; its value is unknown.
@@ -310,6 +297,13 @@ pub enum NewName {
     Fixed,
     /// `xsl:copy`
     OfContext,
-    /// The expressions in the value template of an element's or attribute's name.
-    Computed(Vec<Parsed>),
+    Computed(Box<ComputedName>),
+}
+
+pub struct ComputedName {
+    /// The expressions in the value template of the name.
+    pub parts: Vec<Parsed>,
+    pub is_element: bool,
+    /// `None` where the namespace is computed too.
+    pub ns: Option<Atom>,
 }

@@ -70,7 +70,7 @@ pub fn check(
     let (workspace, schema) = (workspace?, schema?);
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
-    let (mut findings, coverage) = rules::check(&workspace, schema.as_ref(), sources);
+    let (mut findings, coverage) = rules::check(&workspace, schema.as_ref());
     findings.retain(|finding| selection.shows(finding));
     put_in_order(&mut findings, sources);
     let outcome = Outcome {

@@ -1,8 +1,14 @@
 //! The lint rules: one file each, and their registry.
 
+mod coverage;
+mod dead_alternative;
+mod dead_steps;
 mod finding;
+mod impossible_step;
 mod malformed_xml;
 mod missing_module;
+#[cfg(test)]
+mod shop;
 mod spelling;
 mod syntax_error;
 #[cfg(test)]
@@ -11,17 +17,19 @@ mod undeclared_prefix;
 mod undefined_variable;
 mod unknown_function;
 mod unknown_key;
+mod unknown_name;
 mod unknown_template;
+mod unreachable_template;
 mod unresolved;
 
+pub use coverage::Coverage;
 pub use finding::{Finding, Label, Repair, Severity};
 
 use rayon::prelude::*;
 
-use crate::host::Workspace;
 use crate::host::names::{self, Kind, Unresolved};
+use crate::host::{self, Program, Workspace};
 use crate::schema::Schema;
-use crate::source::Sources;
 
 /// A rule's name and manual page.
 #[derive(Debug)]
@@ -41,23 +49,29 @@ pub static RULES: &[&Rule] = &[
     &unknown_function::RULE,
     &unknown_template::RULE,
     &unknown_key::RULE,
+    &impossible_step::RULE,
+    &unknown_name::RULE,
+    &dead_alternative::RULE,
+    &unreachable_template::RULE,
 ];
 
-/// How much of the code could be judged.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Coverage {
-    pub expressions: usize,
-    /// Name tests.
-    pub steps: usize,
-    pub steps_checked: usize,
+/// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
+pub fn check(workspace: &Workspace, schema: Option<&Schema>) -> (Vec<Finding>, Coverage) {
+    let on_schema = || -> Vec<(Vec<Finding>, usize)> {
+        let programs = workspace.programs.par_iter();
+        programs.filter_map(|program| Some(check_program(workspace, program, schema?))).collect()
+    };
+    let (by_program, (mut findings, mut coverage)) =
+        rayon::join(on_schema, || check_text(workspace));
+    for (found, steps_checked) in by_program {
+        findings.extend(found);
+        coverage.steps_checked += steps_checked;
+    }
+    (findings, coverage)
 }
 
-/// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
-pub fn check(
-    workspace: &Workspace,
-    _schema: Option<&Schema>,
-    _sources: &Sources,
-) -> (Vec<Finding>, Coverage) {
+/// The rules that need no schema.
+fn check_text(workspace: &Workspace) -> (Vec<Finding>, Coverage) {
     let resolution = names::resolve(workspace);
     let mut findings: Vec<_> = resolution.unresolved.par_iter().filter_map(check_name).collect();
     for module in &workspace.modules {
@@ -66,7 +80,19 @@ pub fn check(
         }
         findings.extend(undeclared_prefix::check(&module.problems));
     }
-    (findings, Coverage { expressions: resolution.expressions, ..Coverage::default() })
+    let steps = workspace.modules.par_iter().map(coverage::name_tests).sum();
+    (findings, Coverage { expressions: resolution.expressions, steps, steps_checked: 0 })
+}
+
+fn check_program(
+    workspace: &Workspace,
+    program: &Program,
+    schema: &Schema,
+) -> (Vec<Finding>, usize) {
+    let (mut flow, mut findings) = (host::analyse(workspace, program, schema), Vec::new());
+    let steps_checked = dead_steps::check(&mut flow, &mut findings);
+    unreachable_template::check(&mut flow, &mut findings);
+    (findings, steps_checked)
 }
 
 fn check_name(unresolved: &Unresolved<'_>) -> Option<Finding> {

@@ -88,7 +88,7 @@ impl Case {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
         let workspace = load(&sources, &catalog, &self.linted);
-        let (mut findings, coverage) = check(&workspace, schema.as_ref(), &sources);
+        let (mut findings, coverage) = check(&workspace, schema.as_ref());
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();

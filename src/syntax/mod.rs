@@ -1,6 +1,7 @@
 //! The grammar of XPath 1.0 to 3.1 and of XSLT patterns, one syntax tree, and its printer.
 
 mod ast;
+mod expression;
 mod grammar;
 mod names;
 mod pattern;
@@ -11,6 +12,7 @@ mod vocabulary;
 mod walk;
 
 pub use ast::*;
+pub use expression::Expression;
 pub use grammar::is_ncname;
 pub use names::{Reference, UndeclaredPrefix, references, resolve, resolve_sequence_type};
 

@@ -144,8 +144,8 @@ impl<'w> Walker<'w, '_> {
             }
             Instruction::UseAttributeSet(_) => {}
             Instruction::Construct { name, content } => {
-                if let NewName::Computed(parts) = name {
-                    parts.iter().for_each(|part| self.parsed(part));
+                if let NewName::Computed(name) = name {
+                    name.parts.iter().for_each(|part| self.parsed(part));
                 }
                 self.body(content);
             }

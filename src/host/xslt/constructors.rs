@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::site::{Given, Site, has_braces};
-use crate::host::{ConstructedName, Instruction, NewName};
+use crate::host::{ComputedName, ConstructedName, Instruction, NewName};
 use crate::source::{Atom, Name};
 use crate::xml::Text;
 
@@ -102,13 +102,15 @@ impl Lowering {
         default: Atom,
         kind: fn(Name) -> ConstructedName,
     ) -> NewName {
-        let Some(attribute) = site.written("name") else { return NewName::Computed(vec![None]) };
+        let is_element = site.element.name().local == "element";
+        let computed =
+            |parts, ns| NewName::Computed(Box::new(ComputedName { parts, is_element, ns }));
+        let Some(attribute) = site.written("name") else { return computed(vec![None], None) };
         let written = attribute.value().trim();
-        if has_braces(written) {
-            let parts = self.parse_template(site, attribute.value(), || attribute.mapped());
-            return NewName::Computed(parts);
-        }
-        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        let (prefix, local) = written
+            .split_once(':')
+            .filter(|(prefix, _)| !has_braces(prefix))
+            .unwrap_or(("", written));
         let ns = match site.given("namespace") {
             Given::Written(ns) if !has_braces(ns.value()) => Some(Atom::new(ns.value().trim())),
             Given::Written(_) | Given::Computed => None,
@@ -117,6 +119,14 @@ impl Lowering {
             Given::Absent if prefix == "xmlns" => None,
             Given::Absent => self.namespace(site, attribute, prefix),
         };
+        if has_braces(written) {
+            let parts = self.parse_template(site, attribute.value(), || attribute.mapped());
+            let computes_prefix = written.contains("}:") || written.contains(":'");
+            return computed(
+                parts,
+                ns.filter(|_| !computes_prefix || site.written("namespace").is_some()),
+            );
+        }
         let local = Atom::new(local);
         self.constructs(ns.map_or(ConstructedName::Local(local), |ns| kind(Name { ns, local })));
         NewName::Fixed

@@ -1,0 +1,179 @@
+//! The thirteen axes, on layers.
+
+use super::paths::{LayerOperation, Origin, SetOperation};
+use super::{Filter, LayerId, Paths, SetId};
+use crate::schema::{Direction, NodeId, NodeKind};
+use crate::syntax::Axis;
+
+impl Paths<'_> {
+    /// Every node that the step can select from `from`, wildcard nodes included.
+    pub fn step(&mut self, from: LayerId, axis: Axis, filter: Filter) -> LayerId {
+        if from.is_empty() {
+            return from;
+        }
+        if let Some(&known) = self.steps.get(&(from, axis, filter)) {
+            return known;
+        }
+        let (along, passing) = (self.along(from, axis), self.passing(filter));
+        let reached = self.restrict(along, passing);
+        self.steps.insert((from, axis, filter), reached);
+        reached
+    }
+
+    pub fn along(&mut self, from: LayerId, axis: Axis) -> LayerId {
+        if from.is_empty() || axis == Axis::Itself {
+            return from;
+        }
+        let operation = LayerOperation::Along(from, axis);
+        if let Some(&known) = self.layer_results.get(&operation) {
+            return known;
+        }
+        let reached = self.follow(from, axis);
+        self.layer_results.insert(operation, reached);
+        reached
+    }
+
+    fn follow(&mut self, from: LayerId, axis: Axis) -> LayerId {
+        let nodes = self.nodes(from);
+        match axis {
+            Axis::Itself => from,
+            Axis::Child => self.below(SetOperation::Children(nodes), from),
+            Axis::Attribute => self.below(SetOperation::Attributes(nodes), from),
+            Axis::Namespace => {
+                let owners = self.step(from, Axis::Itself, Filter::Kind(NodeKind::Element));
+                let namespace = self.set_of((!owners.is_empty()).then_some(NodeId::NAMESPACE));
+                self.layer(namespace, Origin::ChildOf(owners))
+            }
+            Axis::Descendant => {
+                let parents = self.along(from, Axis::DescendantOrSelf);
+                self.below(SetOperation::Descendants(nodes), parents)
+            }
+            Axis::DescendantOrSelf => {
+                let all = self.with_descendants(nodes);
+                self.layer(all, Origin::Within(from))
+            }
+            Axis::Parent => self.parents(from),
+            Axis::Ancestor => self.ancestors(from),
+            Axis::AncestorOrSelf => {
+                let ancestors = self.along(from, Axis::Ancestor);
+                self.join(from, ancestors)
+            }
+            Axis::FollowingSibling => self.siblings(from, Direction::Following),
+            Axis::PrecedingSibling => self.siblings(from, Direction::Preceding),
+            Axis::Preceding => self.beyond(from, Axis::PrecedingSibling),
+            Axis::Following => {
+                // An element's content follows its attributes and namespaces.
+                let attributes = self.step(from, Axis::Itself, Filter::Kind(NodeKind::Attribute));
+                let namespaces = self.step(from, Axis::Itself, Filter::Kind(NodeKind::Namespace));
+                let attached = self.join(attributes, namespaces);
+                let owners = self.along(attached, Axis::Parent);
+                let content = self.along(owners, Axis::Descendant);
+                let beyond = self.beyond(from, Axis::FollowingSibling);
+                self.join(content, beyond)
+            }
+        }
+    }
+
+    fn below(&mut self, operation: SetOperation, parents: LayerId) -> LayerId {
+        let nodes = self.compute(operation);
+        self.layer(nodes, Origin::ChildOf(parents))
+    }
+
+    fn with_descendants(&mut self, nodes: SetId) -> SetId {
+        let descendants = self.compute(SetOperation::Descendants(nodes));
+        self.union(nodes, descendants)
+    }
+
+    /// Declarations that no allowed root reaches stand above only those that none reaches either.
+    fn upward(&mut self, nodes: SetId, operation: fn(SetId) -> SetOperation) -> SetId {
+        let above = self.compute(operation(nodes));
+        let reachable = self.intersection(above, self.reachable);
+        match self.difference(nodes, self.reachable) {
+            SetId::EMPTY => reachable,
+            stray => {
+                let above_stray = self.compute(operation(stray));
+                self.union(reachable, above_stray)
+            }
+        }
+    }
+
+    fn parents(&mut self, of: LayerId) -> LayerId {
+        let nodes = self.nodes(of);
+        match self.origin(of) {
+            Origin::Anywhere => {
+                let parents = self.upward(nodes, SetOperation::Parents);
+                self.anywhere(parents)
+            }
+            Origin::ChildOf(above) => {
+                let parents = self.compute(SetOperation::Parents(nodes));
+                self.restrict(above, parents)
+            }
+            Origin::Within(top) => {
+                let inside = self.inside(top, SetOperation::Parents(nodes));
+                let at_top = self.restrict(top, nodes);
+                let outside = self.along(at_top, Axis::Parent);
+                self.join(inside, outside)
+            }
+        }
+    }
+
+    fn ancestors(&mut self, of: LayerId) -> LayerId {
+        let nodes = self.nodes(of);
+        match self.origin(of) {
+            Origin::Anywhere => {
+                let ancestors = self.upward(nodes, SetOperation::Ancestors);
+                self.anywhere(ancestors)
+            }
+            Origin::ChildOf(_) => {
+                let parents = self.along(of, Axis::Parent);
+                self.along(parents, Axis::AncestorOrSelf)
+            }
+            Origin::Within(top) => {
+                let inside = self.inside(top, SetOperation::Ancestors(nodes));
+                let on_the_way = self.union(nodes, self.nodes(inside));
+                let at_top = self.restrict(top, on_the_way);
+                let outside = self.along(at_top, Axis::Ancestor);
+                self.join(inside, outside)
+            }
+        }
+    }
+
+    fn inside(&mut self, top: LayerId, operation: SetOperation) -> LayerId {
+        let (all, nodes) = (self.along(top, Axis::DescendantOrSelf), self.compute(operation));
+        self.restrict(all, nodes)
+    }
+
+    fn siblings(&mut self, of: LayerId, direction: Direction) -> LayerId {
+        let parents = self.along(of, Axis::Parent);
+        let (above, nodes) = (self.set(self.nodes(parents)), self.set(self.nodes(of)));
+        let siblings = self.intern(self.schema.siblings(above, nodes, direction));
+        self.layer(siblings, Origin::ChildOf(parents))
+    }
+
+    fn beyond(&mut self, from: LayerId, sideways: Axis) -> LayerId {
+        let line = self.along(from, Axis::AncestorOrSelf);
+        let siblings = self.along(line, sideways);
+        self.along(siblings, Axis::DescendantOrSelf)
+    }
+
+    /// The nodes from which `axis` can lead into `target`, or `None` where that rules out little.
+    pub(super) fn sources(&mut self, axis: Axis, target: SetId) -> Option<SetId> {
+        match axis {
+            Axis::Itself => Some(target),
+            Axis::Child | Axis::Attribute => Some(self.compute(SetOperation::Parents(target))),
+            Axis::Descendant => Some(self.compute(SetOperation::Ancestors(target))),
+            Axis::DescendantOrSelf => {
+                let ancestors = self.compute(SetOperation::Ancestors(target));
+                Some(self.union(target, ancestors))
+            }
+            Axis::Parent => {
+                let children = self.compute(SetOperation::Children(target));
+                let attributes = self.compute(SetOperation::Attributes(target));
+                let namespaces = self.passing(Filter::Kind(NodeKind::Namespace));
+                let attached = self.union(attributes, namespaces);
+                Some(self.union(children, attached))
+            }
+            _ => None,
+        }
+    }
+}

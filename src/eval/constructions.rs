@@ -1,0 +1,41 @@
+//! The names that a program's constructors can give to nodes.
+
+use rustc_hash::FxHashSet;
+
+use super::Filter;
+use crate::schema::NodeKind;
+use crate::source::{Atom, Name};
+
+#[derive(Default)]
+pub struct Constructions {
+    names: FxHashSet<Filter>,
+    /// Namespaces of elements with computed names; `None` is a computed namespace.
+    computed: FxHashSet<Option<Atom>>,
+}
+
+impl Constructions {
+    pub fn add(&mut self, kind: NodeKind, ns: Option<Atom>, local: Atom) {
+        self.names.insert(Filter::Local(kind, local));
+        self.names
+            .insert(Filter::Named(kind, Name { ns: ns.unwrap_or_else(any_namespace), local }));
+    }
+
+    pub fn add_computed(&mut self, ns: Option<Atom>) {
+        self.computed.insert(ns);
+    }
+
+    pub fn spells(&self, filter: Filter) -> bool {
+        self.names.contains(&filter)
+            || matches!(filter, Filter::Named(kind, name)
+                if self.names.contains(&Filter::Named(kind, Name { ns: any_namespace(), ..name })))
+    }
+
+    pub(super) fn computes_elements_in(&self, ns: Option<Atom>) -> bool {
+        ns.is_none() || self.computed.contains(&ns) || self.computed.contains(&None)
+    }
+}
+
+fn any_namespace() -> Atom {
+    static ANY: std::sync::LazyLock<Atom> = std::sync::LazyLock::new(|| Atom::new("{*}"));
+    *ANY
+}

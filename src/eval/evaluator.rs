@@ -1,0 +1,234 @@
+//! Abstract evaluation of an expression, in time linear in its size.
+
+use super::step::Place;
+use super::{Constructions, Observation, Paths, Traits, Value};
+use crate::source::{Atom, Name};
+use crate::syntax::{
+    Axis, Clause, Expr, ExprKind, Expression, Function, Operator, Parameter, TypeOperator,
+};
+
+/// What only the program around an expression knows.
+pub trait Environment {
+    /// `None` if the program has no such global variable.
+    fn global(&mut self, name: Name) -> Option<Value>;
+    /// `None` if the program has no such function.
+    fn call(&mut self, paths: &mut Paths, name: Name, arguments: &[Value]) -> Option<Value>;
+    /// The nodes of `documents` that a key finds; with no name, any key.
+    fn key(&mut self, paths: &mut Paths, name: Option<Name>, documents: Value) -> Value;
+    fn accumulator(&mut self, paths: &mut Paths, name: Option<Name>, documents: Value) -> Value;
+}
+
+pub struct Evaluator<'a, 's, 'e, E> {
+    pub paths: &'a mut Paths<'s>,
+    pub environment: &'a mut E,
+    pub constructions: &'a Constructions,
+    /// Local variables, innermost last.
+    pub variables: &'a mut Vec<(Name, Value)>,
+    pub observations: &'a mut Vec<Observation<'e>>,
+    pub expression: &'e Expression,
+    /// The values of `current()` and `current-group()`.
+    pub current: Value,
+    pub group: Value,
+}
+
+impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
+    pub fn value_of(&mut self, expr: &'e Expr, focus: Value) -> Value {
+        match &expr.kind {
+            ExprKind::String(_) | ExprKind::Number(_) => Value::ATOMIC,
+            ExprKind::ContextItem => focus,
+            ExprKind::Root => self.paths.roots(focus),
+            ExprKind::Variable(name) => {
+                name.expanded().map_or(Value::FOREIGN, |n| self.variable(n))
+            }
+            ExprKind::Step(step) => self.step(step, focus, Place::default()),
+            ExprKind::Path(parts) | ExprKind::Map(parts) => self.path(parts, 0, focus),
+            ExprKind::Filter { base, predicates } => {
+                let base = self.operand(base, focus);
+                self.predicates(predicates, base)
+            }
+            ExprKind::Sequence(items) => items.iter().fold(Value::NOTHING, |sum, item| {
+                let value = self.value_of(item, focus);
+                self.paths.join_values(sum, value)
+            }),
+            ExprKind::Union(all) => self.alternatives(all, |this, one| this.value_of(one, focus)),
+            ExprKind::Or(any) if any.iter().any(asks_where_it_is) => {
+                self.alternatives(any, |this, one| this.value_of(one, focus));
+                Value::ATOMIC
+            }
+            ExprKind::Binary { operator, left, right } => {
+                self.binary(*operator, left, right, focus)
+            }
+            ExprKind::Typed { operator: TypeOperator::Treat, operand, of } => {
+                let value = self.value_of(operand, focus);
+                self.paths.conform(self.constructions, value, Some(of))
+            }
+            ExprKind::If { condition, then, otherwise } => {
+                self.value_of(condition, focus);
+                let (then, otherwise) =
+                    (self.value_of(then, focus), self.value_of(otherwise, focus));
+                self.paths.join_values(then, otherwise)
+            }
+            ExprKind::Flwor { clauses, result } => self.scoped(|this| {
+                clauses.iter().for_each(|clause| this.clause(clause, focus));
+                this.value_of(result, focus)
+            }),
+            ExprKind::Quantified { bindings, condition, .. } => self.scoped(|this| {
+                for binding in bindings {
+                    let value = this.value_of(&binding.value, focus);
+                    this.bind(&binding.variable, value);
+                }
+                this.value_of(condition, focus);
+                Value::ATOMIC
+            }),
+            ExprKind::Call { name, arguments, .. } => self.call(name, arguments, focus),
+            ExprKind::FunctionReference { name, arity } => self.function_reference(name, *arity),
+            ExprKind::InlineFunction(function) => self.inline_function(function),
+            ExprKind::Placeholder => Value::UNKNOWN,
+            ExprKind::DynamicCall { .. } | ExprKind::Lookup { .. } => {
+                self.operands(expr, focus);
+                Value::FOREIGN
+            }
+            ExprKind::Or(_)
+            | ExprKind::And(_)
+            | ExprKind::Unary { .. }
+            | ExprKind::Typed { .. }
+            | ExprKind::MapConstructor(_)
+            | ExprKind::SquareArray(_)
+            | ExprKind::CurlyArray(_) => self.operands(expr, focus),
+        }
+    }
+
+    /// Evaluates the operands of something that yields no nodes.
+    fn operands(&mut self, expr: &'e Expr, focus: Value) -> Value {
+        let mut result = Value::ATOMIC;
+        expr.for_each_child(&mut |child| {
+            result = result.with(self.value_of(child, focus).atomized().traits);
+        });
+        result
+    }
+
+    /// In `(a, b)[1]` and `(a, b)/c` the items are fallbacks for each other, as in a union.
+    fn operand(&mut self, expr: &'e Expr, focus: Value) -> Value {
+        match &expr.kind {
+            ExprKind::Sequence(all) => {
+                self.alternatives(all, |this, one| this.value_of(one, focus))
+            }
+            _ => self.value_of(expr, focus),
+        }
+    }
+
+    /// Evaluates `parts` from position `first` on.
+    pub(super) fn path(&mut self, parts: &'e [Expr], first: usize, mut value: Value) -> Value {
+        for (index, part) in parts.iter().enumerate().skip(first) {
+            value = match &part.kind {
+                ExprKind::Step(step) => {
+                    let (before, after) = (&parts[..index], &parts[index + 1..]);
+                    self.step(step, value, Place { before, after, starts_pattern: false })
+                }
+                _ => self.operand(part, value),
+            };
+        }
+        value
+    }
+
+    pub(super) fn alternatives(
+        &mut self,
+        all: &'e [Expr],
+        mut evaluate: impl FnMut(&mut Self, &'e Expr) -> Value,
+    ) -> Value {
+        let first = self.observations.len();
+        let (mut sum, mut live) = (Value::NOTHING, 0);
+        let mut only_live = first..first;
+        for one in all {
+            let start = self.observations.len();
+            let value = evaluate(self, one);
+            if value.is_live() {
+                live += 1;
+                only_live = start..self.observations.len();
+            }
+            sum = self.paths.join_values(sum, value);
+        }
+        for (index, seen) in self.observations.iter_mut().enumerate().skip(first) {
+            if live > 1 || (live == 1 && !only_live.contains(&index)) {
+                seen.alternatives.get_or_insert(all);
+            }
+        }
+        sum
+    }
+
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: &'e Expr,
+        right: &'e Expr,
+        focus: Value,
+    ) -> Value {
+        let left_at = self.observations.len();
+        let left_value = self.value_of(left, focus);
+        let right_at = self.observations.len();
+        let right_value = self.value_of(right, focus);
+        match operator {
+            Operator::Intersect | Operator::Except => left_value,
+            Operator::Concatenate => left_value.atomized().with(right_value.atomized().traits),
+            Operator::General(_) | Operator::Value(_) => {
+                for (side, at, other) in
+                    [(left, left_at, right_value), (right, right_at, left_value)]
+                {
+                    if let (ExprKind::Step(step), Some(seen)) =
+                        (&side.kind, self.observations.get_mut(at))
+                        && std::ptr::eq(seen.step, &**step)
+                    {
+                        seen.compared_with = Some(other);
+                    }
+                }
+                Value::ATOMIC
+            }
+            _ => Value::ATOMIC,
+        }
+    }
+
+    fn clause(&mut self, clause: &'e Clause, focus: Value) {
+        let (Clause::For(binding) | Clause::Let(binding)) = clause;
+        let value = self.value_of(&binding.value, focus);
+        self.bind(&binding.variable, value);
+    }
+
+    fn inline_function(&mut self, function: &'e Function) -> Value {
+        self.scoped(|this| {
+            function.parameters.iter().for_each(|parameter| this.bind(parameter, Value::UNKNOWN));
+            this.value_of(&function.body, Value::ATOMIC);
+            Value::ATOMIC
+        })
+    }
+
+    fn scoped(&mut self, evaluate: impl FnOnce(&mut Self) -> Value) -> Value {
+        let outer = self.variables.len();
+        let value = evaluate(self);
+        self.variables.truncate(outer);
+        value
+    }
+
+    fn bind(&mut self, variable: &Parameter, value: Value) {
+        let value = self.paths.conform(self.constructions, value, variable.declared.as_ref());
+        self.variables.extend(variable.name.expanded().map(|name| (name, value)));
+    }
+
+    fn lookup(&mut self, name: Name) -> Option<Value> {
+        let local = self.variables.iter().rev().find(|(bound, _)| *bound == name);
+        local.map(|&(_, value)| value).or_else(|| self.environment.global(name))
+    }
+
+    fn variable(&mut self, name: Name) -> Value {
+        self.lookup(name).unwrap_or(Value::FOREIGN.with(Traits::ATOMIC))
+    }
+
+    pub(super) fn is_variable(&mut self, local: Atom) -> bool {
+        self.lookup(Name { ns: Atom::EMPTY, local }).is_some()
+    }
+}
+
+/// `self::a or parent::b` lists places, as the union of a pattern does.
+fn asks_where_it_is(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Step(step)
+        if matches!(step.axis, Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf))
+}

@@ -1,0 +1,266 @@
+//! Schema paths, shared: interned node sets, in layers that link to the layer they came from.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Filter;
+use crate::schema::{NodeId, NodeSet, Schema};
+use crate::syntax::Axis;
+
+/// How many levels of parents survive a join. Bounding it makes every fixpoint finite.
+const JOINED_LEVELS: u8 = 3;
+/// A longer chain of layers forgets its origin, which bounds recursion over it.
+const TALLEST_CHAIN: u8 = 120;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SetId(u32);
+
+impl SetId {
+    pub const EMPTY: SetId = SetId(0);
+}
+
+/// The nodes that a step reaches, with what is known of how it reached them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LayerId(u32);
+
+impl LayerId {
+    pub const EMPTY: LayerId = LayerId(0);
+
+    pub fn is_empty(self) -> bool {
+        self == LayerId::EMPTY
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Anywhere,
+    /// A node's parent, if it has one, is in that layer.
+    ChildOf(LayerId),
+    /// A node is in that layer or below a node of it. This is the loop of a recursive schema.
+    Within(LayerId),
+}
+
+#[derive(Clone, Copy)]
+struct Layer {
+    nodes: SetId,
+    origin: Origin,
+    height: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum SetOperation {
+    Union(SetId, SetId),
+    Intersection(SetId, SetId),
+    Difference(SetId, SetId),
+    Children(SetId),
+    Attributes(SetId),
+    Parents(SetId),
+    Descendants(SetId),
+    Ancestors(SetId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum LayerOperation {
+    Along(LayerId, Axis),
+    Join(LayerId, LayerId, u8),
+}
+
+/// The sets and layers of one analysis. Every operation is computed once.
+pub struct Paths<'s> {
+    pub schema: &'s Schema,
+    sets: Vec<Rc<NodeSet>>,
+    set_ids: FxHashMap<Rc<NodeSet>, SetId>,
+    set_results: FxHashMap<SetOperation, SetId>,
+    layers: Vec<Layer>,
+    layer_ids: FxHashMap<(SetId, Origin), LayerId>,
+    pub(super) layer_results: FxHashMap<LayerOperation, LayerId>,
+    pub(super) filters: FxHashMap<Filter, SetId>,
+    pub(super) steps: FxHashMap<(LayerId, Axis, Filter), LayerId>,
+    pub reachable: SetId,
+    pub wildcards: SetId,
+    /// The document node.
+    pub root: LayerId,
+}
+
+impl<'s> Paths<'s> {
+    pub fn new(schema: &'s Schema) -> Paths<'s> {
+        let mut paths = Paths {
+            schema,
+            sets: Vec::new(),
+            set_ids: FxHashMap::default(),
+            set_results: FxHashMap::default(),
+            layers: vec![Layer { nodes: SetId::EMPTY, origin: Origin::Anywhere, height: 0 }],
+            layer_ids: FxHashMap::default(),
+            layer_results: FxHashMap::default(),
+            filters: FxHashMap::default(),
+            steps: FxHashMap::default(),
+            reachable: SetId::EMPTY,
+            wildcards: SetId::EMPTY,
+            root: LayerId::EMPTY,
+        };
+        paths.intern(schema.empty_set());
+        paths.reachable = paths.intern(schema.reachable().clone());
+        paths.wildcards = paths.intern(schema.wildcards().clone());
+        let document = paths.set_of([NodeId::DOCUMENT]);
+        paths.root = paths.anywhere(document);
+        paths
+    }
+
+    pub fn intern(&mut self, set: NodeSet) -> SetId {
+        if let Some(&id) = self.set_ids.get(&set) {
+            return id;
+        }
+        let id = SetId(self.sets.len() as u32);
+        let set = Rc::new(set);
+        self.sets.push(Rc::clone(&set));
+        self.set_ids.insert(set, id);
+        id
+    }
+
+    pub fn set_of(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> SetId {
+        let mut set = self.schema.empty_set();
+        nodes.into_iter().for_each(|node| set.insert(node));
+        self.intern(set)
+    }
+
+    pub fn set(&self, id: SetId) -> &NodeSet {
+        &self.sets[id.0 as usize]
+    }
+
+    pub fn union(&mut self, a: SetId, b: SetId) -> SetId {
+        if a == b || a.min(b) == SetId::EMPTY {
+            return a.max(b);
+        }
+        self.compute(SetOperation::Union(a.min(b), a.max(b)))
+    }
+
+    pub fn intersection(&mut self, a: SetId, b: SetId) -> SetId {
+        if a == b || a.min(b) == SetId::EMPTY {
+            return a.min(b);
+        }
+        self.compute(SetOperation::Intersection(a.min(b), a.max(b)))
+    }
+
+    pub fn difference(&mut self, a: SetId, b: SetId) -> SetId {
+        if a.min(b) == SetId::EMPTY {
+            return a;
+        }
+        self.compute(SetOperation::Difference(a, b))
+    }
+
+    pub(super) fn compute(&mut self, operation: SetOperation) -> SetId {
+        if let Some(&known) = self.set_results.get(&operation) {
+            return known;
+        }
+        let combine = |a: SetId, b: SetId, with: fn(&mut NodeSet, &NodeSet)| {
+            let mut set = self.set(a).clone();
+            with(&mut set, self.set(b));
+            set
+        };
+        let set = match operation {
+            SetOperation::Union(a, b) => combine(a, b, NodeSet::union_with),
+            SetOperation::Intersection(a, b) => combine(a, b, NodeSet::intersect_with),
+            SetOperation::Difference(a, b) => combine(a, b, NodeSet::subtract),
+            SetOperation::Children(of) => self.schema.children(self.set(of)),
+            SetOperation::Attributes(of) => self.schema.attributes(self.set(of)),
+            SetOperation::Parents(of) => self.schema.parents(self.set(of)),
+            SetOperation::Descendants(of) => self.schema.descendants(self.set(of)),
+            SetOperation::Ancestors(of) => self.schema.ancestors(self.set(of)),
+        };
+        let id = self.intern(set);
+        self.set_results.insert(operation, id);
+        id
+    }
+
+    pub(super) fn layer(&mut self, nodes: SetId, origin: Origin) -> LayerId {
+        if nodes == SetId::EMPTY {
+            return LayerId::EMPTY;
+        }
+        let height = match origin {
+            Origin::Anywhere => 0,
+            Origin::ChildOf(above) | Origin::Within(above) => {
+                self.layers[above.0 as usize].height + 1
+            }
+        };
+        if height > TALLEST_CHAIN {
+            return self.anywhere(nodes);
+        }
+        *self.layer_ids.entry((nodes, origin)).or_insert_with(|| {
+            self.layers.push(Layer { nodes, origin, height });
+            LayerId(self.layers.len() as u32 - 1)
+        })
+    }
+
+    /// These nodes, wherever the schema allows them.
+    pub fn anywhere(&mut self, nodes: SetId) -> LayerId {
+        self.layer(nodes, Origin::Anywhere)
+    }
+
+    pub fn nodes(&self, layer: LayerId) -> SetId {
+        self.layers[layer.0 as usize].nodes
+    }
+
+    pub fn members(&self, layer: LayerId) -> impl Iterator<Item = NodeId> + '_ {
+        self.set(self.nodes(layer)).iter()
+    }
+
+    pub(super) fn origin(&self, layer: LayerId) -> Origin {
+        self.layers[layer.0 as usize].origin
+    }
+
+    /// For the layer of a `//`, the layer that it starts from.
+    pub fn loop_start(&self, layer: LayerId) -> Option<LayerId> {
+        match self.origin(layer) {
+            Origin::Within(top) => Some(top),
+            _ => None,
+        }
+    }
+
+    pub fn restrict(&mut self, layer: LayerId, to: SetId) -> LayerId {
+        let nodes = self.intersection(self.nodes(layer), to);
+        if nodes == self.nodes(layer) { layer } else { self.layer(nodes, self.origin(layer)) }
+    }
+
+    pub fn without(&mut self, layer: LayerId, unwanted: SetId) -> LayerId {
+        let nodes = self.difference(self.nodes(layer), unwanted);
+        if nodes == self.nodes(layer) { layer } else { self.layer(nodes, self.origin(layer)) }
+    }
+
+    /// A layer that holds both. Repeated joins into one layer only ever grow, and settle.
+    pub fn join(&mut self, a: LayerId, b: LayerId) -> LayerId {
+        self.join_levels(a, b, JOINED_LEVELS)
+    }
+
+    fn join_levels(&mut self, a: LayerId, b: LayerId, levels: u8) -> LayerId {
+        if levels == JOINED_LEVELS && (a == b || a.min(b).is_empty()) {
+            return a.max(b);
+        }
+        let operation = LayerOperation::Join(a.min(b), a.max(b), levels);
+        if let Some(&known) = self.layer_results.get(&operation) {
+            return known;
+        }
+        let nodes = self.union(self.nodes(a), self.nodes(b));
+        let is_unlinked = |layer: LayerId| self.origin(layer) == Origin::Anywhere;
+        let origin = if levels == 0 || (is_unlinked(a) && is_unlinked(b)) {
+            Origin::Anywhere
+        } else {
+            let (above_a, above_b) = (self.along(a, Axis::Parent), self.along(b, Axis::Parent));
+            let above = self.join_levels(above_a, above_b, levels - 1);
+            self.origin_if_informative(nodes, above)
+        };
+        let joined = self.layer(nodes, origin);
+        self.layer_results.insert(operation, joined);
+        joined
+    }
+
+    /// A link that says no more than the schema does is dropped, so equal layers get equal ids.
+    fn origin_if_informative(&mut self, nodes: SetId, above: LayerId) -> Origin {
+        let unlinked = self.anywhere(nodes);
+        if self.along(unlinked, Axis::Parent) == above {
+            Origin::Anywhere
+        } else {
+            Origin::ChildOf(above)
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Context flow: a fixpoint that carries values to every expression of a program.
+//!
+//! A program is cut into units (a template's pattern, its body, a function, ...) that talk
+//! through cells. A unit is evaluated again whenever a cell that it read has grown, and what it
+//! observed last holds for all the contexts that reach it.
+
+mod calls;
+mod cells;
+mod index;
+mod instructions;
+mod modes;
+mod run;
+
+use self::cells::Cells;
+use self::index::{Index, UnitKind};
+use self::run::{Run, Trace};
+use super::{Mode, Module, ModuleId, Program, Template, Workspace};
+use crate::eval::{Observation, Paths, Value};
+use crate::schema::Schema;
+use crate::source::Span;
+use crate::syntax::Expression;
+
+/// What reaches each step and template of one program.
+pub struct Flow<'w, 's> {
+    pub paths: Paths<'s>,
+    /// Grouped by module.
+    pub observations: Vec<(&'w Module, Vec<Observation<'w>>)>,
+    /// Expressions that are the whole value of a variable or parameter, and select nothing.
+    pub empty_defaults: Vec<&'w Expression>,
+    pub rules: Vec<RuleReach<'w>>,
+    pub applications: Vec<Application>,
+    pub modes: Vec<ModeReach>,
+}
+
+pub struct RuleReach<'w> {
+    pub template: &'w Template,
+    /// What the pattern matches anywhere in a document.
+    pub matches: Value,
+    pub is_reached: bool,
+    /// In a module that no other imports; a shared module may serve callers that are not here.
+    pub is_in_entry: bool,
+}
+
+/// One `xsl:apply-templates` in one of its modes.
+#[derive(Clone, Copy)]
+pub struct Application {
+    pub span: Span,
+    /// The template that holds it.
+    pub within: Option<Span>,
+    pub mode: Mode,
+    pub has_select: bool,
+    pub selected: Value,
+}
+
+pub struct ModeReach {
+    pub mode: Mode,
+    pub offered: Value,
+    /// Nothing in the program applies it, so its callers are unknown.
+    pub is_entered_from_outside: bool,
+}
+
+pub fn analyse<'w, 's>(
+    workspace: &'w Workspace,
+    program: &Program,
+    schema: &'s Schema,
+) -> Flow<'w, 's> {
+    let index = Index::new(workspace, program);
+    let mut paths = Paths::new(schema);
+    let mut cells = Cells::new(&index, &mut paths);
+    let mut traces: Vec<Trace> = index.units.iter().map(|_| Trace::default()).collect();
+
+    while let Some(unit) = cells.next_stale() {
+        Run::new(&index, &mut cells, &mut paths, unit, &mut traces[unit.index()]).unit();
+    }
+    // What no context reaches never runs, but its names are still worth checking.
+    cells.freeze();
+    for unit in index.unit_ids() {
+        let trace = &mut traces[unit.index()];
+        if !trace.was_reached {
+            Run::new(&index, &mut cells, &mut paths, unit, trace).unit();
+        }
+    }
+
+    let mut flow = Flow {
+        paths,
+        observations: Vec::new(),
+        empty_defaults: Vec::new(),
+        rules: Vec::new(),
+        applications: Vec::new(),
+        modes: modes::reach(&index, &cells),
+    };
+    let mut last: Option<ModuleId> = None;
+    for (unit, mut trace) in index.units.iter().zip(traces) {
+        if let UnitKind::Pattern { template, body } = unit.kind {
+            let is_reached = cells.peek(cells.context_of(body)).exists();
+            let is_in_entry = unit.module.is_some_and(|id| program.entries.contains(&id));
+            flow.rules.push(RuleReach {
+                template,
+                matches: trace.matches,
+                is_reached,
+                is_in_entry,
+            });
+        }
+        flow.empty_defaults.append(&mut trace.empty_defaults);
+        flow.applications.append(&mut trace.applications);
+        match (unit.module, flow.observations.last_mut()) {
+            (Some(_), Some((_, seen))) if unit.module == last => {
+                seen.append(&mut trace.observations)
+            }
+            (Some(id), _) => flow.observations.push((workspace.module(id), trace.observations)),
+            (None, _) => {}
+        }
+        last = unit.module;
+    }
+    flow
+}

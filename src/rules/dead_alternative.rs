@@ -1,0 +1,33 @@
+//! One alternative of a union is dead while another is live.
+
+use super::dead_steps::DeadStep;
+use super::{Rule, Severity, impossible_step, unknown_name};
+
+pub static RULE: Rule = Rule {
+    name: "dead-alternative",
+    summary: "One alternative of a union selects nothing, while another can",
+    manual: r#"Stylesheets that serve several versions of a schema list the names of all of them, so a dead
+alternative is often deliberate. It is only noise once the other versions are gone.
+
+```xml
+<xsl:apply-templates select="info | bookinfo"/>
+```
+
+Remove the alternative that the schema no longer has:
+
+```xml
+<xsl:apply-templates select="info"/>
+```
+
+The items of `(a, b)[1]` and the operands of `self::a or parent::b` count as alternatives too. An
+alternative that is one slip away from a live name is reported as `impossible-step` or
+`unknown-name` instead."#,
+};
+
+pub(super) fn claim(step: &DeadStep) -> Option<Severity> {
+    let is_dead = impossible_step::claim(step).or(unknown_name::claim(step)).is_some();
+    (is_dead && step.is_alternative && !step.is_near_miss).then_some(Severity::Info)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,186 @@
+//! A dead step in plain words.
+
+use super::{DeadStep, Knowledge};
+use crate::eval::{Filter, LayerId, Observation, Paths, principal_kind};
+use crate::schema::{NodeId, NodeKind, Schema};
+use crate::source::{Atom, Name, Namespaces, Span};
+use crate::syntax::{Axis, ExprKind, Spelling};
+
+const CONTEXTS_SHOWN: usize = 3;
+const CHOICES_SHOWN: usize = 8;
+
+/// How the name is written in this scope, without `@`; `None` if no prefix is bound for it.
+pub fn lexical(name: Name, kind: NodeKind, namespaces: &Namespaces) -> Option<String> {
+    let default = match kind {
+        NodeKind::Element => namespaces.resolve(Atom::EMPTY).unwrap_or_default(),
+        _ => Atom::EMPTY,
+    };
+    if name.ns == default {
+        return Some(name.local.to_string());
+    }
+    if name.ns.is_empty() {
+        return Some(format!("Q{{}}{}", name.local));
+    }
+    namespaces.prefix_of(name.ns).map(|prefix| format!("{prefix}:{}", name.local))
+}
+
+pub fn node(schema: &Schema, node: NodeId, namespaces: &Namespaces) -> String {
+    let kind = schema.kind(node);
+    let Some(name) = schema.name(node) else {
+        return String::from(match kind {
+            NodeKind::Document => "the document node",
+            NodeKind::Element => "wildcard content",
+            NodeKind::Attribute => "a wildcard attribute",
+            NodeKind::Text => "a text node",
+            NodeKind::Comment => "a comment",
+            NodeKind::Instruction => "a processing instruction",
+            NodeKind::Namespace => "a namespace node",
+        });
+    };
+    let written = lexical(name, kind, namespaces).filter(|written| !written.starts_with("Q{"));
+    let sign = if kind == NodeKind::Attribute { "@" } else { "" };
+    format!("`{sign}{}`", written.unwrap_or_else(|| name.local.to_string()))
+}
+
+/// The distinct names in a layer. Nodes without a name count only where there are no others.
+pub fn names(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> Vec<String> {
+    let schema = paths.schema;
+    let has_names = paths.members(layer).any(|n| schema.name(n).is_some());
+    let mut seen = rustc_hash::FxHashSet::default();
+    let distinct = paths.members(layer).filter(|&n| match schema.name(n) {
+        Some(name) => seen.insert((name, schema.kind(n))),
+        None => !has_names,
+    });
+    let mut names: Vec<String> = distinct.map(|n| node(schema, n, namespaces)).collect();
+    names.sort();
+    names.dedup();
+    names
+}
+
+pub fn list(names: &[String], most: usize, conjunction: &str) -> String {
+    match names {
+        [] => String::new(),
+        [only] => only.clone(),
+        _ if names.len() > most + 1 => {
+            format!("{} {conjunction} {} more", names[..most].join(", "), names.len() - most)
+        }
+        [others @ .., last] => format!("{} {conjunction} {last}", others.join(", ")),
+    }
+}
+
+/// The context as the user thinks of it: for `a//b`, that is `a`, and the axis is `descendant`.
+pub fn context(paths: &Paths, seen: &Observation) -> (LayerId, Axis) {
+    let follows_slashes = matches!(seen.before.last().map(|part| &part.kind), Some(ExprKind::Step(step))
+        if step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated);
+    match paths.loop_start(seen.context.nodes) {
+        Some(top) if follows_slashes && matches!(seen.step.axis, Axis::Child | Axis::Attribute) => {
+            (top, Axis::Descendant)
+        }
+        _ => (seen.context.nodes, seen.step.axis),
+    }
+}
+
+pub fn fault(paths: &Paths, step: &DeadStep) -> String {
+    let seen = &step.seen;
+    let test = seen.step.test.to_string();
+    let noun =
+        if principal_kind(seen.step.axis) == NodeKind::Attribute { "attribute" } else { "element" };
+    let (context, axis) = context(paths, seen);
+    let is_anywhere = seen.starts_pattern || (axis == Axis::Descendant && context == paths.root);
+    if context.is_empty() || is_anywhere {
+        return match seen.filter {
+            Filter::Named(_, name)
+                if step.is_undeclared && name.ns.is_empty() && is_namespaced(step) =>
+            {
+                format!("the schema has no {noun} `{test}` in no namespace")
+            }
+            _ if step.is_undeclared => format!("the schema has no {noun} `{test}`"),
+            _ => format!("{noun} `{test}` occurs in no document with an allowed root"),
+        };
+    }
+    let relation = match axis {
+        Axis::Child => "child",
+        Axis::Attribute => "attribute",
+        Axis::Namespace => "namespace node",
+        Axis::Descendant | Axis::DescendantOrSelf if noun == "attribute" => {
+            "attribute, at any depth,"
+        }
+        Axis::Descendant | Axis::DescendantOrSelf => "descendant",
+        Axis::Parent => "parent",
+        Axis::Ancestor | Axis::AncestorOrSelf => "ancestor",
+        Axis::FollowingSibling => "following sibling",
+        Axis::PrecedingSibling => "preceding sibling",
+        Axis::Following => "following element",
+        Axis::Preceding => "preceding element",
+        Axis::Itself => "",
+    };
+    let names = names(paths, context, &seen.expression.namespaces);
+    let subject = list(&names, CONTEXTS_SHOWN, "or");
+    match (names.len(), axis) {
+        (_, Axis::Itself) => format!("the context is {subject}, never `{test}`"),
+        (1, _) => format!("{subject} has no {relation} `{test}`"),
+        _ => format!("the context is {subject}, and has no {relation} `{test}`"),
+    }
+}
+
+fn is_namespaced(step: &DeadStep) -> bool {
+    matches!(step.hint(), Some(super::Hint::Namespace(_)))
+}
+
+pub fn consequence(step: &DeadStep) -> &'static str {
+    let is_pattern = step.seen.starts_pattern;
+    match step.knowledge {
+        _ if step.is_alternative => "this alternative finds nothing",
+        Knowledge::Proved if is_pattern => "never matches",
+        Knowledge::Proved => "never selects anything",
+        _ if is_pattern => "matches nothing in valid input",
+        _ => "selects nothing in valid input",
+    }
+}
+
+/// What may stand where the step does.
+pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
+    let seen = &step.seen;
+    let (context, axis) = context(paths, seen);
+    let kind = principal_kind(axis);
+    let what = match axis {
+        _ if context.is_empty() || seen.starts_pattern => return None,
+        _ if seen.filter == Filter::Kind(NodeKind::Text) => return None,
+        Axis::Child if context == paths.root => "document elements",
+        Axis::Child => "children",
+        Axis::Attribute => "attributes",
+        Axis::Parent => "parents",
+        Axis::Ancestor => "ancestors",
+        Axis::FollowingSibling => "following siblings",
+        Axis::PrecedingSibling => "preceding siblings",
+        _ => return None,
+    };
+    let schema = paths.schema;
+    let reached = paths.step(context, axis, Filter::Kind(kind));
+    let is_shown =
+        |&n: &NodeId| schema.name(n).is_some_and(|name| name.ns != crate::source::uri::XSI);
+    let shown: Vec<NodeId> = paths.members(reached).filter(is_shown).collect();
+    let shown = paths.set_of(shown);
+    let shown = paths.restrict(reached, shown);
+    let names = names(paths, shown, &seen.expression.namespaces);
+    Some(match names.len() {
+        0 if kind == NodeKind::Attribute => "the schema declares no attributes here".to_owned(),
+        0 => format!("the schema declares no {what} here that are elements"),
+        _ => format!("possible {what}: {}", list(&names, CHOICES_SHOWN, "and")),
+    })
+}
+
+/// The declaration that explains most: of what was meant, or else of the context.
+pub fn declaration(paths: &Paths, step: &DeadStep) -> Option<(Span, String)> {
+    let (schema, namespaces) = (paths.schema, &step.seen.expression.namespaces);
+    let meant = step.suggestion.as_ref().and_then(|suggestion| suggestion.target);
+    let shown = meant.or_else(|| {
+        let (context, _) = context(paths, &step.seen);
+        let first = paths.members(context).next()?;
+        paths.members(context).all(|n| schema.name(n) == schema.name(first)).then_some(first)
+    })?;
+    Some((
+        schema.declared_at(shown)?,
+        format!("{} is declared here", node(schema, shown, namespaces)),
+    ))
+}

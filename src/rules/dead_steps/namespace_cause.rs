@@ -1,0 +1,126 @@
+//! Many steps that one namespace declaration kills are one finding, at the declaration.
+
+use super::{Hint, Verdict};
+use crate::eval::{Filter, Observation, Outcome, Paths, SetId};
+use crate::host::Module;
+use crate::rules::{Finding, Label, Repair, Severity};
+use crate::schema::NodeKind;
+use crate::source::{Atom, Binding, Name};
+use crate::syntax::{NameTest, NodeTest, Qualifier};
+
+const STEPS_SHOWN: usize = 3;
+
+/// The binding through which a step's name got its namespace.
+fn binding(seen: &Observation) -> Option<Binding> {
+    let NodeTest::Name(NameTest::Exact(name)) = &seen.step.test else { return None };
+    let prefix = match (name.qualifier, seen.filter) {
+        (Qualifier::Prefix(prefix), _) => prefix,
+        (Qualifier::None, Filter::Named(NodeKind::Element, _)) => Atom::EMPTY,
+        _ => return None,
+    };
+    let declared = seen.expression.namespaces.binding(prefix).filter(|b| Some(b.uri) == name.ns);
+    Some(Binding { prefix, uri: name.ns?, declared_at: declared.and_then(|b| b.declared_at) })
+}
+
+pub(super) fn fold(
+    paths: &mut Paths,
+    module: &Module,
+    observations: &[Observation],
+    verdicts: &mut Vec<Verdict>,
+    findings: &mut Vec<Finding>,
+) {
+    let mut suspects: Vec<(Binding, Atom)> = Vec::new();
+    for verdict in verdicts.iter().filter(|verdict| verdict.severity > Severity::Info) {
+        if let (Some(Hint::Namespace(meant)), Some(bound)) =
+            (verdict.step.hint(), binding(&verdict.step.seen))
+            && suspects.iter().all(|(known, _)| *known != bound)
+        {
+            suspects.push((bound, meant));
+        }
+    }
+    for (bound, meant) in suspects {
+        let is_live = |seen: &&Observation| seen.outcome == Outcome::Live;
+        let mut live = observations.iter().filter(is_live);
+        // Whoever writes `p:a` elsewhere in the file forgot a prefix, not a declaration.
+        let forgot_prefix = |seen: &Observation| {
+            bound.uri.is_empty() && !meant.is_empty() && seen.filter.namespace() == Some(meant)
+        };
+        if live.any(|seen| binding(seen) == Some(bound) || forgot_prefix(seen)) {
+            continue;
+        }
+        let mut is_explained = |seen: &Observation| {
+            matches!(seen.filter, Filter::Named(kind, name) if binding(seen) == Some(bound)
+                && paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY)
+        };
+        let count = observations.iter().filter(|seen| is_explained(seen)).count();
+        let cause = Cause { module, bound, meant, count };
+        if count > 1 {
+            let explained: Vec<Verdict> =
+                verdicts.extract_if(.., |v| is_explained(&v.step.seen)).collect();
+            findings.extend(cause.finding(&explained));
+        } else {
+            let unprefixed = verdicts.iter_mut().filter(|v| is_explained(&v.step.seen));
+            for suggestion in unprefixed.filter_map(|verdict| verdict.step.suggestion.as_mut()) {
+                suggestion.advice = match suggestion.text {
+                    Some(_) => format!("{} Or {}", suggestion.advice, cause.advice()),
+                    None => cause.advice(),
+                };
+            }
+        }
+    }
+}
+
+struct Cause<'a> {
+    module: &'a Module,
+    bound: Binding,
+    meant: Atom,
+    count: usize,
+}
+
+fn namespace(ns: Atom) -> String {
+    if ns.is_empty() { "no namespace".to_owned() } else { format!("`{ns}`") }
+}
+
+impl Cause<'_> {
+    fn advice(&self) -> String {
+        let Cause { bound, meant, .. } = self;
+        match (bound.prefix.is_empty(), meant.is_empty()) {
+            (false, false) => format!("bind `{}` to `{meant}`", bound.prefix),
+            (false, true) => format!("drop the prefix `{}:` from these names", bound.prefix),
+            (true, true) => "remove this default namespace, or write names as `Q{}name`".to_owned(),
+            (true, false) => self.module.language.default_namespace_advice(*meant),
+        }
+    }
+
+    fn finding(&self, explained: &[Verdict]) -> Option<Finding> {
+        let Cause { module, bound, meant, count } = *self;
+        let worst = explained.iter().rev().max_by_key(|verdict| verdict.severity)?;
+        let subject = match bound.prefix.is_empty() {
+            true => "unprefixed names are in".to_owned(),
+            false => format!("the prefix `{}` stands for", bound.prefix),
+        };
+        let message = format!(
+            "{subject} {}, but the schema has these names in {}",
+            namespace(bound.uri),
+            namespace(meant)
+        );
+        let span = bound.declared_at.unwrap_or(module.head);
+        let mut finding = Finding::new(worst.rule, worst.severity, span, message);
+        finding.label = Some(format!("{count} steps find nothing because of this"));
+        finding.help = Some(self.advice());
+        if bound.declared_at.is_some() && !meant.is_empty() {
+            finding.repair = Some(Repair { span, text: meant.to_string() });
+        }
+        if let Some(xmlns) =
+            module.default_xmlns.filter(|xmlns| bound.uri.is_empty() && xmlns.uri == meant)
+        {
+            let text = "`xmlns` does not apply to XPath".to_owned();
+            finding.related.extend(xmlns.declared_at.map(|span| Label { span, text }));
+        }
+        finding.related.extend(explained.iter().take(STEPS_SHOWN).map(|verdict| Label {
+            span: verdict.step.span(),
+            text: super::describe::consequence(&verdict.step).to_owned(),
+        }));
+        Some(finding)
+    }
+}

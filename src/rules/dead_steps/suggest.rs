@@ -1,0 +1,254 @@
+//! The likely repair of a dead step.
+
+use super::describe::lexical;
+use super::route;
+use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
+use crate::rules::spelling::{Slip, slip};
+use crate::schema::{NodeId, NodeKind};
+use crate::source::{Atom, Name, TextRange, uri};
+use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling};
+
+/// Names that mean something else once `()` follows, and are rarely the names of elements.
+const NULLARY: [&str; 6] = ["true", "false", "last", "position", "current", "local-name"];
+/// The same, but common as the names of elements.
+const NULLARY_OR_ELEMENT: [&str; 5] = ["text", "node", "comment", "name", "processing-instruction"];
+/// In shorter names, one edit is as likely to be another word as a slip.
+const SHORTEST_MISSPELLING: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hint {
+    /// The same local name is live in this namespace.
+    Namespace(Atom),
+    Other,
+}
+
+pub struct Suggestion {
+    pub hint: Hint,
+    pub advice: String,
+    /// What `text` replaces.
+    pub range: TextRange,
+    /// `None` where the repair takes more than an edit of the expression.
+    pub text: Option<String>,
+    /// The declaration that the repaired step finds.
+    pub target: Option<NodeId>,
+    /// So close that it gives the mistake away even where the context is not certain.
+    pub is_near: bool,
+    meant: Option<Filter>,
+}
+
+impl Suggestion {
+    pub fn edit(range: TextRange, text: String, target: Option<NodeId>) -> Suggestion {
+        Suggestion {
+            hint: Hint::Other,
+            advice: format!("did you mean `{text}`?"),
+            range,
+            text: Some(text),
+            target,
+            is_near: false,
+            meant: None,
+        }
+    }
+
+    fn near_if(self, is_near: bool) -> Suggestion {
+        Suggestion { is_near, ..self }
+    }
+
+    /// `@id | @xml:id` is no slip: whoever wrote it knew both spellings.
+    pub fn is_among_alternatives(&self, seen: &Observation) -> bool {
+        self.meant.is_some_and(|meant| {
+            let siblings = seen.alternatives.unwrap_or_default().iter();
+            siblings.filter(|one| !one.range.contains(seen.step.head)).any(|one| {
+                // Other alternatives may pass through the same name on the way to something else.
+                step_at(one, seen.after.len()).is_some_and(|filter| filter == meant)
+            })
+        })
+    }
+}
+
+/// The test of the step that has `from_end` parts after it.
+fn step_at(expr: &Expr, from_end: usize) -> Option<Filter> {
+    let parts = match &expr.kind {
+        ExprKind::Path(parts) => parts.as_slice(),
+        _ => std::slice::from_ref(expr),
+    };
+    match &parts.iter().rev().nth(from_end)?.kind {
+        ExprKind::Step(step) => Filter::of(step.axis, &step.test),
+        _ => None,
+    }
+}
+
+pub fn suggest(paths: &mut Paths, seen: &Observation) -> Option<Suggestion> {
+    if seen.filter == Filter::Kind(NodeKind::Text) {
+        let range = TextRange { start: seen.before.last()?.range.end, end: seen.step.head.end };
+        let is_attribute = |n| paths.schema.kind(n) == NodeKind::Attribute;
+        return paths.members(seen.context.nodes).all(is_attribute).then(|| Suggestion {
+            advice: "an attribute has a value but no text node: drop `/text()`".to_owned(),
+            ..Suggestion::edit(range, String::new(), None)
+        });
+    }
+    let (kind, local) = seen.filter.spelling()?;
+    let context = match seen.context.nodes {
+        LayerId::EMPTY => paths.anywhere(paths.reachable),
+        known => known,
+    };
+    let mut search = Search { paths, seen, context, kind, local };
+    let spelling = search.spelling();
+    let (close, distant) = match spelling {
+        Some((suggestion, Slip::TwoEdits)) => (None, Some(suggestion)),
+        other => (other.map(|(suggestion, _)| suggestion), None),
+    };
+    let is_misplaced = matches!(seen.filter, Filter::Named(kind, name) if search.paths.schema.declares(name, kind));
+    let slip = search
+        .namespace()
+        .or_else(|| search.other_kind())
+        .or_else(|| search.parentheses())
+        .or_else(|| search.variable());
+    if slip.is_some() {
+        return slip;
+    }
+    // A name that exists elsewhere was more likely put in the wrong place than misspelt.
+    let close = match close {
+        Some(close) if !is_misplaced => return Some(close),
+        close => close,
+    };
+    search.quotes().or_else(|| route::suggest(search.paths, seen, kind)).or(close).or(distant)
+}
+
+struct Search<'a, 's, 'w> {
+    paths: &'a mut Paths<'s>,
+    seen: &'a Observation<'w>,
+    context: LayerId,
+    kind: NodeKind,
+    local: Atom,
+}
+
+impl Search<'_, '_, '_> {
+    fn axis(&self) -> Axis {
+        let is_anywhere = self.seen.starts_pattern || self.seen.context.nodes.is_empty();
+        if is_anywhere { Axis::Itself } else { self.seen.step.axis }
+    }
+
+    fn live(&mut self, axis: Axis, filter: Filter) -> Vec<(NodeId, Name)> {
+        let (schema, reached) = (self.paths.schema, self.paths.step(self.context, axis, filter));
+        self.paths.members(reached).filter_map(|node| Some((node, schema.name(node)?))).collect()
+    }
+
+    /// A name on its own, as an operand might be: no prefix, axis or further step.
+    fn is_bare(&self) -> bool {
+        let step = self.seen.step;
+        step.axis == Axis::Child
+            && step.spelling == Spelling::Abbreviated
+            && matches!(step.test, NodeTest::Name(NameTest::Exact(name)) if name.qualifier == Qualifier::None)
+    }
+
+    /// The step with another name in it.
+    fn renamed(&self, (node, name): (NodeId, Name), kind: NodeKind) -> Suggestion {
+        let step = self.seen.step;
+        let written = match self.seen.filter {
+            Filter::Local(..) => Some(format!("*:{}", name.local)),
+            _ => lexical(name, kind, &self.seen.expression.namespaces),
+        };
+        let axis = match (kind, step.spelling) {
+            (NodeKind::Attribute, _) => "@".to_owned(),
+            (_, Spelling::Full) if kind == self.kind => format!("{}::", step.axis.name()),
+            _ => String::new(),
+        };
+        let text = format!("{axis}{}", written.as_deref().unwrap_or(&name.local));
+        let edit = Suggestion::edit(step.head, text, Some(node));
+        let edit = Suggestion { meant: Some(Filter::Named(kind, name)), ..edit };
+        if written.is_some() {
+            return edit;
+        }
+        let advice = format!(
+            "`{}` is in the namespace `{}`: bind a prefix to it, and use that here",
+            name.local, name.ns
+        );
+        Suggestion { advice, text: None, ..edit }
+    }
+
+    /// Whether a name in the step's namespace could be a slip for one in `ns`.
+    fn may_confuse(&self, ns: Atom) -> bool {
+        let (context, written) = (self.seen.context, self.seen.filter.namespace().unwrap_or(ns));
+        // Other documents and wildcard content are where other vocabularies belong.
+        let is_other_vocabulary = !written.is_empty()
+            && !self.paths.schema.defines(written)
+            && (self.seen.is_admitted || context.has(Traits::FOREIGN));
+        // What computed names and other schema versions bring is no slip either.
+        written == ns
+            || !(is_other_vocabulary || written == uri::XML || context.has(Traits::COMPUTED))
+    }
+
+    fn namespace(&mut self) -> Option<Suggestion> {
+        let found = *self.live(self.axis(), Filter::Local(self.kind, self.local)).first()?;
+        let suggestion = self.renamed(found, self.kind).near_if(self.may_confuse(found.1.ns));
+        Some(Suggestion { hint: Hint::Namespace(found.1.ns), ..suggestion })
+    }
+
+    fn other_kind(&mut self) -> Option<Suggestion> {
+        let (axis, kind) = match self.seen.step.axis {
+            Axis::Child if self.seen.after.is_empty() => (Axis::Attribute, NodeKind::Attribute),
+            Axis::Attribute => (Axis::Child, NodeKind::Element),
+            _ => return None,
+        };
+        let axis = if self.axis() == Axis::Itself { Axis::Itself } else { axis };
+        let found = *self.live(axis, Filter::Local(kind, self.local)).first()?;
+        // With a context of any node at all, some element or attribute has most names.
+        let is_near = axis != Axis::Itself && self.may_confuse(found.1.ns);
+        Some(self.renamed(found, kind).near_if(is_near))
+    }
+
+    fn parentheses(&self) -> Option<Suggestion> {
+        let local = self.local.as_str();
+        let is_nullary = NULLARY.contains(&local);
+        let is_near = is_nullary || !self.seen.context.has(Traits::FOREIGN);
+        let stands_alone = self.seen.after.is_empty() || local == "current";
+        (self.is_bare() && stands_alone && (is_nullary || NULLARY_OR_ELEMENT.contains(&local)))
+            .then(|| {
+                Suggestion::edit(self.seen.step.head, format!("{local}()"), None).near_if(is_near)
+            })
+    }
+
+    fn variable(&self) -> Option<Suggestion> {
+        let seen = self.seen;
+        (seen.names_variable && self.is_bare() && seen.before.is_empty() && !seen.starts_pattern)
+            .then(|| {
+                Suggestion::edit(seen.step.head, format!("${}", self.local), None)
+                    .near_if(!seen.context.has(Traits::FOREIGN))
+            })
+    }
+
+    fn quotes(&self) -> Option<Suggestion> {
+        let other = self.seen.compared_with?;
+        let is_text = !other.nodes.is_empty() || other.has(Traits::NODE_NAME);
+        let is_attribute = |node| self.paths.schema.kind(node) == NodeKind::Attribute;
+        // Two elements are often compared; an attribute or a name rather meets a string.
+        let is_likely = self.paths.members(other.nodes).all(is_attribute)
+            || self.paths.schema.with_local_name(self.local).is_empty();
+        (is_text && is_likely && self.is_bare() && self.seen.step.predicates.is_empty())
+            .then(|| Suggestion::edit(self.seen.step.head, format!("'{}'", self.local), None))
+    }
+
+    fn spelling(&mut self) -> Option<(Suggestion, Slip)> {
+        let written = self.seen.filter.namespace();
+        let (slip, _, name, node) = self
+            .live(self.axis(), Filter::Kind(self.kind))
+            .into_iter()
+            .filter_map(|(node, name)| {
+                Some((slip(&self.local, &name.local)?, written != Some(name.ns), name, node))
+            })
+            .min()?;
+        let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
+        let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
+        let is_near = written.is_none_or(|ns| ns == name.ns)
+            && (slip == Slip::Case
+                || (slip == Slip::OneEdit && is_misspelling(&self.local, &name.local)));
+        Some((self.renamed((node, name), self.kind).near_if(is_near), slip))
+    }
+}
+
+/// `sect6` beside `sect5` continues a series; it is not misspelt.
+fn is_misspelling(written: &str, meant: &str) -> bool {
+    let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
+    written.chars().count().max(meant.chars().count()) >= SHORTEST_MISSPELLING
+        && letters(written) != letters(meant)
+}
