@@ -33,7 +33,7 @@ pub struct Suggestion {
     pub target: Option<NodeId>,
     /// So close that it gives the mistake away even where the context is not certain.
     pub is_near: bool,
-    meant: Option<Filter>,
+    pub meant: Option<Filter>,
 }
 
 impl Suggestion {
