@@ -131,13 +131,19 @@ fn what_prevents_a_run_is_status_2_on_standard_error() {
         ("--schema shop.xsd --root /order", "Q{uri}local"),
         ("--root order", "--schema"),
         ("--ns urn:shop", "PREFIX=URI"),
-        ("--select impossible-stpe", "did you mean `impossible-step`?"),
+        ("--select syntax-eror", "did you mean `syntax-error`?"),
         ("--format yaml", "concise"),
     ] {
         let run = run(&directory, words);
         assert_eq!((run.status, run.stdout.as_str()), (2, ""), "{words}");
         assert_has(&run.stderr, cause);
     }
+}
+
+#[test]
+fn a_file_that_is_not_there_gets_no_snippet() {
+    let run = run(&shop("1"), "--schema absent.xsd");
+    assert_eq!(run.stderr.trim().lines().count(), 1, "{}", run.stderr);
 }
 
 #[test]
@@ -244,7 +250,7 @@ fn catalogs_come_from_the_flag_and_from_the_environment() {
 }
 
 fn many_findings() -> TempDir {
-    let body: String = (0..500).map(|n| format!(r#"<xsl:value-of select="$v{n}"/>"#)).collect();
+    let body: String = (0..500).map(|n| format!(r#"<xsl:value-of select="f{n}()"/>"#)).collect();
     project(&[("a.xsl", &stylesheet(&body)), ("b.xsl", &stylesheet(&body))])
 }
 
@@ -253,7 +259,9 @@ fn the_output_does_not_depend_on_the_threads() {
     let directory = many_findings();
     let with =
         |threads| Run::of(check_command(directory.path(), &[]).env("RAYON_NUM_THREADS", threads));
-    assert!(with("1").stdout == with("5").stdout);
+    let alone = with("1").stdout;
+    assert_has(&alone, "1000 errors");
+    assert!(alone == with("5").stdout);
 }
 
 #[test]

@@ -46,7 +46,12 @@ fn excerpts(entry: &Entry<'_>, sources: &Sources) -> Vec<Excerpt> {
         line: u32,
         marks: Vec<Mark<'a>>,
     }
-    let primary = entry.span.map(|span| (span, entry.label, true));
+    // A file that could not be read has nothing to show, and the message already names it.
+    let adds_something = |span: &Span| {
+        let file = sources.get(span.file);
+        !(file.text.is_empty() && entry.message.contains(&*file.path.to_string_lossy()))
+    };
+    let primary = entry.span.filter(adds_something).map(|span| (span, entry.label, true));
     let related = entry.related.iter().map(|label| (label.span, Some(&*label.text), false));
     let mut groups: Vec<Group<'_>> = Vec::new();
     for (Span { file, start, end }, label, is_primary) in primary.into_iter().chain(related) {
