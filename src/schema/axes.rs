@@ -98,18 +98,16 @@ impl Schema {
 
     /// The inverse of `children` and `attributes`, reachable or not; every element for `NAMESPACE`.
     pub fn parents(&self, of: &NodeSet) -> NodeSet {
-        self.gather(&self.axes.parents, of, |node| self.row(self.neighbours(node, Incoming)))
+        self.gather(&self.axes.parents, of, |node| self.parent_row(node))
     }
 
     pub fn descendants(&self, of: &NodeSet) -> NodeSet {
-        self.close(&self.closures().descendants, of, |node| {
-            self.row(self.reach(node, Outgoing).iter().filter(|&below| self.is_child(below)))
-        })
+        self.close(&self.closures().descendants, of, |node| self.row(self.below(node).iter()))
     }
 
     pub fn ancestors(&self, of: &NodeSet) -> NodeSet {
         self.close(&self.closures().ancestors, of, |node| {
-            self.row(self.reach(node, Incoming).iter())
+            self.row(self.reach(node, &self.axes.parents, Schema::parent_row).iter())
         })
     }
 
@@ -136,16 +134,24 @@ impl Schema {
         result
     }
 
-    /// The nodes one or more edges away.
-    pub(super) fn reach(&self, start: NodeId, direction: petgraph::Direction) -> NodeSet {
+    /// The descendants of one node, not cached.
+    pub(super) fn below(&self, node: NodeId) -> NodeSet {
+        self.reach(node, &self.axes.children, Schema::child_row)
+    }
+
+    /// The nodes one or more steps away.
+    fn reach(
+        &self,
+        start: NodeId,
+        rows: &PerClass<Row>,
+        step: fn(&Self, NodeId) -> Row,
+    ) -> NodeSet {
         let mut reached = self.empty_set();
         let mut pending = vec![start];
         while let Some(node) = pending.pop() {
-            for next in self.neighbours(node, direction) {
-                if !reached.contains(next) {
-                    reached.insert(next);
-                    pending.push(next);
-                }
+            if let Some(row) = rows.get(node, || step(self, node)) {
+                row.list_missing_from(&reached, &mut pending);
+                row.add_to(&mut reached);
             }
         }
         reached
@@ -166,6 +172,10 @@ impl Schema {
 
     fn child_row(&self, parent: NodeId) -> Row {
         self.row(self.neighbours(parent, Outgoing).filter(|&node| self.is_child(node)))
+    }
+
+    fn parent_row(&self, child: NodeId) -> Row {
+        self.row(self.neighbours(child, Incoming))
     }
 
     fn gather(&self, rows: &PerClass<Row>, of: &NodeSet, build: impl Fn(NodeId) -> Row) -> NodeSet {
@@ -193,7 +203,13 @@ impl Schema {
 
     fn closures(&self) -> &Closures {
         self.axes.closures.get_or_init(|| {
-            let components = kosaraju_scc(&self.graph);
+            // Only elements can be part of a cycle, and most edges lead elsewhere.
+            let elements = self.of_kind(NodeKind::Element);
+            let to_element = |edge, _: &Edge| {
+                let (_, child) = self.graph.edge_endpoints(edge)?;
+                elements.contains(NodeId::new(child.index())).then_some(())
+            };
+            let components = kosaraju_scc(&self.graph.filter_map(|_, _| Some(()), to_element));
             let mut component_of = vec![None; self.node_count()];
             for (component, nodes) in components.iter().enumerate() {
                 nodes.iter().for_each(|node| component_of[node.index()] = Some(component));

@@ -59,3 +59,6 @@ fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Optio
         .filter(|(distance, _)| *distance <= wanted.len().div_ceil(4))
         .map(|(_, text)| text)
 }
+
+#[cfg(test)]
+mod tests;

@@ -146,8 +146,9 @@ impl Schema {
     /// The nodes, attributes included, that can occur in a document with an allowed root.
     pub fn reachable(&self) -> &NodeSet {
         self.reachable.get_or_init(|| {
-            let mut nodes = self.reach(NodeId::DOCUMENT, petgraph::Outgoing);
-            nodes.insert(NodeId::DOCUMENT);
+            let mut nodes = self.below(NodeId::DOCUMENT);
+            nodes.union_with(&self.attributes(&nodes));
+            nodes.extend([NodeId::DOCUMENT, NodeId::NAMESPACE]);
             nodes
         })
     }

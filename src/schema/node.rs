@@ -219,6 +219,15 @@ impl Row {
         }
     }
 
+    pub fn list_missing_from(&self, set: &NodeSet, list: &mut Vec<NodeId>) {
+        let is_missing = |&node: &NodeId| !set.contains(node);
+        match self {
+            Row::Few(nodes) => list.extend(nodes.iter().copied().filter(is_missing)),
+            Row::Many(nodes) if nodes.is_subset(set) => {}
+            Row::Many(nodes) => list.extend(nodes.iter().filter(is_missing)),
+        }
+    }
+
     pub fn contains(&self, node: NodeId) -> bool {
         match self {
             Row::Few(nodes) => nodes.contains(&node),

@@ -1,6 +1,10 @@
 //! Attribute declarations, uses, groups and wildcards.
 
-use super::components::{Component, Reference, Site, Space};
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::components::{Component, ComponentId, Reference, Site, Space};
 use super::particles::wildcard;
 use super::{Loader, Result};
 use crate::schema::{
@@ -10,6 +14,9 @@ use crate::schema::{
 use crate::source::{Atom, Name, Span, uri};
 
 const XML_ATTRIBUTES: [&str; 4] = ["base", "id", "lang", "space"];
+
+/// What a type or group declares itself, and the groups that it refers to.
+pub type OwnAttributes = (AttributeSet, VecDeque<ComponentId>);
 
 /// The attributes of a type or group.
 #[derive(Clone, Default)]
@@ -146,7 +153,8 @@ impl<'d> Loader<'_, 'd> {
             None => site.local_name("attributeFormDefault")?,
         };
         let usage = site.tag.get("use");
-        if usage == Some("prohibited") {
+        // Some XSD 1.0 validators accept a prohibited attribute that has its fixed value.
+        if usage == Some("prohibited") && site.tag.get("fixed").is_none() {
             self.builder.declare(name, NodeKind::Attribute);
             set.prohibited.push(name);
             return Ok(());
@@ -165,28 +173,64 @@ impl<'d> Loader<'_, 'd> {
         Ok(())
     }
 
-    /// What the children of `parent` declare.
-    pub(super) fn attribute_set(&mut self, parent: Site<'d>) -> Result<AttributeSet> {
-        let mut set = AttributeSet::default();
-        if let Some(any) = parent.child(&["anyAttribute"]) {
-            set.wildcard = Some(wildcard(any)?);
-            set.wildcard_at = Some(any.tag.span());
+    /// What the children of `parent` declare, the groups that they refer to included.
+    pub(super) fn attribute_set(
+        &mut self,
+        parent: Site<'d>,
+        default_group: Option<Reference>,
+    ) -> Result<AttributeSet> {
+        let (mut set, mut pending) = self.own_attributes(parent)?;
+        if let Some(reference) = default_group {
+            let from = Site { original: None, ..parent };
+            self.refer_to_group(reference, from, &mut set, &mut pending)?;
         }
-        for site in parent.children() {
-            match site.tag.kind() {
-                "attribute" => self.add_attribute(site, &mut set)?,
-                "attributeGroup" => {
-                    set.add_group(self.referenced_group(site.required_reference("ref")?, site)?);
-                }
-                _ => {}
+        // XSD 1.1 lets attribute groups refer to one another in a circle.
+        let mut seen = FxHashSet::default();
+        while let Some(id) = pending.pop_front() {
+            if seen.insert(id) {
+                let (more, groups) = self.attribute_group(self.components.get(id))?;
+                set.add_group(more);
+                pending.extend(groups);
             }
         }
         Ok(set)
     }
 
-    fn referenced_group(&mut self, reference: Reference, from: Site) -> Result<AttributeSet> {
+    pub(super) fn attribute_group(&mut self, group: Component<'d>) -> Result<OwnAttributes> {
+        self.once(group, |done| &mut done.attribute_groups, |this| this.own_attributes(group.site))
+    }
+
+    fn own_attributes(&mut self, parent: Site<'d>) -> Result<OwnAttributes> {
+        let (mut set, mut groups) = OwnAttributes::default();
+        for site in parent.children() {
+            match site.tag.kind() {
+                "attribute" => self.add_attribute(site, &mut set)?,
+                "attributeGroup" => {
+                    self.refer_to_group(
+                        site.required_reference("ref")?,
+                        site,
+                        &mut set,
+                        &mut groups,
+                    )?;
+                }
+                "anyAttribute" => {
+                    set.wildcard = Some(wildcard(site)?);
+                    set.wildcard_at = Some(site.tag.span());
+                }
+                _ => {}
+            }
+        }
+        Ok((set, groups))
+    }
+
+    fn refer_to_group(
+        &mut self,
+        reference: Reference,
+        from: Site,
+        set: &mut AttributeSet,
+        groups: &mut VecDeque<ComponentId>,
+    ) -> Result<()> {
         if reference.name.is(uri::XML, "specialAttrs") {
-            let mut set = AttributeSet::default();
             for name in XML_ATTRIBUTES.map(|local| Name::new(uri::XML, local)) {
                 if let Some(node) = self.attribute_by_name(name) {
                     let declared_at = Some(reference.span);
@@ -196,32 +240,11 @@ impl<'d> Loader<'_, 'd> {
                     );
                 }
             }
-            return Ok(set);
+            return Ok(());
         }
         match self.resolve(Space::AttributeGroup, reference, from)? {
-            Some(group) => self.attribute_group(group),
-            None => Ok(AttributeSet { is_widened: true, ..AttributeSet::default() }),
-        }
-    }
-
-    pub(super) fn attribute_group(&mut self, group: Component<'d>) -> Result<AttributeSet> {
-        // XSD 1.1 lets attribute groups refer to one another in a circle.
-        if self.in_progress.contains(&group.id) {
-            return Ok(AttributeSet { is_widened: true, ..AttributeSet::default() });
-        }
-        self.once(group, |done| &mut done.attribute_groups, |this| this.attribute_set(group.site))
-    }
-
-    pub(super) fn add_default_attributes(
-        &mut self,
-        of: Site<'d>,
-        set: &mut AttributeSet,
-    ) -> Result<()> {
-        let schema = Site { original: None, ..of.at(of.document.root()) };
-        if let Some(reference) = schema.reference("defaultAttributes")?
-            && of.tag.flag("defaultAttributesApply") != Some(false)
-        {
-            set.add_group(self.referenced_group(reference, schema)?);
+            Some(group) => groups.push_back(group.id),
+            None => set.is_widened = true,
         }
         Ok(())
     }

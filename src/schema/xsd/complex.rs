@@ -1,6 +1,6 @@
 //! Complex type definitions: content and attributes through extension and restriction.
 
-use super::components::{Component, Site};
+use super::components::{Component, Reference, Site};
 use super::derivation::TypeRef;
 use super::particles::wildcard;
 use super::syntax::{Methods, Tag};
@@ -14,8 +14,10 @@ use crate::schema::{
 pub struct ComplexType<'d> {
     pub is_named: bool,
     pub is_abstract: bool,
-    pub has_simple_content: bool,
+    /// It has simple content and allows nothing that its base does not.
+    pub only_narrows_value: bool,
     pub block: Methods,
+    has_simple_content: bool,
     site: Site<'d>,
     /// The tag whose children are the particle and the attributes.
     body: Site<'d>,
@@ -46,11 +48,15 @@ impl<'d> Loader<'_, 'd> {
         };
         let extends = body.tag.kind() == "extension";
         let mixed = wrapper.and_then(|wrapper| wrapper.tag.flag("mixed"));
+        let has_simple_content = wrapper.is_some_and(|w| w.tag.kind() == "simpleContent");
+        let adds_attributes = default_attributes(site)?.is_some()
+            || (extends && body.child(&["attribute", "attributeGroup", "anyAttribute"]).is_some());
         let definition = ComplexType {
             is_named: named.is_some(),
             is_abstract: site.tag.flag("abstract") == Some(true)
                 || named.is_some_and(|component| component.is_replaced),
-            has_simple_content: wrapper.is_some_and(|w| w.tag.kind() == "simpleContent"),
+            only_narrows_value: has_simple_content && !adds_attributes,
+            has_simple_content,
             block: site.block(),
             site,
             body,
@@ -86,8 +92,8 @@ impl<'d> Loader<'_, 'd> {
         } else {
             self.complex_content(definition, &base.content)?
         };
-        let mut attributes = self.attribute_set(definition.body)?;
-        self.add_default_attributes(definition.site, &mut attributes)?;
+        let mut attributes =
+            self.attribute_set(definition.body, default_attributes(definition.site)?)?;
         self.inherit_attributes(&mut attributes, &base, definition.extends);
         if definition.body.child(&["assert"]).is_some() {
             caveats |= Caveats::ASSERTIONS;
@@ -180,6 +186,13 @@ impl<'d> Loader<'_, 'd> {
             interleaved: site.tag.get("mode") != Some("suffix"),
         }))
     }
+}
+
+fn default_attributes(of: Site) -> Result<Option<Reference>> {
+    if of.tag.flag("defaultAttributesApply") == Some(false) {
+        return Ok(None);
+    }
+    of.at(of.document.root()).reference("defaultAttributes")
 }
 
 fn extended(base: &Particle, own: Particle) -> Particle {

@@ -7,8 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::components::{Component, Reference, Site, Space};
 use super::syntax::Methods;
 use super::{Loader, Result};
-use crate::schema::{Builtin, Caveats, ElementType, SimpleTypeId, TypeId};
+use crate::schema::{
+    AttributeUse, Builtin, Caveats, Content, ElementType, Node, SimpleTypeId, TypeId,
+};
 use crate::source::uri;
+
+/// Beyond this many, the types that add attributes to a simple type are merged into one. Otherwise
+/// every `xs:string` element would need a node for each of them.
+const MAX_SEPARATE_TYPES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TypeRef {
@@ -25,6 +31,8 @@ pub struct Hierarchy {
     bases: FxHashMap<TypeRef, (TypeRef, Methods)>,
     derived: FxHashMap<TypeRef, Vec<(TypeRef, Methods)>>,
     choices: FxHashMap<(TypeRef, Methods), Arc<[TypeRef]>>,
+    /// Each type that stands for several, with those.
+    merged: Vec<(TypeId, Vec<TypeRef>)>,
 }
 
 impl Hierarchy {
@@ -142,11 +150,21 @@ impl<'d> Loader<'_, 'd> {
                 let complex = self.complex(derived);
                 let is_named = complex.is_none_or(|complex| complex.is_named);
                 if is_named && !block.intersects(method) && seen.insert(derived) {
-                    let narrows_value = method == Methods::RESTRICTION
-                        && complex.is_none_or(|complex| complex.has_simple_content);
+                    let narrows_value = complex.is_none_or(|complex| complex.only_narrows_value);
                     pending.push((derived, narrows_value && (is_covered || !is_abstract)));
                 }
             }
+        }
+        if let TypeRef::Simple(value) = declared
+            && types.len() > MAX_SEPARATE_TYPES
+        {
+            let merged = self.builder.add_type(ElementType {
+                content: Content::Simple(value),
+                caveats: Caveats::WIDENED,
+                ..ElementType::default()
+            });
+            self.hierarchy.merged.push((merged, types.split_off(1)));
+            types.push(TypeRef::Complex(merged));
         }
         // The schemas that are missing may be the ones that make an abstract type concrete.
         if types.first() != Some(&declared) && !self.builder.open.is_empty() {
@@ -155,5 +173,28 @@ impl<'d> Loader<'_, 'd> {
         let types: Arc<[TypeRef]> = types.into();
         self.hierarchy.choices.insert((declared, block), Arc::clone(&types));
         types
+    }
+
+    /// Gives each merged type the attributes of its parts, which must have been filled.
+    pub(super) fn fill_merged_types(&mut self) {
+        for (merged, parts) in std::mem::take(&mut self.hierarchy.merged) {
+            let mut uses = Vec::new();
+            let mut wildcards = Vec::new();
+            for part in parts {
+                let TypeRef::Complex(part) = part else { continue };
+                let part = self.builder.element_type(part);
+                let optional = |&used| AttributeUse { required: false, default: None, ..used };
+                uses.extend(part.attributes.iter().map(optional));
+                let wildcard = part.attribute_wildcard.map(|node| self.builder.get(node));
+                wildcards.extend(wildcard.and_then(Node::wildcard).cloned());
+            }
+            uses.sort_by_key(|used| used.node);
+            uses.dedup_by_key(|used| used.node);
+            let wildcard = wildcards.into_iter().reduce(|all, next| all.union(&next));
+            let wildcard = wildcard.map(|all| self.builder.node(Node::AnyAttribute(all), None));
+            let merged = self.builder.type_mut(merged);
+            merged.attributes = uses;
+            merged.attribute_wildcard = wildcard;
+        }
     }
 }

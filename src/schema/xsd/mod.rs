@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::attributes::AttributeSet;
+use self::attributes::OwnAttributes;
 use self::complex::ComplexType;
 use self::components::{Component, ComponentId, Components, Reference, Site, Space};
 use self::derivation::{Hierarchy, TypeRef};
@@ -85,7 +85,7 @@ struct Done {
     substitutes: FxHashMap<ComponentId, Arc<[NodeId]>>,
     attributes: FxHashMap<ComponentId, NodeId>,
     groups: FxHashMap<ComponentId, Particle>,
-    attribute_groups: FxHashMap<ComponentId, AttributeSet>,
+    attribute_groups: FxHashMap<ComponentId, OwnAttributes>,
 }
 
 impl<'d> Loader<'_, 'd> {
@@ -112,6 +112,7 @@ impl<'d> Loader<'_, 'd> {
                 self.fill(id)?;
             }
         }
+        self.fill_merged_types();
         Ok(())
     }
 
