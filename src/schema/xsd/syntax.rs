@@ -98,9 +98,11 @@ impl<'d> Tag<'d> {
     pub fn count(self, attribute: &str) -> Result<Option<u64>> {
         let Some(found) = self.0.attribute(attribute) else { return Ok(None) };
         let text = found.value().trim_ascii();
-        match text.parse::<i128>().map_err(|error| error.kind().clone()) {
+        match text.parse::<i128>() {
             Ok(count) if count >= 0 => Ok(Some(u64::try_from(count).unwrap_or(u64::MAX))),
-            Err(std::num::IntErrorKind::PosOverflow) => Ok(Some(u64::MAX)),
+            Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
+                Ok(Some(u64::MAX))
+            }
             _ => Err(SchemaProblem::at(
                 found.value_span(),
                 format!("`{attribute}` must be a whole number, not `{text}`"),
