@@ -112,7 +112,9 @@ impl Paths<'_> {
                 let inside = self.inside(top, SetOperation::Parents(nodes));
                 let at_top = self.restrict(top, nodes);
                 let outside = self.along(at_top, Axis::Parent);
-                self.join(inside, outside)
+                // Joining `inside` itself would ask for its parents, and so on without end.
+                let (all, top) = (self.union(self.nodes(inside), self.nodes(outside)), self.join(top, outside));
+                self.layer(all, Origin::Within(top))
             }
         }
     }

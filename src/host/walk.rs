@@ -1,6 +1,6 @@
 //! Visits every instruction and expression of a declaration, without regard to scope.
 
-use super::{Accumulator, Declaration, Initializer, Instruction, Key, NewName, Parsed, Variable};
+use super::{Accumulator, Declaration, Function, Initializer, Instruction, Key, NewName, Parsed, Variable};
 use crate::syntax::Expression;
 
 #[derive(Clone, Copy)]
@@ -15,13 +15,18 @@ pub fn declaration<'w>(declaration: &'w Declaration, visit: &mut impl FnMut(Part
             template.rule.iter().for_each(|rule| parsed(&rule.pattern, visit));
             body(&template.body, visit);
         }
-        Declaration::Function(function) => body(&function.body, visit),
+        Declaration::Function(declared) => function(declared, visit),
         Declaration::Global(global) => variable(global, visit),
         Declaration::Key(declared) => key(declared, visit),
         Declaration::AttributeSet { body: content, .. } => body(content, visit),
         Declaration::Accumulator(declared) => accumulator(declared, visit),
         Declaration::Mode { .. } => {}
     }
+}
+
+pub fn function<'w>(function: &'w Function, visit: &mut impl FnMut(Part<'w>)) {
+    variables(&function.parameters, visit);
+    body(&function.body, visit);
 }
 
 pub fn key<'w>(key: &'w Key, visit: &mut impl FnMut(Part<'w>)) {

@@ -58,7 +58,7 @@ impl CallGraph {
                 template.rule.iter().for_each(|rule| walk::parsed(&rule.pattern, &mut visit));
             }
             UnitKind::Template(template) => walk::body(&template.body, &mut visit),
-            UnitKind::Function(function) => walk::body(&function.body, &mut visit),
+            UnitKind::Function(function) => walk::function(function, &mut visit),
             UnitKind::Global(variable) => walk::variable(variable, &mut visit),
             UnitKind::Key(key) => walk::key(key, &mut visit),
             UnitKind::AttributeSet(body) => walk::body(body, &mut visit),

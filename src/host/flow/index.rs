@@ -126,7 +126,9 @@ impl<'w> Index<'w> {
                 return self.callees[id.index()].on_no_match.push(*on_no_match);
             }
             Declaration::Function(f) => {
-                (UnitKind::Function(f), Callee::Function(f.name, f.parameters.len()))
+                let arities = f.required..=f.parameters.len();
+                let callees = arities.map(|n| self.declare(Callee::Function(f.name, n))).collect();
+                return self.add_unit(UnitKind::Function(f), Some(module), callees);
             }
             Declaration::Global(global) => (UnitKind::Global(global), Callee::Global(global.name)),
             Declaration::Key(key) => (UnitKind::Key(key), Callee::Key(key.name)),

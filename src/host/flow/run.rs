@@ -6,7 +6,7 @@ use super::index::{Callee, CalleeId, Index, UnitId, UnitKind};
 use crate::eval::{Environment, Evaluator, Matched, Observation, Paths, Traits, Value};
 use crate::host::{Accumulator, Function, Key, Parsed, Template, Variable, VariableRole};
 use crate::source::Name;
-use crate::syntax::Expression;
+use crate::syntax::{Expression, SequenceType};
 
 /// What the latest evaluation of a unit saw.
 #[derive(Default)]
@@ -206,18 +206,23 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
 
     fn function(&mut self, function: &'w Function, scope: Scope) -> Value {
         let index = self.links.index;
-        for &id in &index.unit(self.links.unit).callees {
-            for (position, parameter) in function.parameters.iter().enumerate() {
-                let mut value = self.links.read_slot(Slot::Position(id, position));
-                if index.facts(id).is_exposed {
-                    value = value.with(Traits::UNKNOWN);
-                }
-                let value = self.conform(value, parameter.declared.as_ref());
-                self.variables.push((parameter.name, value));
-            }
-        }
         // An EXSLT function sees its caller's focus, which is not tracked.
         let scope = scope.at(Value::UNKNOWN);
+        for (position, parameter) in function.parameters.iter().enumerate() {
+            let mut value = Value::NOTHING;
+            if position >= function.required {
+                value = self.initial_value(parameter, scope);
+            }
+            for &id in &index.unit(self.links.unit).callees {
+                let passed = self.links.read_slot(Slot::Position(id, position));
+                value = self.paths.join_values(value, passed);
+                if index.facts(id).is_exposed {
+                    value = self.paths.join_values(value, Value::UNKNOWN);
+                }
+            }
+            let value = self.conform(value, parameter.declared.as_ref());
+            self.variables.push((parameter.name, value));
+        }
         match &function.returns {
             None => self.body(&function.body, scope).with(Traits::ATOMIC),
             returns => {
@@ -289,7 +294,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
     pub fn conform(
         &mut self,
         value: Value,
-        declared: Option<&crate::syntax::SequenceType>,
+        declared: Option<&SequenceType>,
     ) -> Value {
         self.paths.conform(&self.links.index.constructions, value, declared)
     }

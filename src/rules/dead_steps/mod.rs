@@ -62,6 +62,9 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> usize {
     for (module, observations) in &flow.observations {
         let mut verdicts = Vec::new();
         for seen in observations {
+            if seen.expression.is_tentative && seen.outcome == Outcome::Missing {
+                continue;
+            }
             if seen.outcome != Outcome::Missing {
                 judged += usize::from(seen.outcome != Outcome::Constructed);
             } else if let Some(step) = DeadStep::new(paths, *seen) {

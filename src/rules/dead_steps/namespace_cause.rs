@@ -104,20 +104,21 @@ impl Cause<'_> {
             namespace(bound.uri),
             namespace(meant)
         );
-        let span = bound.declared_at.unwrap_or(module.head);
+        let xmlns = module.default_xmlns.filter(|xmlns| bound.uri.is_empty() && xmlns.uri == meant);
+        let first = explained.first()?.step.span();
+        let (span, label) = match (bound.declared_at, xmlns.and_then(|xmlns| xmlns.declared_at)) {
+            (Some(span), _) => (span, format!("{count} steps find nothing because of this")),
+            (None, Some(span)) => (span, format!("does not apply to XPath, so {count} steps find nothing")),
+            (None, None) => (first, format!("the first of {count} steps that find nothing")),
+        };
         let mut finding = Finding::new(worst.rule, worst.severity, span, message);
-        finding.label = Some(format!("{count} steps find nothing because of this"));
+        finding.label = Some(label);
         finding.help = Some(self.advice());
         if bound.declared_at.is_some() && !meant.is_empty() {
             finding.repair = Some(Repair { span, text: meant.to_string() });
         }
-        if let Some(xmlns) =
-            module.default_xmlns.filter(|xmlns| bound.uri.is_empty() && xmlns.uri == meant)
-        {
-            let text = "`xmlns` does not apply to XPath".to_owned();
-            finding.related.extend(xmlns.declared_at.map(|span| Label { span, text }));
-        }
-        finding.related.extend(explained.iter().take(STEPS_SHOWN).map(|verdict| Label {
+        let others = explained.iter().filter(|verdict| verdict.step.span() != span);
+        finding.related.extend(others.take(STEPS_SHOWN).map(|verdict| Label {
             span: verdict.step.span(),
             text: super::describe::consequence(&verdict.step).to_owned(),
         }));

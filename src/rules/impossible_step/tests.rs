@@ -226,8 +226,9 @@ fn one_wrong_namespace_declaration_is_one_finding() {
 fn a_missing_default_namespace_is_one_finding() {
     let outcome = check(
         namespaced(),
-        "<!-- ~ error impossible-step `xsl:stylesheet` -->
-         <xsl:template match='/'><xsl:value-of select='shop/owner, shop/order'/></xsl:template>",
+        "<xsl:template match='/'>
+           <xsl:value-of select='shop/owner, shop/order'/> <!-- ~ error impossible-step `shop` -->
+         </xsl:template>",
     );
     assert!(
         outcome.helps()[0].contains("xpath-default-namespace=\"urn:f\""),
