@@ -113,7 +113,8 @@ impl Paths<'_> {
                 let at_top = self.restrict(top, nodes);
                 let outside = self.along(at_top, Axis::Parent);
                 // Joining `inside` itself would ask for its parents, and so on without end.
-                let (all, top) = (self.union(self.nodes(inside), self.nodes(outside)), self.join(top, outside));
+                let (all, top) =
+                    (self.union(self.nodes(inside), self.nodes(outside)), self.join(top, outside));
                 self.layer(all, Origin::Within(top))
             }
         }

@@ -11,6 +11,8 @@ pub struct Constructions {
     names: FxHashSet<Filter>,
     /// Namespaces of elements with computed names; `None` is a computed namespace.
     computed: FxHashSet<Option<Atom>>,
+    /// The same for elements that may be named after other nodes.
+    renamed: FxHashSet<Option<Atom>>,
 }
 
 impl Constructions {
@@ -24,6 +26,10 @@ impl Constructions {
         self.computed.insert(ns);
     }
 
+    pub fn add_renamed(&mut self, ns: Option<Atom>) {
+        self.renamed.insert(ns);
+    }
+
     pub fn spells(&self, filter: Filter) -> bool {
         self.names.contains(&filter)
             || matches!(filter, Filter::Named(kind, name)
@@ -31,8 +37,16 @@ impl Constructions {
     }
 
     pub(super) fn computes_elements_in(&self, ns: Option<Atom>) -> bool {
-        ns.is_none() || self.computed.contains(&ns) || self.computed.contains(&None)
+        covers(&self.computed, ns)
     }
+
+    pub(super) fn renames_into(&self, ns: Option<Atom>) -> bool {
+        covers(&self.renamed, ns)
+    }
+}
+
+fn covers(namespaces: &FxHashSet<Option<Atom>>, ns: Option<Atom>) -> bool {
+    ns.is_none() || namespaces.contains(&ns) || namespaces.contains(&None)
 }
 
 fn any_namespace() -> Atom {

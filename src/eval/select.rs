@@ -64,7 +64,7 @@ impl Paths<'_> {
         let is_constructed = made.spells(filter);
         if is_constructed && context.has(Traits::DETACHED) {
             context = context.with(Traits::BUILT | Traits::COPIED);
-        } else if is_constructed && context.has(Traits::GUESSED) {
+        } else if is_constructed && context.has(Traits::SUPPLIED) {
             context = context.with(Traits::UNKNOWN);
         } else if !is_constructed {
             context.traits -= ruled_out(made, context.traits, filter);
@@ -75,6 +75,9 @@ impl Paths<'_> {
             if declared.is_empty() {
                 unseen |= Traits::FOREIGN;
             }
+        }
+        if context.has(Traits::UNKNOWN | Traits::FOREIGN) {
+            value = value.with(Traits::SUPPLIED);
         }
         if !unseen.is_empty() {
             let anchors = self.anchors(unseen, filter);
@@ -145,7 +148,10 @@ fn ruled_out(made: &Constructions, traits: Traits, filter: Filter) -> Traits {
     let is_element = filter.spelling().is_some_and(|(kind, _)| kind == NodeKind::Element);
     let mut ruled_out = Traits::BUILT;
     if is_element && !made.computes_elements_in(filter.namespace()) {
-        ruled_out |= Traits::COMPUTED | Traits::RENAMED;
+        ruled_out |= Traits::COMPUTED;
+    }
+    if is_element && !made.renames_into(filter.namespace()) {
+        ruled_out |= Traits::RENAMED;
     }
     // What is selected may hold constructed nodes in turn.
     if (traits - ruled_out).intersects(Traits::TREE) {

@@ -28,12 +28,15 @@ bitflags::bitflags! {
         const RENAMED = 1 << 9;
         /// Never exists at run time. It follows a dead step, so that checking can go on.
         const GHOST = 1 << 10;
+        /// The guess is about nodes from outside, which an earlier run may have constructed.
+        const SUPPLIED = 1 << 11;
 
         const TREE = Self::BUILT.bits() | Self::COMPUTED.bits() | Self::COPIED.bits()
             | Self::RENAMED.bits();
         /// Nodes that the schema nodes do not describe.
         const OPEN = Self::TREE.bits() | Self::UNKNOWN.bits() | Self::FOREIGN.bits();
-        const DOUBT = Self::GUESSED.bits() | Self::DETACHED.bits() | Self::GHOST.bits();
+        const DOUBT = Self::GUESSED.bits() | Self::DETACHED.bits() | Self::GHOST.bits()
+            | Self::SUPPLIED.bits();
     }
 }
 

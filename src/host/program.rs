@@ -306,4 +306,6 @@ pub struct ComputedName {
     pub is_element: bool,
     /// `None` where the namespace is computed too.
     pub ns: Option<Atom>,
+    /// The namespace is that of another node, so a name taken from that node makes a plain copy.
+    pub keeps_namespace: bool,
 }

@@ -1,6 +1,8 @@
 //! Visits every instruction and expression of a declaration, without regard to scope.
 
-use super::{Accumulator, Declaration, Function, Initializer, Instruction, Key, NewName, Parsed, Variable};
+use super::{
+    Accumulator, Declaration, Function, Initializer, Instruction, Key, NewName, Parsed, Variable,
+};
 use crate::syntax::Expression;
 
 #[derive(Clone, Copy)]

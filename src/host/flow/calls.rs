@@ -7,7 +7,7 @@ use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashSet;
 
 use super::index::{Callee, CalleeId, Index, UnitId, UnitKind};
-use crate::host::{Instruction, Mode, NewName, Part, Template, walk};
+use crate::host::{Instruction, Mode, NewName, Parsed, Part, Template, walk};
 use crate::source::uri;
 use crate::syntax::{Expr, ExprKind};
 
@@ -77,6 +77,15 @@ impl CallGraph {
             Instruction::CallTemplate { name, .. } => index.find(Callee::Template(*name)),
             Instruction::UseAttributeSet(name) => index.find(Callee::AttributeSet(*name)),
             Instruction::Construct { name: NewName::Computed(name), .. } if name.is_element => {
+                // Where both name and namespace come from variables, they are settings.
+                let asks_a_node = |part: &Parsed| {
+                    part.as_ref().is_none_or(|part| part.text.as_str().contains("name("))
+                };
+                if !name.keeps_namespace
+                    && (name.ns.is_some() || name.parts.iter().any(asks_a_node))
+                {
+                    index.constructions.add_renamed(name.ns);
+                }
                 return index.constructions.add_computed(name.ns);
             }
             _ => None,

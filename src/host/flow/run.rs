@@ -291,11 +291,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         self.evaluator(expression, candidates, Value::UNKNOWN).matched(&expression.tree, candidates)
     }
 
-    pub fn conform(
-        &mut self,
-        value: Value,
-        declared: Option<&SequenceType>,
-    ) -> Value {
+    pub fn conform(&mut self, value: Value, declared: Option<&SequenceType>) -> Value {
         self.paths.conform(&self.links.index.constructions, value, declared)
     }
 }

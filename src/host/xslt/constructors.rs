@@ -103,8 +103,11 @@ impl Lowering {
         kind: fn(Name) -> ConstructedName,
     ) -> NewName {
         let is_element = site.element.name().local == "element";
-        let computed =
-            |parts, ns| NewName::Computed(Box::new(ComputedName { parts, is_element, ns }));
+        let keeps_namespace =
+            site.written("namespace").is_some_and(|ns| ns.value().contains("namespace-uri("));
+        let computed = |parts, ns| {
+            NewName::Computed(Box::new(ComputedName { parts, is_element, ns, keeps_namespace }))
+        };
         let Some(attribute) = site.written("name") else { return computed(vec![None], None) };
         let written = attribute.value().trim();
         let (prefix, local) = written

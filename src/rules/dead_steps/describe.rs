@@ -87,7 +87,9 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
         if principal_kind(seen.step.axis) == NodeKind::Attribute { "attribute" } else { "element" };
     let (context, axis) = context(paths, seen);
     let is_anywhere = seen.starts_pattern || (axis == Axis::Descendant && context == paths.root);
-    if context.is_empty() || is_anywhere {
+    let names = names(paths, context, &seen.expression.namespaces);
+    let is_broad = names.len() > CHOICES_SHOWN;
+    if context.is_empty() || is_anywhere || (is_broad && step.is_undeclared) {
         return match seen.filter {
             Filter::Named(_, name)
                 if step.is_undeclared && name.ns.is_empty() && is_namespaced(step) =>
@@ -114,13 +116,20 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
         Axis::Preceding => "preceding element",
         Axis::Itself => "",
     };
-    let names = names(paths, context, &seen.expression.namespaces);
     let subject = list(&names, CONTEXTS_SHOWN, "or");
     match (names.len(), axis) {
         (_, Axis::Itself) => format!("the context is {subject}, never `{test}`"),
         (1, _) => format!("{subject} has no {relation} `{test}`"),
+        _ if is_broad => format!(
+            "none of the possible context nodes ({subject}) has {} {relation} `{test}`",
+            article(relation)
+        ),
         _ => format!("the context is {subject}, and has no {relation} `{test}`"),
     }
+}
+
+fn article(noun: &str) -> &'static str {
+    if noun.starts_with('a') { "an" } else { "a" }
 }
 
 fn is_namespaced(step: &DeadStep) -> bool {

@@ -108,7 +108,9 @@ impl Cause<'_> {
         let first = explained.first()?.step.span();
         let (span, label) = match (bound.declared_at, xmlns.and_then(|xmlns| xmlns.declared_at)) {
             (Some(span), _) => (span, format!("{count} steps find nothing because of this")),
-            (None, Some(span)) => (span, format!("does not apply to XPath, so {count} steps find nothing")),
+            (None, Some(span)) => {
+                (span, format!("does not apply to XPath, so {count} steps find nothing"))
+            }
             (None, None) => (first, format!("the first of {count} steps that find nothing")),
         };
         let mut finding = Finding::new(worst.rule, worst.severity, span, message);

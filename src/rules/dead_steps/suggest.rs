@@ -173,9 +173,8 @@ impl Search<'_, '_, '_> {
         let is_other_vocabulary = !written.is_empty()
             && !self.paths.schema.defines(written)
             && (self.seen.is_admitted || context.has(Traits::FOREIGN));
-        // What computed names and other schema versions bring is no slip either.
-        written == ns
-            || !(is_other_vocabulary || written == uri::XML || context.has(Traits::COMPUTED))
+        // `xml:id` beside `id` belongs to another version of the vocabulary.
+        written == ns || !(is_other_vocabulary || written == uri::XML)
     }
 
     fn namespace(&mut self) -> Option<Suggestion> {
@@ -237,18 +236,28 @@ impl Search<'_, '_, '_> {
                 Some((slip(&self.local, &name.local)?, written != Some(name.ns), name, node))
             })
             .min()?;
+        let found_in = name.ns;
         let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
         let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
         let is_near = written.is_none_or(|ns| ns == name.ns)
             && (slip == Slip::Case
-                || (slip == Slip::OneEdit && is_misspelling(&self.local, &name.local)));
+                || (slip == Slip::OneEdit
+                    && is_misspelling(
+                        &self.local,
+                        &name.local,
+                        written.is_none_or(|ns| ns == found_in),
+                    )));
         Some((self.renamed((node, name), self.kind).near_if(is_near), slip))
     }
 }
 
 /// `sect6` beside `sect5` continues a series; it is not misspelt.
-fn is_misspelling(written: &str, meant: &str) -> bool {
+fn is_misspelling(written: &str, meant: &str, is_same_namespace: bool) -> bool {
+    let sorted = |name: &str| name.chars().collect::<std::collections::BTreeSet<char>>();
+    // Two vocabularies share many short words that differ in one letter.
+    let is_swap = written.len() == meant.len() && sorted(written) == sorted(meant);
+    let shortest = SHORTEST_MISSPELLING + if is_same_namespace || is_swap { 0 } else { 2 };
     let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
-    written.chars().count().max(meant.chars().count()) >= SHORTEST_MISSPELLING
+    written.chars().count().max(meant.chars().count()) >= shortest
         && letters(written) != letters(meant)
 }
