@@ -3,6 +3,7 @@
 mod axes;
 mod builder;
 mod content;
+mod dtd;
 mod model;
 mod node;
 mod order;
@@ -46,7 +47,14 @@ pub fn load(
     roots: &[RootName],
 ) -> Result<Schema, SchemaProblem> {
     let mut builder = builder::Builder::new();
-    xsd::load(&mut builder, sources, catalog, files)?;
+    let (dtds, xsds): (Vec<PathBuf>, Vec<PathBuf>) =
+        files.iter().cloned().partition(|f| dtd::is_dtd(f));
+    if !xsds.is_empty() {
+        xsd::load(&mut builder, sources, catalog, &xsds)?;
+    }
+    for path in &dtds {
+        dtd::load(&mut builder, sources, catalog, path)?;
+    }
     builder.finish(roots)
 }
 

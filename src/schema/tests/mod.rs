@@ -2,6 +2,7 @@
 
 mod axes;
 mod composition;
+mod dtd;
 mod elements;
 mod problems;
 mod types;

@@ -1,0 +1,250 @@
+//! DTDs, into the same model as XML Schema.
+
+mod attributes;
+mod names;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use self::names::Naming;
+use super::builder::Builder;
+use super::{
+    Builtin, Caveats, Compositor, Content, ContentModel, ElementDecl, ElementType,
+    NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, SchemaProblem, TypeId, Wildcard,
+    Xsi,
+};
+use crate::source::{Atom, Flavour, Sources, Span};
+use crate::xml::dtd::{self, Dtd, Term};
+use crate::xml::{Catalog, XmlError};
+
+pub(super) fn is_dtd(path: &Path) -> bool {
+    let is_known = |ending: &std::ffi::OsStr| {
+        ["dtd", "mod", "ent"].iter().any(|e| ending.eq_ignore_ascii_case(e))
+    };
+    path.extension().is_some_and(is_known)
+}
+
+pub(super) fn load(
+    builder: &mut Builder,
+    sources: &Sources,
+    catalog: &Catalog,
+    path: &Path,
+) -> Result<(), SchemaProblem> {
+    let file = sources.load(path, Flavour::Xml).map_err(|error| SchemaProblem {
+        span: (!error.not_found).then_some(error.span),
+        message: error.message,
+        help: None,
+    })?;
+    let dtd = dtd::parse(&file, sources, catalog).map_err(problem)?;
+    if dtd.elements.is_empty() {
+        let empty = || XmlError {
+            span: file.span(0, 0),
+            message: "this DTD declares no elements".to_owned(),
+            help: None,
+        };
+        return Err(problem(dtd.unread.first().cloned().unwrap_or_else(empty)));
+    }
+    Loader::new(builder, &dtd).run();
+    Ok(())
+}
+
+fn problem(error: XmlError) -> SchemaProblem {
+    SchemaProblem { span: Some(error.span), message: error.message, help: error.help }
+}
+
+/// An element as the DTD writes it, under the default namespace that holds on it.
+type Placed = (Atom, Atom);
+
+struct Loader<'a> {
+    builder: &'a mut Builder,
+    dtd: &'a Dtd,
+    naming: Naming<'a>,
+    declarations: FxHashMap<Atom, &'a dtd::ElementDecl>,
+    nodes: FxHashMap<Placed, NodeId>,
+    unfilled: Vec<(TypeId, &'a dtd::ElementDecl, Atom)>,
+    value_types: attributes::ValueTypes,
+    /// A part that could not be read declares elements, and so perhaps attributes too.
+    is_partial: bool,
+}
+
+impl<'a> Loader<'a> {
+    fn new(builder: &'a mut Builder, dtd: &'a Dtd) -> Loader<'a> {
+        let declarations: FxHashMap<_, _> =
+            dtd.elements.iter().rev().map(|e| (e.name, e)).collect();
+        let is_partial = !dtd.unread.is_empty()
+            && dtd
+                .elements
+                .iter()
+                .any(|e| mentions(e, &mut |name| !declarations.contains_key(&name)));
+        Loader {
+            builder,
+            dtd,
+            naming: Naming::new(dtd),
+            declarations,
+            nodes: FxHashMap::default(),
+            unfilled: Vec::new(),
+            value_types: FxHashMap::default(),
+            is_partial,
+        }
+    }
+
+    fn run(mut self) {
+        // Elements inherit `xmlns`, so start from those that have one or that nothing else contains.
+        let mut contained = BTreeSet::new();
+        for element in &self.dtd.elements {
+            mentions(element, &mut |name| {
+                contained.extend((name != element.name).then_some(name.as_str()));
+                false
+            });
+        }
+        let mut elements: Vec<_> = self.dtd.elements.iter().collect();
+        elements.sort_by_key(|e| {
+            (self.naming.own_default(e.name).is_none(), contained.contains(e.name.as_str()))
+        });
+        let mut placed = rustc_hash::FxHashSet::default();
+        for element in elements {
+            if !placed.contains(&element.name) {
+                self.element(element.name, Atom::EMPTY, element.span);
+            }
+            while let Some((id, declaration, default)) = self.unfilled.pop() {
+                placed.insert(declaration.name);
+                self.fill(id, declaration, default);
+            }
+        }
+        self.builder.prefixes.extend(self.naming.prefixes());
+        self.note_unread();
+    }
+
+    fn note_unread(&mut self) {
+        let Some(first) = self.dtd.unread.first() else { return };
+        let parts = match self.dtd.unread.len() {
+            1 => "a part of the DTD was".to_owned(),
+            count => format!("{count} parts of the DTD were"),
+        };
+        let effect = match self.is_partial {
+            true => "so attributes, and the content of undeclared elements, are not checked",
+            false => "and taken to hold only entities",
+        };
+        let mut note = problem(first.clone());
+        note.message = format!("{parts} not read, {effect}: {}", note.message);
+        self.builder.definitions.notes.push(note);
+    }
+
+    fn element(&mut self, written: Atom, inherited: Atom, mentioned_at: Span) -> NodeId {
+        let default = self.naming.own_default(written).unwrap_or(inherited);
+        if let Some(&known) = self.nodes.get(&(written, default)) {
+            return known;
+        }
+        let node = match self.naming.expand(written, written, default) {
+            None => self.builder.node(Node::AnyElement(in_some_namespace()), None),
+            Some(name) => {
+                let declaration = self.declarations.get(&written).copied();
+                let type_id = declaration.map_or(TypeId::ANY, |declaration| {
+                    let id = self.builder.add_type(ElementType::default());
+                    self.unfilled.push((id, declaration, default));
+                    id
+                });
+                let caveats =
+                    if declaration.is_some() { Caveats::empty() } else { Caveats::WIDENED };
+                let element = ElementDecl {
+                    name,
+                    type_id,
+                    needs_xsi_type: false,
+                    xsi: Xsi::empty(),
+                    value: None,
+                    caveats,
+                };
+                let span = declaration.map_or(mentioned_at, |declaration| declaration.span);
+                let node = self.builder.node(Node::Element(element), Some(span));
+                self.builder.add_global(name, NodeKind::Element, &[node]);
+                self.builder.definitions.substitutes.entry(name).or_default().push(node);
+                if !self.is_partial {
+                    self.builder.definitions.defined.insert(name.ns);
+                }
+                node
+            }
+        };
+        self.nodes.insert((written, default), node);
+        node
+    }
+
+    fn fill(&mut self, id: TypeId, declaration: &'a dtd::ElementDecl, default: Atom) {
+        let any_of = |items| {
+            Content::Mixed(ContentModel::closed(Particle::group(
+                Compositor::Choice,
+                items,
+                Occurs::ANY,
+            )))
+        };
+        let content = match &declaration.content {
+            dtd::Content::Empty => Content::Empty,
+            dtd::Content::Mixed(items) if items.is_empty() => Content::Simple(Builtin::String.id()),
+            dtd::Content::Mixed(items) => any_of(self.particles(items, default)),
+            dtd::Content::Children(particle) => {
+                Content::ElementOnly(ContentModel::closed(self.particle(particle, default)))
+            }
+            dtd::Content::Any => {
+                let all = self.dtd.elements.iter().map(|e| self.element(e.name, default, e.span));
+                let mut nodes: BTreeSet<NodeId> = all.collect();
+                nodes.extend(self.is_partial.then_some(NodeId::ANY_ELEMENT));
+                any_of(vec![Particle::leaf(Vec::from_iter(nodes), Occurs::ONCE, None)])
+            }
+        };
+        let mut filled =
+            ElementType { declared_at: Some(declaration.span), content, ..ElementType::default() };
+        self.add_attributes(declaration.name, &mut filled);
+        if self.is_partial {
+            filled.attribute_wildcard = Some(NodeId::ANY_ATTRIBUTE);
+            filled.caveats |= Caveats::WIDENED;
+        }
+        *self.builder.type_mut(id) = filled;
+    }
+
+    fn particles(&mut self, items: &[dtd::Particle], default: Atom) -> Vec<Particle> {
+        items.iter().map(|item| self.particle(item, default)).collect()
+    }
+
+    fn particle(&mut self, particle: &dtd::Particle, default: Atom) -> Particle {
+        let occurs = match particle.occurs {
+            dtd::Occurs::Once => Occurs::ONCE,
+            dtd::Occurs::Optional => Occurs::OPTIONAL,
+            dtd::Occurs::ZeroOrMore => Occurs::ANY,
+            dtd::Occurs::OneOrMore => Occurs { min: 1, max: None },
+        };
+        match &particle.term {
+            Term::Element(name) => Particle::leaf(
+                [self.element(*name, default, particle.span)],
+                occurs,
+                Some(particle.span),
+            ),
+            Term::Sequence(items) => {
+                Particle::group(Compositor::Sequence, self.particles(items, default), occurs)
+            }
+            Term::Choice(items) => {
+                Particle::group(Compositor::Choice, self.particles(items, default), occurs)
+            }
+        }
+    }
+}
+
+/// Stands for a name whose prefix the DTD leaves for the document to bind.
+fn in_some_namespace() -> Wildcard {
+    Wildcard::lax(NamespaceConstraint::Not(BTreeSet::from([Atom::EMPTY])))
+}
+
+/// Whether the content model has a name that passes `test`.
+fn mentions(element: &dtd::ElementDecl, test: &mut dyn FnMut(Atom) -> bool) -> bool {
+    fn within(items: &[dtd::Particle], test: &mut dyn FnMut(Atom) -> bool) -> bool {
+        items.iter().any(|item| match &item.term {
+            Term::Element(name) => test(*name),
+            Term::Sequence(items) | Term::Choice(items) => within(items, test),
+        })
+    }
+    match &element.content {
+        dtd::Content::Empty | dtd::Content::Any => false,
+        dtd::Content::Mixed(items) => within(items, test),
+        dtd::Content::Children(particle) => within(std::slice::from_ref(particle), test),
+    }
+}
