@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::host::StaticContext;
 use crate::project::SchemaOptions;
 use crate::schema::RootName;
 use crate::source::{Atom, Binding, Name, Namespaces};
+use crate::syntax::Version;
 
 #[derive(Args)]
 pub struct SchemaFlags {
@@ -23,16 +25,21 @@ pub struct SchemaFlags {
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
 
-    /// A namespace binding for --root; `=URI` sets the default namespace; repeatable
+    /// A namespace binding for .xpath files and --root; `=URI` sets the default namespace; repeatable
     #[arg(long, value_name = "PREFIX=URI", value_parser = parse_binding)]
     ns: Vec<Binding>,
+
+    /// The XPath version of .xpath files: 1.0, 2.0, 3.0 or 3.1
+    #[arg(long, value_name = "VERSION", value_parser = parse_version, default_value = "3.1")]
+    xpath: Version,
 }
 
 impl SchemaFlags {
     pub fn options(self) -> SchemaOptions {
         let namespaces = Namespaces::default().with(self.ns);
         let roots = self.root.into_iter().map(|root| bound(root, &namespaces)).collect();
-        SchemaOptions { files: self.schema, roots, catalogs: self.catalog }
+        let context = StaticContext { namespaces, version: self.xpath };
+        SchemaOptions { files: self.schema, roots, catalogs: self.catalog, context }
     }
 }
 
@@ -66,6 +73,11 @@ fn parse_root(text: &str) -> Result<RootName, &'static str> {
         _ if looks_like_name(text) => Ok(RootName::Local(text.to_owned())),
         _ => Err("write an element name as `local`, `prefix:local` or `Q{uri}local`"),
     }
+}
+
+fn parse_version(text: &str) -> Result<Version, &'static str> {
+    let all = [Version::V1_0, Version::V2_0, Version::V3_0, Version::V3_1];
+    all.into_iter().find(|it| it.to_string() == text).ok_or("write 1.0, 2.0, 3.0 or 3.1")
 }
 
 fn parse_binding(text: &str) -> Result<Binding, &'static str> {

@@ -3,16 +3,34 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Module, xslt};
+use super::schematron::{self, Library};
+use super::{Module, StaticContext, xpath, xslt};
 use crate::source::{Atom, Flavour, SourceFile, Sources};
 use crate::xml::Catalog;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Xslt,
+    Schematron,
+    SchematronInXsd,
+    /// A list of expressions.
+    XPath,
 }
 
-const ENDINGS: &[(&str, Language)] = &[("xsl", Language::Xslt), ("xslt", Language::Xslt)];
+/// What a front end may need besides its file.
+pub(super) struct Surroundings<'r> {
+    pub schematron: Library,
+    /// For expressions that stand in no host.
+    pub given: &'r StaticContext,
+}
+
+const ENDINGS: &[(&str, Language)] = &[
+    ("xsl", Language::Xslt),
+    ("xslt", Language::Xslt),
+    ("sch", Language::Schematron),
+    ("xsd", Language::SchematronInXsd),
+    ("xpath", Language::XPath),
+];
 
 impl Language {
     /// The language that the file's ending stands for, in any letter case.
@@ -21,18 +39,45 @@ impl Language {
         ENDINGS.iter().find(|(known, _)| ending.eq_ignore_ascii_case(known)).map(|entry| entry.1)
     }
 
+    pub fn is_schematron(self) -> bool {
+        matches!(self, Language::Schematron | Language::SchematronInXsd)
+    }
+
+    /// The language of the modules that a module of this one imports.
+    pub(super) fn of_imports(self) -> Language {
+        if self.is_schematron() { Language::Xslt } else { self }
+    }
+
+    /// The text that binds `prefix` to `uri`.
+    pub fn prefix_declaration(self, prefix: Atom, uri: &str) -> String {
+        match self {
+            Language::Xslt => format!("xmlns:{prefix}=\"{uri}\""),
+            Language::Schematron | Language::SchematronInXsd => {
+                format!("<sch:ns prefix=\"{prefix}\" uri=\"{uri}\"/>")
+            }
+            Language::XPath => format!("--ns {prefix}={uri}"),
+        }
+    }
+
     /// How to put the unprefixed names of expressions into `ns`.
     pub fn default_namespace_advice(self, ns: Atom) -> String {
         match self {
             Language::Xslt => format!(
                 "add `xpath-default-namespace=\"{ns}\"` (XSLT 2.0 and later), or bind a prefix to that namespace and use it"
             ),
+            Language::Schematron | Language::SchematronInXsd => format!(
+                "bind a prefix to `{ns}` with `sch:ns` and use it: Schematron has no default namespace"
+            ),
+            Language::XPath => {
+                format!("pass `--ns ={ns}`, or bind a prefix to that namespace and use it")
+            }
         }
     }
 
     pub(super) fn flavour(self) -> Flavour {
         match self {
-            Language::Xslt => Flavour::Xml,
+            Language::Xslt | Language::Schematron | Language::SchematronInXsd => Flavour::Xml,
+            Language::XPath => Flavour::Text,
         }
     }
 
@@ -41,9 +86,14 @@ impl Language {
         file: &Arc<SourceFile>,
         sources: &Sources,
         catalog: &Catalog,
+        around: &Surroundings,
     ) -> Module {
         match self {
             Language::Xslt => xslt::lower(file, sources, catalog),
+            Language::Schematron | Language::SchematronInXsd => {
+                schematron::lower(file, self, &around.schematron)
+            }
+            Language::XPath => xpath::lower(file, around.given),
         }
     }
 }

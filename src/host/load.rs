@@ -11,7 +11,9 @@ use petgraph::visit::Dfs;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program};
+use super::language::Surroundings;
+use super::schematron::Library;
+use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::source::{FileId, ReadError, SourceFile, Sources};
 use crate::xml::Catalog;
 
@@ -28,20 +30,33 @@ impl Workspace {
 }
 
 /// A file with an unknown ending is read as XSLT, and an imported one in its importer's language.
-pub fn load(sources: &Sources, catalog: &Catalog, files: &[PathBuf]) -> Workspace {
+pub fn load(
+    sources: &Sources,
+    catalog: &Catalog,
+    files: &[PathBuf],
+    context: &StaticContext,
+) -> Workspace {
+    let around =
+        Surroundings { schematron: Library::read(sources, catalog, files), given: context };
     let given: Vec<Input> = files
         .par_iter()
         .map(|path| Input::read(sources, path, Language::of(path).unwrap_or(Language::Xslt)))
         .collect();
     let mut queue = Queue::default();
     for input in given {
-        queue.add(input);
+        let file = input.file.as_ref().ok().map(|file| file.id);
+        if !around.schematron.passes_over(file, input.language) {
+            queue.add(input);
+        }
     }
     let mut modules = Vec::new();
     while !queue.waiting.is_empty() {
         let wave = std::mem::take(&mut queue.waiting);
-        let lowered: Vec<_> =
-            wave.into_par_iter().with_max_len(1).map(|it| it.lower(sources, catalog)).collect();
+        let lowered: Vec<_> = wave
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|it| it.lower(sources, catalog, &around))
+            .collect();
         for (module, imported) in lowered {
             for input in imported {
                 let target = queue.add(input);
@@ -85,7 +100,12 @@ impl Input {
     }
 
     /// The module, and the files that it imports.
-    fn lower(self, sources: &Sources, catalog: &Catalog) -> (Module, Vec<Input>) {
+    fn lower(
+        self,
+        sources: &Sources,
+        catalog: &Catalog,
+        around: &Surroundings,
+    ) -> (Module, Vec<Input>) {
         let file = match self.file {
             Ok(file) => file,
             Err(ReadError { span, message, not_found }) => {
@@ -97,10 +117,10 @@ impl Input {
                 return (Module::unreadable(self.language, Problem { span, kind }), Vec::new());
             }
         };
-        let mut module = self.language.lower(&file, sources, catalog);
+        let mut module = self.language.lower(&file, sources, catalog, around);
         let mut imported = Vec::new();
         for import in &module.imports {
-            match Input::imported(import, self.language, sources, catalog) {
+            match Input::imported(import, self.language.of_imports(), sources, catalog) {
                 Ok(input) => imported.push(input),
                 Err(kind) => {
                     module.is_whole = false;
@@ -214,7 +234,12 @@ mod tests {
             let text = format!("<transform xmlns='{}'>{body}</transform>", crate::source::uri::XSL);
             sources.add(&path(index), &text);
         }
-        load(&sources, &Catalog::default(), &(0..imports.len()).map(path).collect::<Vec<_>>())
+        load(
+            &sources,
+            &Catalog::default(),
+            &(0..imports.len()).map(path).collect::<Vec<_>>(),
+            &StaticContext::default(),
+        )
     }
 
     fn closure(size: usize, is_edge: impl Fn(usize, usize) -> bool) -> Vec<Vec<bool>> {

@@ -5,13 +5,17 @@ mod language;
 mod load;
 pub mod names;
 mod program;
+mod reader;
+mod schematron;
 pub mod walk;
+mod xpath;
 mod xslt;
 
 pub use flow::{Application, Flow, ModeReach, RuleReach, analyse};
 pub use language::Language;
 pub use load::{Workspace, load};
 pub use program::*;
+pub use reader::StaticContext;
 pub use walk::Part;
 
 use crate::syntax::Expression;

@@ -35,6 +35,8 @@ pub struct Module {
     /// `xmlns="..."` on the document element, which XPath does not see.
     pub default_xmlns: Option<Binding>,
     pub imports: Vec<Import>,
+    /// The files whose text was spliced into this module.
+    pub included: Vec<FileId>,
     /// What could not be read.
     pub problems: Vec<Problem>,
     /// Evaluated before the run and without a focus: `use-when` and shadow attributes.
@@ -61,6 +63,7 @@ impl Module {
             language,
             default_xmlns: None,
             imports: Vec::new(),
+            included: Vec::new(),
             problems: Vec::new(),
             static_expressions: Vec::new(),
             is_whole: true,
@@ -109,6 +112,8 @@ pub enum ConstructedName {
 pub type Parsed = Option<Box<Expression>>;
 
 pub enum Declaration {
+    /// Runs once, on the document node.
+    Main(Vec<Instruction>),
     Template(Template),
     Function(Function),
     /// A global variable or parameter.
@@ -228,6 +233,12 @@ pub enum Instruction {
     /// Also `xsl:perform-sort`, and the `select` of `xsl:number` and `xsl:copy`.
     ForEach {
         select: Parsed,
+        body: Vec<Instruction>,
+    },
+    /// A Schematron rule: `body` runs on each node of the document that `pattern` matches,
+    /// unless such an instruction before it in the same list has taken the node.
+    ForEachMatch {
+        pattern: Parsed,
         body: Vec<Instruction>,
     },
     /// `keys` (`Inspect` or `Match`) run on each item, and `body` on each group.

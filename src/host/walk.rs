@@ -20,7 +20,9 @@ pub fn declaration<'w>(declaration: &'w Declaration, visit: &mut impl FnMut(Part
         Declaration::Function(declared) => function(declared, visit),
         Declaration::Global(global) => variable(global, visit),
         Declaration::Key(declared) => key(declared, visit),
-        Declaration::AttributeSet { body: content, .. } => body(content, visit),
+        Declaration::AttributeSet { body: content, .. } | Declaration::Main(content) => {
+            body(content, visit)
+        }
         Declaration::Accumulator(declared) => accumulator(declared, visit),
         Declaration::Mode { .. } => {}
     }
@@ -86,7 +88,8 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
                 body(&branch.body, visit);
             }
         }
-        Instruction::ForEach { select, body: content } => {
+        Instruction::ForEach { select, body: content }
+        | Instruction::ForEachMatch { pattern: select, body: content } => {
             parsed(select, visit);
             body(content, visit);
         }

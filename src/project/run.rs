@@ -3,10 +3,12 @@
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::{Problem, Selection, discovery};
-use crate::host;
+use crate::host::{self, Language, Module, StaticContext, Workspace};
 use crate::rules::{self, Coverage, Finding, Severity};
-use crate::schema::{self, RootName, Schema};
+use crate::schema::{self, RootName, Schema, SchemaProblem};
 use crate::source::Sources;
 use crate::xml::Catalog;
 
@@ -20,6 +22,8 @@ pub struct SchemaOptions {
     pub files: Vec<PathBuf>,
     pub roots: Vec<RootName>,
     pub catalogs: Vec<PathBuf>,
+    /// For expressions outside a host file.
+    pub context: StaticContext,
 }
 
 #[derive(Debug)]
@@ -64,18 +68,23 @@ pub fn check(
         || load_schema(sources, &catalog, options),
         || {
             discovery::discover(sources, paths, notes)
-                .map(|files| host::load(sources, &catalog, &files))
+                .map(|files| host::load(sources, &catalog, &files, &options.context))
         },
     );
     let (workspace, schema) = (workspace?, schema?);
+    let is_given = schema.is_some();
+    let schema = schema.or_else(|| default_schema(sources, &catalog, &workspace, notes));
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
-    let (mut findings, coverage) = rules::check(&workspace, schema.as_ref());
+    // Nothing says that other files of the run read what the XSDs with embedded rules describe.
+    let (mut findings, coverage) = rules::check(&workspace, |module| {
+        schema.as_ref().filter(|_| is_given || is_embedded(module))
+    });
     findings.retain(|finding| selection.shows(finding));
     put_in_order(&mut findings, sources);
     let outcome = Outcome {
         findings,
-        files: workspace.modules.len(),
+        files: count_files(&workspace),
         coverage,
         has_schema: schema.is_some(),
     };
@@ -111,6 +120,35 @@ fn load_schema(
         return Ok(None);
     }
     Ok(Some(schema::load(sources, catalog, &options.files, &options.roots)?))
+}
+
+fn is_embedded(module: &Module) -> bool {
+    module.language == Language::SchematronInXsd
+}
+
+/// The XSDs with embedded rules, loaded together. Nobody asked for them, so a fault is only a note.
+fn default_schema(
+    sources: &Sources,
+    catalog: &Catalog,
+    workspace: &Workspace,
+    notes: &mut Vec<Problem>,
+) -> Option<Schema> {
+    let hosts =
+        workspace.modules.iter().filter(|it| is_embedded(it) && !it.declarations.is_empty());
+    let files: Vec<PathBuf> = hosts.map(|module| sources.get(module.file).path.clone()).collect();
+    if files.is_empty() {
+        return None;
+    }
+    let note = |problem: SchemaProblem| {
+        let message = format!("embedded rules are checked without a schema: {}", problem.message);
+        notes.push(Problem { message, ..problem.into() });
+    };
+    schema::load(sources, catalog, &files, &[]).map_err(note).ok()
+}
+
+fn count_files(workspace: &Workspace) -> usize {
+    let files = workspace.modules.iter().flat_map(|it| it.included.iter().chain([&it.file]));
+    files.collect::<FxHashSet<_>>().len()
 }
 
 /// Of findings that say the same about the same place, the most severe stays.

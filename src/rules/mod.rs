@@ -8,6 +8,9 @@ mod impossible_step;
 mod malformed_xml;
 mod missing_module;
 #[cfg(test)]
+mod schematron_tests;
+mod shadowed_rule;
+#[cfg(test)]
 mod shop;
 mod spelling;
 mod syntax_error;
@@ -27,8 +30,9 @@ pub use finding::{Finding, Label, Repair, Severity};
 
 use rayon::prelude::*;
 
+use self::dead_steps::Tally;
 use crate::host::names::{self, Kind, Unresolved};
-use crate::host::{self, Program, Workspace};
+use crate::host::{self, Module, Program, Workspace};
 use crate::schema::Schema;
 
 /// A rule's name and manual page.
@@ -53,20 +57,30 @@ pub static RULES: &[&Rule] = &[
     &unknown_name::RULE,
     &dead_alternative::RULE,
     &unreachable_template::RULE,
+    &shadowed_rule::RULE,
 ];
 
 /// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
-pub fn check(workspace: &Workspace, schema: Option<&Schema>) -> (Vec<Finding>, Coverage) {
-    let on_schema = || -> Vec<(Vec<Finding>, usize)> {
+///
+/// `schema_of` gives the schema of the input of an entry module.
+pub fn check<'s>(
+    workspace: &Workspace,
+    schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
+) -> (Vec<Finding>, Coverage) {
+    let on_schema = || -> Vec<(Vec<Finding>, Tally)> {
         let programs = workspace.programs.par_iter();
-        programs.filter_map(|program| Some(check_program(workspace, program, schema?))).collect()
+        let schema = |program: &Program| schema_of(workspace.module(*program.entries.first()?));
+        programs.map(|program| check_program(workspace, program, schema(program))).collect()
     };
     let (by_program, (mut findings, mut coverage)) =
         rayon::join(on_schema, || check_text(workspace));
-    for (found, steps_checked) in by_program {
+    let mut tally = Tally::default();
+    for (found, seen) in by_program {
         findings.extend(found);
-        coverage.steps_checked += steps_checked;
+        tally.add(seen);
     }
+    tally.settle(&mut findings);
+    coverage.steps_checked = tally.steps_checked();
     (findings, coverage)
 }
 
@@ -78,21 +92,29 @@ fn check_text(workspace: &Workspace) -> (Vec<Finding>, Coverage) {
         for rule in [malformed_xml::check, syntax_error::check, missing_module::check] {
             findings.extend(module.problems.iter().filter_map(rule));
         }
-        findings.extend(undeclared_prefix::check(&module.problems));
+        findings.extend(undeclared_prefix::check(module));
     }
-    let steps = workspace.modules.par_iter().map(coverage::name_tests).sum();
-    (findings, Coverage { expressions: resolution.expressions, steps, steps_checked: 0 })
+    let steps: usize = workspace.modules.par_iter().map(coverage::name_tests).sum();
+    let repeated = coverage::repeated(&workspace.modules);
+    let expressions = resolution.expressions - repeated.expressions;
+    (findings, Coverage { expressions, steps: steps - repeated.steps, steps_checked: 0 })
 }
 
 fn check_program(
     workspace: &Workspace,
     program: &Program,
-    schema: &Schema,
-) -> (Vec<Finding>, usize) {
-    let (mut flow, mut findings) = (host::analyse(workspace, program, schema), Vec::new());
-    let steps_checked = dead_steps::check(&mut flow, &mut findings);
-    unreachable_template::check(&mut flow, &mut findings);
-    (findings, steps_checked)
+    schema: Option<&Schema>,
+) -> (Vec<Finding>, Tally) {
+    let (mut findings, mut tally) = (Vec::new(), Tally::default());
+    let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));
+    if let Some(flow) = &mut flow {
+        tally = dead_steps::check(flow, &mut findings);
+        unreachable_template::check(flow, &mut findings);
+    }
+    for &id in &program.modules {
+        shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);
+    }
+    (findings, tally)
 }
 
 fn check_name(unresolved: &Unresolved<'_>) -> Option<Finding> {

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::{Coverage, Finding, check};
-use crate::host::load;
+use crate::host::{StaticContext, load};
 use crate::schema::{self, RootName};
 use crate::source::{Sources, Span};
 use crate::xml::Catalog;
@@ -87,8 +87,8 @@ impl Case {
         let schema = (!self.schemas.is_empty()).then(|| {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
-        let workspace = load(&sources, &catalog, &self.linted);
-        let (mut findings, coverage) = check(&workspace, schema.as_ref());
+        let workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
+        let (mut findings, coverage) = check(&workspace, |_| schema.as_ref());
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();

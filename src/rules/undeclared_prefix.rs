@@ -2,7 +2,7 @@ use rustc_hash::FxHashMap;
 
 use super::unresolved::with_other_uses;
 use super::{Finding, Repair, Rule, Severity, spelling};
-use crate::host::{Problem, ProblemKind};
+use crate::host::{Language, Module, ProblemKind};
 use crate::source::{Atom, Namespaces, Span, uri};
 
 pub static RULE: Rule = Rule {
@@ -38,10 +38,9 @@ const CUSTOMARY: &[(&str, &str)] = &[
     ("xsi", uri::XSI),
 ];
 
-/// `problems` are those of one module.
-pub fn check(problems: &[Problem]) -> Vec<Finding> {
+pub fn check(module: &Module) -> Vec<Finding> {
     let mut uses: FxHashMap<Atom, Vec<(Span, &Namespaces)>> = FxHashMap::default();
-    for problem in problems {
+    for problem in &module.problems {
         if let ProblemKind::UndeclaredPrefix { prefix, in_scope } = &problem.kind {
             uses.entry(*prefix).or_default().push((problem.span, in_scope));
         }
@@ -50,12 +49,12 @@ pub fn check(problems: &[Problem]) -> Vec<Finding> {
         uses.sort_by_key(|(span, _)| span.start);
         let ((span, in_scope), others) = uses.split_first()?;
         let others: Vec<Span> = others.iter().map(|(span, _)| *span).collect();
-        Some(with_other_uses(finding(prefix, *span, in_scope), &others))
+        Some(with_other_uses(finding(module.language, prefix, *span, in_scope), &others))
     };
     uses.into_iter().filter_map(report).collect()
 }
 
-fn finding(prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
+fn finding(language: Language, prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
     let message = format!("the prefix `{prefix}` is not declared");
     let mut finding = Finding::new(&RULE, Severity::Error, span, message);
     let customary = CUSTOMARY.iter().find(|(known, _)| prefix == *known).map(|(_, uri)| *uri);
@@ -66,7 +65,10 @@ fn finding(prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
     };
     finding.help = Some(match meant {
         Some(meant) => format!("did you mean `{meant}`?"),
-        None => format!("declare it: `xmlns:{prefix}=\"{}\"`", customary.unwrap_or("...")),
+        None => format!(
+            "declare it: `{}`",
+            language.prefix_declaration(prefix, customary.unwrap_or("..."))
+        ),
     });
     finding.repair = meant.map(|meant| Repair { span, text: meant.to_owned() });
     finding

@@ -1,5 +1,7 @@
 //! What the rules about undeclared names have in common.
 
+use rustc_hash::FxHashSet;
+
 use super::spelling::{self, Slip};
 use super::{Finding, Label, Repair, Rule, Severity};
 use crate::host::names::{Kind, Unresolved};
@@ -53,6 +55,9 @@ pub fn finding(rule: &'static Rule, unresolved: &Unresolved<'_>, message: String
 
 /// Makes one finding stand for every use of a name in a file.
 pub fn with_other_uses(mut finding: Finding, others: &[Span]) -> Finding {
+    // Text that is instantiated several times is one use.
+    let mut seen = FxHashSet::from_iter([finding.span]);
+    let others: Vec<Span> = others.iter().copied().filter(|&span| seen.insert(span)).collect();
     if !others.is_empty() {
         finding.message = format!("{} ({} uses in this file)", finding.message, others.len() + 1);
     }

@@ -68,6 +68,14 @@ impl MappedText {
         span
     }
 
+    /// Like `span`, but a range that ends in text from elsewhere is cut down to that end.
+    pub fn tail_span(&self, range: TextRange) -> Span {
+        let (first, rest) = self.pieces(self.clamp(range));
+        let last = rest.last().copied().unwrap_or(first);
+        let start = rest.iter().find(|piece| !last.shares_home(first) && piece.shares_home(last));
+        self.span(TextRange { start: start.map_or(range.start, |piece| piece.at), ..range })
+    }
+
     pub fn whole_span(&self) -> Span {
         self.span(TextRange::new(0, self.text.len()))
     }

@@ -14,4 +14,14 @@ pub struct Expression {
     pub version: Version,
     /// It need not be valid: it may be excluded, or be meant for a processor that knows more.
     pub is_tentative: bool,
+    pub purpose: Purpose,
+}
+
+/// What the host does with the value, which says what follows if it is always empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Value,
+    RuleContext,
+    Assertion,
+    Report,
 }

@@ -12,7 +12,7 @@ mod vocabulary;
 mod walk;
 
 pub use ast::*;
-pub use expression::Expression;
+pub use expression::{Expression, Purpose};
 pub use grammar::is_ncname;
 pub use names::{Reference, UndeclaredPrefix, references, resolve, resolve_sequence_type};
 

@@ -61,7 +61,7 @@ impl CallGraph {
             UnitKind::Function(function) => walk::function(function, &mut visit),
             UnitKind::Global(variable) => walk::variable(variable, &mut visit),
             UnitKind::Key(key) => walk::key(key, &mut visit),
-            UnitKind::AttributeSet(body) => walk::body(body, &mut visit),
+            UnitKind::AttributeSet(body) | UnitKind::Main(body) => walk::body(body, &mut visit),
             UnitKind::Accumulator(accumulator) => walk::accumulator(accumulator, &mut visit),
             UnitKind::BuiltInRules => {}
         }

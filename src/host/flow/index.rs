@@ -44,6 +44,7 @@ pub enum Callee {
 
 #[derive(Clone, Copy)]
 pub enum UnitKind<'w> {
+    Main(&'w [Instruction]),
     Pattern { template: &'w Template, body: UnitId },
     Template(&'w Template),
     Function(&'w Function),
@@ -121,6 +122,9 @@ impl<'w> Index<'w> {
     fn add(&mut self, module: ModuleId, declaration: &'w Declaration) {
         let (kind, callee) = match declaration {
             Declaration::Template(template) => return self.add_template(module, template),
+            Declaration::Main(body) => {
+                return self.add_unit(UnitKind::Main(body), Some(module), Vec::new());
+            }
             Declaration::Mode { mode, on_no_match } => {
                 let id = self.declare(Callee::Mode(*mode));
                 return self.callees[id.index()].on_no_match.push(*on_no_match);

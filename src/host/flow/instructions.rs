@@ -57,6 +57,12 @@ impl<'a, 'w> Run<'a, '_, 'w> {
                 let items = self.evaluate(select, scope);
                 self.body(body, scope.at(items))
             }
+            Instruction::ForEachMatch { pattern, body } => {
+                let candidates = self.paths.whole_documents(scope.focus);
+                let nodes = self.matched(pattern, candidates).offered;
+                self.trace.rule_contexts.extend(pattern.as_deref().map(|it| (it, nodes)));
+                self.body(body, scope.at(nodes))
+            }
             Instruction::ForEachGroup { select, keys, body } => {
                 let items = self.evaluate(select, scope);
                 self.body(keys, scope.at(items));

@@ -11,6 +11,8 @@ mod instructions;
 mod modes;
 mod run;
 
+use rustc_hash::FxHashMap;
+
 use self::cells::Cells;
 use self::index::{Index, UnitKind};
 use self::run::{Run, Trace};
@@ -27,6 +29,8 @@ pub struct Flow<'w, 's> {
     pub observations: Vec<(&'w Module, Vec<Observation<'w>>)>,
     /// Expressions that are the whole value of a variable or parameter, and select nothing.
     pub empty_defaults: Vec<&'w Expression>,
+    /// What the context of each Schematron rule matches, by the address of the expression.
+    pub rule_contexts: FxHashMap<*const Expression, Value>,
     pub rules: Vec<RuleReach<'w>>,
     pub applications: Vec<Application>,
     pub modes: Vec<ModeReach>,
@@ -85,6 +89,7 @@ pub fn analyse<'w, 's>(
         paths,
         observations: Vec::new(),
         empty_defaults: Vec::new(),
+        rule_contexts: FxHashMap::default(),
         rules: Vec::new(),
         applications: Vec::new(),
         modes: modes::reach(&index, &cells),
@@ -102,6 +107,8 @@ pub fn analyse<'w, 's>(
             });
         }
         flow.empty_defaults.append(&mut trace.empty_defaults);
+        let contexts = trace.rule_contexts.iter();
+        flow.rule_contexts.extend(contexts.map(|&(it, nodes)| (std::ptr::from_ref(it), nodes)));
         flow.applications.append(&mut trace.applications);
         match (unit.module, flow.observations.last_mut()) {
             (Some(_), Some((_, seen))) if unit.module == last => {

@@ -15,6 +15,7 @@ pub struct Trace<'w> {
     pub observations: Vec<Observation<'w>>,
     pub applications: Vec<Application>,
     pub empty_defaults: Vec<&'w Expression>,
+    pub rule_contexts: Vec<(&'w Expression, Value)>,
     /// Of a pattern.
     pub matches: Value,
 }
@@ -138,6 +139,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         trace.observations.clear();
         trace.applications.clear();
         trace.empty_defaults.clear();
+        trace.rule_contexts.clear();
         Run { links: Links { index, cells, unit }, paths, trace, variables: Vec::new() }
     }
 
@@ -151,7 +153,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
             }
             UnitKind::BuiltInRules => self.built_in_rules(focus),
             UnitKind::Template(template) => self.body(&template.body, scope),
-            UnitKind::AttributeSet(body) => self.body(body, scope),
+            UnitKind::AttributeSet(body) | UnitKind::Main(body) => self.body(body, scope),
             UnitKind::Function(function) => self.function(function, scope),
             UnitKind::Global(variable) => self.global(variable, scope),
             UnitKind::Key(key) => self.key(key, scope),
@@ -165,7 +167,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         let (index, id) = (self.links.index, self.links.unit);
         let kind = index.unit(id).kind;
         let mut focus = match kind {
-            UnitKind::Global(_) => Value::input(self.paths.root),
+            UnitKind::Global(_) | UnitKind::Main(_) => Value::input(self.paths.root),
             UnitKind::Template(_) => self.links.read(self.links.cells.context_of(id)),
             _ => Value::NOTHING,
         };

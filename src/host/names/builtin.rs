@@ -22,7 +22,9 @@ pub(super) fn is_reserved(ns: Atom) -> bool {
 pub(super) fn functions(language: Language) -> &'static FxHashMap<Name, Arities> {
     static IN_XSLT: LazyLock<FxHashMap<Name, Arities>> = LazyLock::new(|| with_additions(XSLT));
     match language {
-        Language::Xslt => &IN_XSLT,
+        Language::Xslt | Language::Schematron | Language::SchematronInXsd | Language::XPath => {
+            &IN_XSLT
+        }
     }
 }
 

@@ -67,7 +67,7 @@ impl<'w> Walker<'w, '_> {
                 self.parsed(&key.pattern);
                 self.body(&key.body);
             }
-            Declaration::AttributeSet { body, .. } => self.body(body),
+            Declaration::AttributeSet { body, .. } | Declaration::Main(body) => self.body(body),
             Declaration::Accumulator(accumulator) => {
                 self.parsed(&accumulator.initial);
                 self.locals.push(Name::new("", "value"));
@@ -111,7 +111,8 @@ impl<'w> Walker<'w, '_> {
                     self.body(&branch.body);
                 }
             }
-            Instruction::ForEach { select, body } => {
+            Instruction::ForEach { select, body }
+            | Instruction::ForEachMatch { pattern: select, body } => {
                 self.parsed(select);
                 self.body(body);
             }

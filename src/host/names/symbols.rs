@@ -119,6 +119,7 @@ fn declared_by(declaration: &Declaration) -> Vec<(Name, Kind, Span)> {
         Declaration::Global(it) => vec![(it.name, Kind::Variable, it.span)],
         Declaration::Key(it) => vec![(it.name, Kind::Key, it.span)],
         Declaration::AttributeSet { .. }
+        | Declaration::Main(_)
         | Declaration::Accumulator(_)
         | Declaration::Mode { .. } => Vec::new(),
     }

@@ -2,25 +2,11 @@
 
 use super::Lowering;
 use super::site::{Given, Site, has_braces};
+use crate::host::reader::parse_leniently;
 use crate::host::{Instruction, Mode, Parsed, ProblemKind};
 use crate::source::{Atom, MappedText, Name, Span, TextRange};
 use crate::syntax::{self, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version};
 use crate::xml::Attribute;
-
-/// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
-fn parse_leniently<T>(
-    parse: fn(&str, Version) -> Result<T, SyntaxError>,
-    text: &str,
-    version: Version,
-) -> Result<T, SyntaxError> {
-    if version != Version::V1_0 {
-        return parse(text, Version::V3_1);
-    }
-    parse(text, version).or_else(|old| {
-        let further = |new: SyntaxError| if new.range.start >= old.range.start { new } else { old };
-        parse(text, Version::V3_1).map_err(further)
-    })
-}
 
 /// Where `part`, a slice of the attribute's value, is written.
 fn span_of(attribute: Attribute<'_>, part: &str) -> Span {

@@ -24,7 +24,7 @@ impl Lowering {
         }
     }
 
-    fn declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
+    pub(super) fn declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
         match site.element.name().local.as_str() {
             "template" => return Some(Declaration::Template(self.template(site))),
             "function" => return Some(Declaration::Function(self.function(site))),

@@ -4,6 +4,7 @@ mod attributes;
 mod constant;
 mod constructors;
 mod declarations;
+mod embedded;
 mod instructions;
 mod site;
 #[cfg(test)]
@@ -15,12 +16,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use self::constant::Constants;
+pub(super) use self::embedded::Embedded;
 use self::site::Site;
 use super::{
     ConstructedName, Declaration, Language, Mode, Module, Problem, ProblemKind, Template,
     TemplateRule,
 };
-use crate::source::{Atom, SourceFile, Sources, Span, uri};
+use crate::source::{Atom, Namespaces, SourceFile, Sources, Span, uri};
 use crate::syntax::ExprKind;
 use crate::xml::{self, Catalog, Element};
 
@@ -39,13 +41,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog
         }
     };
     let root = document.root();
-    let mut lowering = Lowering {
-        module: Module::new(Language::Xslt, root.name_span()),
-        xsl: Atom::new(uri::XSL),
-        constructed: FxHashSet::default(),
-        constants: Constants::default(),
-        aliases: Vec::new(),
-    };
+    let mut lowering = Lowering::new(Module::new(Language::Xslt, root.name_span()));
     lowering.document(root, &file.path);
     lowering.finish()
 }
@@ -57,9 +53,22 @@ struct Lowering {
     constants: Constants,
     /// From `xsl:namespace-alias`: the namespace as written, and that in the result.
     aliases: Vec<(Atom, Atom)>,
+    /// Where the XSLT is embedded, the prefixes that its host binds.
+    host_namespaces: Option<Namespaces>,
 }
 
 impl Lowering {
+    fn new(module: Module) -> Lowering {
+        Lowering {
+            module,
+            xsl: Atom::new(uri::XSL),
+            constructed: FxHashSet::default(),
+            constants: Constants::default(),
+            aliases: Vec::new(),
+            host_namespaces: None,
+        }
+    }
+
     fn document(&mut self, root: Element<'_>, path: &Path) {
         let xmlns = root.namespaces().binding(Atom::EMPTY);
         self.module.default_xmlns = xmlns.filter(|binding| !binding.uri.is_empty()).copied();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Lowering;
 use crate::host::{Expression, Mode, Parsed};
 use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange};
-use crate::syntax::{Expr, ExprKind, Version};
+use crate::syntax::{Expr, ExprKind, Purpose, Version};
 use crate::xml::{Attribute, Element};
 
 /// Bounds the recursion here and in every later pass over instructions.
@@ -100,6 +100,7 @@ impl<'d> Site<'d> {
                 namespaces: self.namespaces.clone(),
                 version: self.version,
                 is_tentative: self.is_tentative(),
+                purpose: Purpose::Value,
             })
         })
     }
@@ -144,6 +145,9 @@ impl Lowering {
         if !element.namespaces().is_same(outer.element.namespaces()) {
             let default = outer.namespaces.binding(Atom::EMPTY).copied();
             site.namespaces = element.namespaces().with(default);
+            if let Some(host) = &self.host_namespaces {
+                site.namespaces = host.with(site.namespaces.iter().copied());
+            }
         }
         let is_xslt = element.name().ns == self.xsl;
         let standard_ns = if is_xslt { Atom::EMPTY } else { self.xsl };

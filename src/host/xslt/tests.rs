@@ -6,7 +6,7 @@ use crate::syntax::Version;
 fn read(text: &str) -> Workspace {
     let sources = Sources::default();
     sources.add(Path::new("a.xsl"), text);
-    load(&sources, &Catalog::default(), &["a.xsl".into()])
+    load(&sources, &Catalog::default(), &["a.xsl".into()], &Default::default())
 }
 
 fn stylesheet(attributes: &str, declarations: &str) -> Workspace {

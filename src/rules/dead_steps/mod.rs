@@ -1,10 +1,14 @@
 //! Steps that found nothing, and which rule speaks for each.
 
 mod describe;
+mod effect;
+mod instances;
 mod namespace_cause;
 mod route;
 mod suggest;
 
+use self::instances::Instances;
+pub use self::instances::{Tally, place};
 use self::suggest::{Hint, Suggestion};
 use super::{
     Finding, Label, Repair, Rule, Severity, dead_alternative, impossible_step, unknown_name,
@@ -13,7 +17,7 @@ use crate::eval::{Filter, Observation, Outcome, Paths, Traits};
 use crate::host::Flow;
 use crate::schema::NodeKind;
 use crate::source::{Span, uri};
-use crate::syntax::{Axis, ExprKind, Expression};
+use crate::syntax::{Axis, ExprKind, Expression, Purpose};
 
 /// How much of a step's context is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +48,8 @@ struct Verdict<'w> {
     step: DeadStep<'w>,
     rule: &'static Rule,
     severity: Severity,
+    /// What follows for the Schematron rule or assertion around the step.
+    effect: Option<&'static str>,
 }
 
 type Claim = fn(&DeadStep) -> Option<Severity>;
@@ -55,29 +61,55 @@ static CLAIMS: [(&Rule, Claim); 3] = [
     (&unknown_name::RULE, unknown_name::claim),
 ];
 
-/// Reports the dead steps, and gives the number of name tests that were judged.
-pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> usize {
+/// Reports the dead steps, and says which name tests were judged.
+pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
     let paths = &mut flow.paths;
-    let mut judged = 0;
+    let mut tally = Tally::default();
     for (module, observations) in &flow.observations {
+        let may_repeat = module.language.is_schematron();
+        let instances = may_repeat.then(|| Instances::new(paths, observations, &mut tally));
+        let observations = instances.as_ref().map_or(observations, |it| &it.merged);
         let mut verdicts = Vec::new();
         for seen in observations {
             if seen.expression.is_tentative && seen.outcome == Outcome::Missing {
                 continue;
             }
-            if seen.outcome != Outcome::Missing {
-                judged += usize::from(seen.outcome != Outcome::Constructed);
-            } else if let Some(step) = DeadStep::new(paths, *seen) {
-                judged += usize::from(!matches!(seen.filter, Filter::Kind(_)));
+            if matches!(seen.outcome, Outcome::Live | Outcome::Declared) {
+                tally.count(seen, may_repeat);
+            } else if seen.outcome == Outcome::Missing
+                && let Some(step) = DeadStep::new(paths, *seen)
+            {
+                tally.count(seen, may_repeat);
                 if step.is_near_miss || !is_placeholder(seen, &flow.empty_defaults) {
                     verdicts.extend(step.judge());
                 }
             }
         }
+        if let Some(instances) = &instances {
+            weigh_in_schematron(instances, &mut verdicts);
+        }
         namespace_cause::fold(paths, module, observations, &mut verdicts, findings);
         findings.extend(verdicts.iter().map(|verdict| verdict.finding(paths)));
     }
-    judged
+    tally
+}
+
+/// Adds what follows for the rules and assertions, and demotes the deliberate ones.
+fn weigh_in_schematron(instances: &Instances, verdicts: &mut [Verdict]) {
+    let is_judged = |verdict: &&mut Verdict| verdict.step.knowledge != Knowledge::Nothing;
+    let dead = verdicts.iter_mut().filter(is_judged).map(|it| it.step.span()).collect();
+    let mut live_elements = instances.merged.iter().filter_map(|seen| match seen.filter {
+        Filter::Named(NodeKind::Element, name) if seen.outcome == Outcome::Live => Some(name.ns),
+        _ => None,
+    });
+    let is_all_prefixed =
+        live_elements.clone().next().is_some() && live_elements.all(|ns| !ns.is_empty());
+    for verdict in verdicts.iter_mut().filter(is_judged) {
+        verdict.effect = instances.effect(&verdict.step.seen, &dead);
+        if is_all_prefixed && verdict.step.stands_for_no_check() {
+            verdict.severity = Severity::Info;
+        }
+    }
 }
 
 /// `<xsl:param name="p" select="/NONE"/>` is how XSLT 1.0 writes an empty node set.
@@ -132,11 +164,26 @@ impl<'w> DeadStep<'w> {
     fn judge(self) -> Option<Verdict<'w>> {
         let (rule, severity) =
             CLAIMS.iter().find_map(|(rule, claim)| Some((*rule, claim(&self)?)))?;
-        Some(Verdict { step: self, rule, severity })
+        Some(Verdict { step: self, rule, severity, effect: None })
     }
 
     fn span(&self) -> Span {
-        self.seen.expression.text.span(self.seen.step.head)
+        place(self.seen.expression, self.seen.step)
+    }
+
+    /// `<sch:assert test="not(tested)">` documents a constraint that is checked elsewhere.
+    fn stands_for_no_check(&self) -> bool {
+        let Observation { expression, step, filter, .. } = self.seen;
+        let is_whole_test = matches!(effect::call(&expression.tree), Some(("not", [operand]))
+            if matches!(&operand.kind, ExprKind::Step(only) if std::ptr::eq(&**only, step)));
+        is_whole_test
+            && expression.purpose == Purpose::Assertion
+            && step.axis == Axis::Child
+            && step.predicates.is_empty()
+            && matches!(filter, Filter::Named(_, name) if name.ns.is_empty())
+            && self.is_undeclared
+            && !self.is_near_miss
+            && !matches!(self.hint(), Some(Hint::Namespace(_)))
     }
 
     fn hint(&self) -> Option<Hint> {
@@ -154,14 +201,22 @@ fn is_specific_text_step(seen: &Observation) -> bool {
 impl Verdict<'_> {
     fn finding(&self, paths: &mut Paths) -> Finding {
         let (step, text) = (&self.step, &self.step.seen.expression.text);
-        let mut finding =
-            Finding::new(self.rule, self.severity, step.span(), describe::fault(paths, step));
+        let mut message = describe::fault(paths, step);
+        if let Some(effect) = self.effect {
+            let link =
+                if step.knowledge == Knowledge::Proved { "so" } else { "which suggests that" };
+            message = format!("{message}, {link} {effect}");
+        }
+        let mut finding = Finding::new(self.rule, self.severity, step.span(), message);
         finding.label = Some(describe::consequence(step).to_owned());
         let advice = step.suggestion.as_ref().map(|suggestion| suggestion.advice.clone());
         let help: Vec<String> = advice.into_iter().chain(describe::allowed(paths, step)).collect();
         finding.help = (!help.is_empty()).then(|| help.join("\n"));
         finding.repair = step.suggestion.as_ref().and_then(|suggestion| {
-            Some(Repair { span: text.span(suggestion.range), text: suggestion.text.clone()? })
+            // No one edit replaces text that is put together from several places.
+            let span = text.span(suggestion.range);
+            let text = suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range));
+            Some(Repair { span, text: text? })
         });
         finding
             .related

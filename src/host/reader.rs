@@ -1,0 +1,65 @@
+//! Turns the text of an expression into an `Expression`, or into problems.
+
+use super::{Expression, Parsed, Problem, ProblemKind};
+use crate::source::{MappedText, Namespaces, TextRange};
+use crate::syntax::{self, Expr, Purpose, SyntaxError, UndeclaredPrefix, Version};
+
+/// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
+pub(super) fn parse_leniently<T>(
+    parse: fn(&str, Version) -> Result<T, SyntaxError>,
+    text: &str,
+    version: Version,
+) -> Result<T, SyntaxError> {
+    if version != Version::V1_0 {
+        return parse(text, Version::V3_1);
+    }
+    parse(text, version).or_else(|old| {
+        let further = |new: SyntaxError| if new.range.start >= old.range.start { new } else { old };
+        parse(text, Version::V3_1).map_err(further)
+    })
+}
+
+/// What holds for every expression of a file whose bindings do not nest.
+#[derive(Clone, Debug)]
+pub struct StaticContext {
+    pub namespaces: Namespaces,
+    pub version: Version,
+}
+
+impl Default for StaticContext {
+    fn default() -> StaticContext {
+        StaticContext { namespaces: Namespaces::default(), version: Version::V3_1 }
+    }
+}
+
+impl StaticContext {
+    /// Resolves the names in what was `parsed` from `text`.
+    pub(super) fn accept(
+        &self,
+        parsed: Result<Expr, SyntaxError>,
+        text: MappedText,
+        problems: &mut Vec<Problem>,
+    ) -> Parsed {
+        let mut tree = match parsed {
+            Ok(tree) => tree,
+            Err(SyntaxError { range, message, help, .. }) => {
+                let kind = ProblemKind::Syntax { message, help };
+                problems.push(Problem { span: text.span(range), kind });
+                return None;
+            }
+        };
+        for UndeclaredPrefix { prefix, range } in syntax::resolve(&mut tree, &self.namespaces) {
+            let end = range.end.min(range.start.saturating_add(prefix.len() as u32));
+            let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope: self.namespaces.clone() };
+            problems.push(Problem { span: text.span(TextRange { end, ..range }), kind });
+        }
+        Some(Box::new(Expression {
+            tree,
+            text,
+            namespaces: self.namespaces.clone(),
+            version: self.version,
+            is_tentative: false,
+            purpose: Purpose::Value,
+        }))
+    }
+}

@@ -1,0 +1,158 @@
+//! Lowers ISO Schematron and Schematron 1.5 to a `Module`.
+//!
+//! Includes, abstract rules, abstract patterns and diagnostics are expanded where they are used,
+//! so one piece of text may become several expressions.
+
+mod library;
+mod parameters;
+mod patterns;
+mod structure;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use self::library::Library;
+use self::parameters::Parameters;
+use super::reader::parse_leniently;
+use super::xslt::Embedded;
+use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
+use crate::source::{SourceFile, Span};
+use crate::syntax::{self, Purpose, Version};
+use crate::xml::Element;
+
+const NAMESPACES: [&str; 2] =
+    ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
+
+/// The bytes of text to which one schema may expand.
+const EXPANSION_BUDGET: usize = 64 << 20;
+/// What an element counts for in that budget.
+const ELEMENT_COST: usize = 128;
+/// How deep `include` and `extends` may nest.
+const MAX_DEPTH: usize = 100;
+
+/// The local name, if the element is one of Schematron.
+fn local_name(element: Element<'_>) -> Option<&'static str> {
+    let name = element.name();
+    NAMESPACES.contains(&name.ns.as_str()).then(|| name.local.as_str())
+}
+
+fn value<'d>(element: Element<'d>, attribute: &str) -> Option<&'d str> {
+    element.attribute(attribute).map(|it| it.value().trim())
+}
+
+fn is_abstract(element: Element<'_>) -> bool {
+    matches!(value(element, "abstract"), Some("true" | "1"))
+}
+
+pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Library) -> Module {
+    let document = match library.document(file.id) {
+        Some(Ok(document)) => document,
+        Some(Err(problem)) => {
+            return Module { file: file.id, ..Module::unreadable(language, problem) };
+        }
+        None => return Module::new(language, file.span(0, 0)),
+    };
+    let root = document.root();
+    let is_embedded = library::is_xsd(document);
+    let is_schema = local_name(root) == Some("schema");
+    let mut lowering = Lowering {
+        library,
+        module: Module::new(language, root.name_span()),
+        context: StaticContext { version: Version::V1_0, ..StaticContext::default() },
+        contexts_are_patterns: true,
+        is_fragment: !is_embedded && (!is_schema || library.is_included(file.id)),
+        is_unused: false,
+        parameters: Parameters::default(),
+        definitions: FxHashMap::default(),
+        used: FxHashSet::default(),
+        expanding: Vec::new(),
+        budget: EXPANSION_BUDGET,
+    };
+    lowering.module.looks_like_main = is_schema;
+    if is_embedded {
+        lowering.schema(library::embedded(document).collect(), root, true);
+    } else if local_name(root).is_some() {
+        lowering.schema(vec![root], root, false);
+    } else if root.name().local == "schema" {
+        let help = format!("its namespace must be `{}` or `{}`", NAMESPACES[0], NAMESPACES[1]);
+        lowering.invalid(root.name_span(), "this document is not a Schematron schema".into(), help);
+    }
+    lowering.finish()
+}
+
+/// What can be referred to by its `id`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Definition {
+    Pattern,
+    Rule,
+    Diagnostic,
+    Property,
+}
+
+struct Lowering<'d> {
+    library: &'d Library,
+    module: Module,
+    context: StaticContext,
+    /// False under a query binding other than XSLT, where a context may be any expression.
+    contexts_are_patterns: bool,
+    /// A part of a schema, whose prefixes, variables and definitions may be declared elsewhere.
+    is_fragment: bool,
+    /// Inside a definition that nothing uses, whose context and variables are unknown.
+    is_unused: bool,
+    parameters: Parameters<'d>,
+    definitions: FxHashMap<(Definition, &'d str), Vec<Element<'d>>>,
+    used: FxHashSet<Element<'d>>,
+    /// What is being included or extended, outermost first.
+    expanding: Vec<Element<'d>>,
+    budget: usize,
+}
+
+impl<'d> Lowering<'d> {
+    /// The expression in an attribute, with the parameters replaced.
+    fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
+        let text = element.attribute(attribute)?.mapped();
+        let text = self.parameters.substitute(text, &mut self.budget)?;
+        let parse = match purpose {
+            Purpose::RuleContext if self.contexts_are_patterns => syntax::parse_pattern,
+            _ => syntax::parse_expression,
+        };
+        let parsed = parse_leniently(parse, text.as_str(), self.context.version);
+        let mut expression = self.context.accept(parsed, text, &mut self.module.problems)?;
+        expression.purpose = purpose;
+        expression.is_tentative = self.is_unused;
+        Some(expression)
+    }
+
+    fn xslt(&mut self) -> Embedded<'_> {
+        let is_conditional = self.is_unused || !self.parameters.is_empty();
+        Embedded { module: &mut self.module, context: &self.context, is_conditional }
+    }
+
+    fn invalid(&mut self, span: Span, message: String, help: String) {
+        let kind = ProblemKind::Syntax { message, help: Some(help) };
+        self.module.problems.push(Problem { span, kind });
+    }
+
+    fn finish(mut self) -> Module {
+        if self.budget == 0 {
+            self.module.is_whole = false;
+            let message = "this schema expands to too much text, and was checked only in part";
+            let help = "look for includes, `extends` or parameters that repeat one another";
+            self.invalid(self.module.head, message.to_owned(), help.to_owned());
+        }
+        let mut module = self.module;
+        // What could not be read may bind the prefixes.
+        let is_partial = self.is_fragment
+            || module.problems.iter().any(|it| {
+                matches!(it.kind, ProblemKind::MissingModule { .. } | ProblemKind::Malformed { .. })
+            });
+        module.is_whole &= !is_partial;
+        let mut seen = FxHashSet::default();
+        module.problems.retain(|it| {
+            !(is_partial && matches!(it.kind, ProblemKind::UndeclaredPrefix { .. }))
+                && seen.insert((it.span, std::mem::discriminant(&it.kind)))
+        });
+        module
+    }
+}

@@ -1,0 +1,152 @@
+//! What follows for a Schematron rule or assertion from steps that select nothing.
+
+use crate::source::uri;
+use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose, Step};
+
+/// The effect that `step` has, alone or with the other `dead` steps, on its whole expression.
+pub fn of(
+    expression: &Expression,
+    step: &Step,
+    dead: &dyn Fn(&Step) -> bool,
+) -> Option<&'static str> {
+    let given = |is_dead: &dyn Fn(&Step) -> bool| Premise { is_dead }.effect(expression);
+    given(&|it| std::ptr::eq(it, step)).or_else(|| {
+        given(dead).filter(|_| given(&|it| dead(it) && !std::ptr::eq(it, step)).is_none())
+    })
+}
+
+struct Premise<'p> {
+    is_dead: &'p dyn Fn(&Step) -> bool,
+}
+
+impl Premise<'_> {
+    fn effect(&self, expression: &Expression) -> Option<&'static str> {
+        let tree = &expression.tree;
+        Some(match expression.purpose {
+            Purpose::Value => return None,
+            Purpose::RuleContext => self.is_empty(tree).then_some("this rule never fires")?,
+            Purpose::Assertion if self.truth(tree)? => "this assertion can never fail",
+            Purpose::Assertion => "this assertion always fails",
+            Purpose::Report if self.truth(tree)? => "this report always fires",
+            Purpose::Report => "this report never fires",
+        })
+    }
+
+    fn is_empty(&self, expr: &Expr) -> bool {
+        let rejects =
+            |predicates: &[Expr]| predicates.iter().any(|it| self.truth(it) == Some(false));
+        match &expr.kind {
+            ExprKind::Step(step) => (self.is_dead)(step) || rejects(&step.predicates),
+            ExprKind::Filter { base, predicates } => self.is_empty(base) || rejects(predicates),
+            ExprKind::Path(parts) | ExprKind::Map(parts) => {
+                parts.iter().any(|it| self.is_empty(it))
+            }
+            ExprKind::Union(all) | ExprKind::Sequence(all) => {
+                !all.is_empty() && all.iter().all(|it| self.is_empty(it))
+            }
+            ExprKind::Binary { operator: Operator::Except, left, .. } => self.is_empty(left),
+            ExprKind::Binary { operator: Operator::Intersect, left, right } => {
+                self.is_empty(left) || self.is_empty(right)
+            }
+            _ => false,
+        }
+    }
+
+    /// The effective boolean value, where the dead steps settle it.
+    fn truth(&self, expr: &Expr) -> Option<bool> {
+        match &expr.kind {
+            ExprKind::And(all) => self.junction(all, false),
+            ExprKind::Or(any) => self.junction(any, true),
+            ExprKind::Binary {
+                operator: Operator::General(how) | Operator::Value(how),
+                left,
+                right,
+            } => self.comparison(*how, left, right),
+            ExprKind::If { condition, then, otherwise } => {
+                let settled = |branch: &Expr| match call(branch) {
+                    Some((constant @ ("true" | "false"), [])) => Some(constant == "true"),
+                    _ => self.truth(branch),
+                };
+                settled(if self.truth(condition)? { then } else { otherwise })
+            }
+            ExprKind::Quantified { every, bindings, .. } => {
+                bindings.iter().any(|it| self.is_empty(&it.value)).then_some(*every)
+            }
+            _ => match call(expr) {
+                Some(("not", [operand])) => self.truth(operand).map(|holds| !holds),
+                Some(("boolean", [operand])) => self.truth(operand),
+                Some(("empty", [operand])) => self.is_empty(operand).then_some(true),
+                Some(("exists", [operand])) => self.is_empty(operand).then_some(false),
+                _ => (self.is_empty(expr) || self.is_zero(expr) || self.is_blank(expr))
+                    .then_some(false),
+            },
+        }
+    }
+
+    /// One operand with the value `decisive` settles `and` or `or`; the other value needs all.
+    fn junction(&self, operands: &[Expr], decisive: bool) -> Option<bool> {
+        let values: Vec<_> = operands.iter().map(|it| self.truth(it)).collect();
+        if values.contains(&Some(decisive)) {
+            return Some(decisive);
+        }
+        values.iter().all(Option::is_some).then_some(!decisive)
+    }
+
+    fn comparison(&self, how: Comparison, left: &Expr, right: &Expr) -> Option<bool> {
+        for (side, other) in [(left, right), (right, left)] {
+            if self.is_empty(side) {
+                // XPath 1.0 compares a node set with a boolean as a boolean.
+                return is_no_boolean(other).then_some(false);
+            }
+        }
+        let number = |expr: &Expr| match &expr.kind {
+            ExprKind::Number(number) => Some(number.value),
+            _ => self.is_zero(expr).then_some(0.0),
+        };
+        if [(left, right), (right, left)].iter().any(|(side, other)| {
+            self.is_blank(side) && matches!(&other.kind, ExprKind::String(text) if text.is_empty())
+        }) {
+            return Some(holds(how, 0.0, 0.0));
+        }
+        let (a, b) = (number(left)?, number(right)?);
+        (self.is_zero(left) || self.is_zero(right)).then(|| holds(how, a, b))
+    }
+
+    fn is_zero(&self, expr: &Expr) -> bool {
+        match call(expr) {
+            Some(("count" | "sum", [operand])) => self.is_empty(operand),
+            Some(("string-length", [operand])) => self.is_empty(operand) || self.is_blank(operand),
+            _ => false,
+        }
+    }
+
+    fn is_blank(&self, expr: &Expr) -> bool {
+        matches!(call(expr), Some(("string" | "normalize-space", [operand]))
+            if self.is_empty(operand) || self.is_blank(operand))
+    }
+}
+
+fn holds(how: Comparison, a: f64, b: f64) -> bool {
+    match how {
+        Comparison::Equal => a == b,
+        Comparison::NotEqual => a != b,
+        Comparison::Less => a < b,
+        Comparison::LessOrEqual => a <= b,
+        Comparison::Greater => a > b,
+        Comparison::GreaterOrEqual => a >= b,
+    }
+}
+
+fn is_no_boolean(expr: &Expr) -> bool {
+    use ExprKind::{ContextItem, Number, Path, Sequence, Step, String, Union};
+    matches!(
+        expr.kind,
+        String(_) | Number(_) | Step(_) | Path(_) | Union(_) | Sequence(_) | ContextItem
+    ) || matches!(call(expr), Some(("count" | "sum" | "string" | "concat" | "normalize-space", _)))
+}
+
+/// The local name and the arguments of a call of a standard function.
+pub fn call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
+    let ExprKind::Call { name, arguments, .. } = &expr.kind else { return None };
+    name.ns.filter(|&ns| ns == uri::FN).map(|_| (name.local.as_str(), arguments.as_slice()))
+}

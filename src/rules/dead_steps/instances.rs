@@ -1,0 +1,126 @@
+//! Text that a host instantiates several times is dead only if it is dead in every instance.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::effect;
+use crate::eval::{Filter, Observation, Outcome, Paths, Traits};
+use crate::rules::Finding;
+use crate::source::Span;
+use crate::syntax::{Expression, Step};
+
+/// Where a step is written. One that ends in a parameter's text, as `@$name` does, stands there.
+pub fn place(expression: &Expression, step: &Step) -> Span {
+    expression.text.tail_span(step.head)
+}
+
+/// What the programs of a run saw of the text that they may share.
+#[derive(Default)]
+pub struct Tally {
+    /// Name tests that were judged, of those that are written once and used once.
+    single: usize,
+    judged: FxHashSet<Span>,
+    /// Not dead in some instance.
+    spared: FxHashSet<Span>,
+}
+
+impl Tally {
+    pub(super) fn count(&mut self, seen: &Observation, may_repeat: bool) {
+        if matches!(seen.filter, Filter::Kind(_)) {
+            return;
+        }
+        if may_repeat {
+            self.judged.insert(place(seen.expression, seen.step));
+        } else {
+            self.single += 1;
+        }
+    }
+
+    pub fn add(&mut self, other: Tally) {
+        self.single += other.single;
+        self.judged.extend(other.judged);
+        self.spared.extend(other.spared);
+    }
+
+    pub fn steps_checked(&self) -> usize {
+        self.single + self.judged.len()
+    }
+
+    /// Drops the findings on steps that another program found alive, or reported already.
+    pub fn settle(&self, findings: &mut Vec<Finding>) {
+        let mut reported = FxHashSet::default();
+        findings.retain(|it| {
+            let is_on_shared_step = self.judged.contains(&it.span)
+                && super::CLAIMS.iter().any(|(rule, _)| rule.name == it.rule.name);
+            !is_on_shared_step || (!self.spared.contains(&it.span) && reported.insert(it.span))
+        });
+    }
+}
+
+/// The observations of one module, by the text that they are about.
+pub struct Instances<'o, 'w> {
+    by_place: FxHashMap<Span, Vec<&'o Observation<'w>>>,
+    /// One observation for each place, in the contexts of all its instances.
+    pub merged: Vec<Observation<'w>>,
+}
+
+impl<'o, 'w> Instances<'o, 'w> {
+    pub(super) fn new(paths: &mut Paths, all: &'o [Observation<'w>], tally: &mut Tally) -> Self {
+        let mut by_place: FxHashMap<Span, Vec<&Observation>> = FxHashMap::default();
+        let mut places = Vec::new();
+        for seen in all.iter().filter(|seen| !seen.expression.is_tentative) {
+            let place = place(seen.expression, seen.step);
+            let instances = by_place.entry(place).or_default();
+            if instances.is_empty() {
+                places.push(place);
+            }
+            instances.push(seen);
+        }
+        let mut merged = Vec::with_capacity(places.len());
+        for place in places {
+            let instances = &by_place[&place];
+            // The names in the text of one entity reference share a place, and so do those that a
+            // parameter completes.
+            let mut filters = Vec::new();
+            for first in instances {
+                if !filters.contains(&first.filter) {
+                    filters.push(first.filter);
+                    let alike = instances.iter().filter(|it| it.filter == first.filter);
+                    merged.push(alike.fold(**first, |sum, one| join(paths, sum, one)));
+                }
+            }
+            let added = &merged[merged.len() - filters.len()..];
+            if added.iter().all(|seen| seen.outcome != Outcome::Missing) {
+                tally.spared.insert(place);
+            }
+        }
+        Instances { by_place, merged }
+    }
+
+    /// What follows from the dead step in all its instances alike. `dead` are the reported places.
+    pub(super) fn effect(
+        &self,
+        seen: &Observation,
+        dead: &FxHashSet<Span>,
+    ) -> Option<&'static str> {
+        let instances = self.by_place.get(&place(seen.expression, seen.step))?;
+        let running = instances.iter().filter(|it| !it.context.has(Traits::GHOST));
+        let mut effects = running.map(|it| {
+            effect::of(it.expression, it.step, &|step| dead.contains(&place(it.expression, step)))
+        });
+        let first = effects.next()??;
+        effects.all(|other| other == Some(first)).then_some(first)
+    }
+}
+
+fn join<'w>(paths: &mut Paths, a: Observation<'w>, b: &Observation<'w>) -> Observation<'w> {
+    match (a.outcome, b.outcome) {
+        (Outcome::Missing, Outcome::Missing) => Observation {
+            context: paths.join_values(a.context, b.context),
+            is_admitted: a.is_admitted || b.is_admitted,
+            alternatives: a.alternatives.and(b.alternatives),
+            ..a
+        },
+        (Outcome::Missing, _) | (_, Outcome::Live) => *b,
+        _ => a,
+    }
+}

@@ -1,0 +1,185 @@
+//! Whether one pattern matches all that another does, in any document.
+
+use crate::source::uri;
+use crate::syntax::{
+    Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Operator, QName, Spelling, Step,
+};
+
+/// One branch of a pattern, as a chain from an ancestor down to the matched node.
+pub struct Alternative<'e>(Vec<Link<'e>>);
+
+struct Link<'e> {
+    test: Test<'e>,
+    /// Any number of levels lie between it and the link before.
+    is_loose: bool,
+}
+
+enum Test<'e> {
+    Step {
+        step: &'e Step,
+        predicates: Vec<String>,
+        conditions: Vec<String>,
+        is_positional: bool,
+    },
+    /// The root, a call, or anything else that is compared as text.
+    Other(String),
+}
+
+impl<'e> Alternative<'e> {
+    pub fn all(pattern: &'e Expr) -> Vec<Alternative<'e>> {
+        let parts = match &pattern.kind {
+            ExprKind::Union(all) => return all.iter().flat_map(Alternative::all).collect(),
+            ExprKind::Path(parts) => parts.as_slice(),
+            _ => std::slice::from_ref(pattern),
+        };
+        let (mut links, mut is_loose) = (Vec::new(), false);
+        for part in parts {
+            match &part.kind {
+                ExprKind::Step(step) if is_double_slash(step) => is_loose = true,
+                _ => links
+                    .push(Link { test: Test::of(part), is_loose: std::mem::take(&mut is_loose) }),
+            }
+        }
+        let is_step = |link: &Link| matches!(link.test, Test::Step { .. });
+        if !links.iter().skip(1).all(is_step) {
+            links = vec![Link { test: Test::Other(pattern.to_string()), is_loose: false }];
+        }
+        // Every node is somewhere below the root.
+        if parts.first().is_some_and(|first| first.kind == ExprKind::Root)
+            && links.get(1).is_some_and(|second| second.is_loose)
+        {
+            links.remove(0);
+        }
+        vec![Alternative(links)]
+    }
+
+    pub fn covers(&self, other: &Alternative) -> bool {
+        let (Some(last), Some(other_last)) = (self.0.last(), other.0.last()) else { return false };
+        if !last.test.covers(&other_last.test) {
+            return false;
+        }
+        // For each link of `other`, whether the links so far can end on it.
+        let mut ends = vec![false; other.0.len()];
+        for (position, link) in self.0.iter().enumerate() {
+            let (mut on_previous, mut on_any) = (false, false);
+            for (end, target) in ends.iter_mut().zip(&other.0) {
+                let follows = if link.is_loose { on_any } else { on_previous && !target.is_loose };
+                (on_previous, on_any) = (*end, on_any || *end);
+                *end = (position == 0 || follows) && link.test.covers(&target.test);
+            }
+        }
+        ends.last() == Some(&true)
+    }
+}
+
+fn is_double_slash(step: &Step) -> bool {
+    step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated
+}
+
+impl<'e> Test<'e> {
+    fn of(part: &'e Expr) -> Test<'e> {
+        match &part.kind {
+            ExprKind::Step(step) if matches!(step.axis, Axis::Child | Axis::Attribute) => {
+                let conjuncts = step.predicates.iter().flat_map(|it| match &it.kind {
+                    ExprKind::And(all) => all.as_slice(),
+                    _ => std::slice::from_ref(it),
+                });
+                Test::Step {
+                    step,
+                    predicates: step.predicates.iter().map(Expr::to_string).collect(),
+                    conditions: conjuncts
+                        .filter(|it| is_condition(it))
+                        .map(Expr::to_string)
+                        .collect(),
+                    is_positional: !step.predicates.iter().all(|it| match &it.kind {
+                        ExprKind::And(all) => all.iter().all(is_condition),
+                        _ => is_condition(it),
+                    }),
+                }
+            }
+            _ => Test::Other(part.to_string()),
+        }
+    }
+
+    fn covers(&self, other: &Test) -> bool {
+        match (self, other) {
+            (Test::Other(own), Test::Other(other)) => own == other,
+            (
+                Test::Step { step, predicates, conditions, is_positional },
+                Test::Step { step: other, predicates: others, conditions: known, .. },
+            ) if step.axis == other.axis && admits(&step.test, &other.test) => {
+                if *is_positional {
+                    admits(&other.test, &step.test) && others.starts_with(predicates)
+                } else {
+                    conditions.iter().all(|condition| known.contains(condition))
+                }
+            }
+            _ => false,
+        }
+    }
+}
+
+fn admits(general: &NodeTest, special: &NodeTest) -> bool {
+    let same_namespace = |a: &QName, b: &QName| match (a.ns, b.ns) {
+        (None, None) => a.qualifier == b.qualifier,
+        (a, b) => a == b,
+    };
+    match (general, special) {
+        (NodeTest::Kind(KindTest::Node), _) => true,
+        (NodeTest::Kind(_), NodeTest::Kind(_)) => general.to_string() == special.to_string(),
+        (NodeTest::Name(general), NodeTest::Name(special)) => match (general, special) {
+            (NameTest::Any, _) => true,
+            (NameTest::Exact(a), NameTest::Exact(b)) => a.local == b.local && same_namespace(a, b),
+            (NameTest::Namespace(a), NameTest::Exact(b) | NameTest::Namespace(b)) => {
+                same_namespace(a, b)
+            }
+            (NameTest::Local(a), NameTest::Local(b) | NameTest::Exact(QName { local: b, .. })) => {
+                a == b
+            }
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+/// Whether a predicate depends on the node alone: it is no number, and asks for no position.
+fn is_condition(predicate: &Expr) -> bool {
+    let is_no_number = match &predicate.kind {
+        ExprKind::Step(_) | ExprKind::Union(_) | ExprKind::Or(_) | ExprKind::And(_) => true,
+        ExprKind::Quantified { .. } => true,
+        ExprKind::Path(parts) => {
+            parts.last().is_some_and(|it| matches!(it.kind, ExprKind::Step(_)))
+        }
+        ExprKind::Binary { operator, .. } => {
+            matches!(operator, Operator::General(_) | Operator::Value(_))
+        }
+        _ => calls(
+            predicate,
+            &[
+                "not",
+                "exists",
+                "empty",
+                "boolean",
+                "contains",
+                "starts-with",
+                "ends-with",
+                "matches",
+            ],
+        ),
+    };
+    is_no_number && !asks_position(predicate)
+}
+
+fn calls(expr: &Expr, functions: &[&str]) -> bool {
+    matches!(&expr.kind, ExprKind::Call { name, .. }
+        if name.ns.is_some_and(|ns| ns == uri::FN) && functions.contains(&name.local.as_str()))
+}
+
+fn asks_position(expr: &Expr) -> bool {
+    let mut asks = calls(expr, &["position", "last"]);
+    // The predicates of a step have a focus of their own.
+    if !matches!(expr.kind, ExprKind::Step(_)) {
+        expr.for_each_child(&mut |child| asks |= asks_position(child));
+    }
+    asks
+}
