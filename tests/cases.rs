@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-const ENDINGS: &[&str] = &["xsl"];
+const ENDINGS: &[&str] = &["sch", "xsl"];
 
 /// Faults about values, positions and contradictions, for which there is no rule.
 const NOT_EXPECTED: &[&str] = &[
+    "sch-both-choice-branches",
+    "sch-value-outside-enumeration",
     "xsl-comparison-with-or-of-strings",
     "xsl-contradictory-predicate",
     "xsl-position-zero",

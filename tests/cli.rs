@@ -273,3 +273,49 @@ fn a_closed_pipe_ends_quietly_with_the_status_of_the_findings() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(1), vec![]));
 }
+
+/// The shop's schema with Schematron in its `appinfo`.
+fn with_rules(rules: &str) -> String {
+    let annotation = format!(
+        r#"<xs:annotation><xs:appinfo xmlns="http://purl.oclc.org/dsdl/schematron">{rules}
+        </xs:appinfo></xs:annotation><xs:element"#
+    );
+    SCHEMA.replacen("<xs:element", &annotation, 1)
+}
+
+const DEAD_RULE: &str = r#"<pattern><rule context="s:order/itme"/></pattern>"#;
+const PREFIX: &str = r#"<ns prefix="s" uri="urn:shop"/>"#;
+
+#[test]
+fn an_xsd_is_the_default_schema_of_its_own_rules_only() {
+    let directory = project(&[
+        ("rules.xsd", &with_rules(DEAD_RULE)),
+        ("prefixes.xsd", &with_rules(PREFIX)),
+        ("plain.xsd", "<not even XML"),
+        ("other.xsl", &selecting("/other")),
+    ]);
+    let run = check(directory.path(), &["--format", "json"]);
+    let helps: Vec<_> = run.diagnostics().iter().map(|found| found["help"].to_string()).collect();
+    assert!(matches!(&helps[..], [only] if only.contains("did you mean `item`?")), "{helps:?}");
+    assert_eq!(run.json()["summary"]["files"], 2);
+}
+
+#[test]
+fn an_unusable_default_schema_is_a_note() {
+    let broken = with_rules(&format!("{PREFIX}{DEAD_RULE}")).replace("xs:string", "shop:Gone");
+    let run = check(project(&[("rules.xsd", &broken)]).path(), &[]);
+    assert_eq!(run.status, 0);
+    assert!(run.stderr.contains("checked without a schema"), "{}", run.stderr);
+}
+
+#[test]
+fn a_list_of_expressions_takes_its_prefixes_and_version_from_flags() {
+    let directory = project(&[("a.xpath", "s:order/item\ns:order ! item"), ("shop.xsd", SCHEMA)]);
+    let rules = |flags: &[&str]| -> Vec<_> {
+        let args = [&["--schema", "shop.xsd", "--format", "json"], flags].concat();
+        check(directory.path(), &args).diagnostics().iter().map(|it| it["rule"].clone()).collect()
+    };
+    assert_eq!(rules(&[]), ["undeclared-prefix"]);
+    assert!(rules(&["--ns", "s=urn:shop"]).is_empty());
+    assert_eq!(rules(&["--ns", "s=urn:shop", "--xpath", "2.0"]), ["syntax-error"]);
+}

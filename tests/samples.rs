@@ -18,9 +18,9 @@ fn lint(sample: &str, file: &str) -> Run {
 }
 
 /// Each mistake is a part of what is underlined, and a part of the repair that is offered.
-fn assert_mistakes(sample: &str, mistakes: &[(&str, &str)]) {
-    let run = lint(sample, "faulty.xsl");
-    let text = fs::read_to_string(repository().join(format!("xpath-corpus/{sample}/faulty.xsl")));
+fn assert_mistakes(sample: &str, file: &str, mistakes: &[(&str, &str)]) {
+    let run = lint(sample, file);
+    let text = fs::read_to_string(repository().join(format!("xpath-corpus/{sample}/{file}")));
     let lines: Vec<_> = text.as_ref().unwrap().lines().collect();
     assert_eq!((run.status, run.diagnostics().len()), (1, mistakes.len()), "{}", run.stdout);
     for (found, (step, repair)) in run.diagnostics().iter().zip(mistakes) {
@@ -34,9 +34,11 @@ fn assert_mistakes(sample: &str, mistakes: &[(&str, &str)]) {
 }
 
 #[test]
-fn the_correct_stylesheets_are_clean_and_were_seen() {
-    for (sample, files) in [("invoice", 1), ("manual", 2)] {
-        let run = lint(sample, "correct.xsl");
+fn the_correct_programs_are_clean_and_were_seen() {
+    for (sample, file, files) in
+        [("invoice", "correct.xsl", 1), ("invoice", "correct.sch", 1), ("manual", "correct.xsl", 2)]
+    {
+        let run = lint(sample, file);
         assert_eq!((run.status, run.diagnostics()), (0, vec![]));
         let summary = &run.json()["summary"];
         assert_eq!(summary["files"], files);
@@ -49,6 +51,7 @@ fn the_correct_stylesheets_are_clean_and_were_seen() {
 fn the_faulty_invoice_has_five_mistakes() {
     assert_mistakes(
         "invoice",
+        "faulty.xsl",
         &[
             ("inv:name", "c:name"),
             ("c:city", "c:address/c:city"),
@@ -63,12 +66,28 @@ fn the_faulty_invoice_has_five_mistakes() {
 fn the_faulty_manual_has_five_mistakes() {
     assert_mistakes(
         "manual",
+        "faulty.xsl",
         &[
             ("title", "/title"),
             ("pubilsher", "publisher"),
             ("level", "@level"),
             ("danger", "'danger'"),
             ("caption", "following-sibling"),
+        ],
+    );
+}
+
+#[test]
+fn the_faulty_invoice_rules_have_five_mistakes() {
+    assert_mistakes(
+        "invoice",
+        "faulty.sch",
+        &[
+            ("inv:descripton", "inv:description"),
+            ("c:country", "@country"),
+            ("inv:line[inv:discount]", "pattern of its own"),
+            ("inv:taxId", "c:taxId"),
+            ("inv:directdebit", "inv:directDebit"),
         ],
     );
 }

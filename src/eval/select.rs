@@ -74,6 +74,8 @@ impl Paths<'_> {
             value = value.with(Traits::GUESSED);
             if declared.is_empty() {
                 unseen |= Traits::FOREIGN;
+                // In wildcard content an element has other ancestors than its declaration allows.
+                value = value.with(Traits::DETACHED);
             }
         }
         if context.has(Traits::UNKNOWN | Traits::FOREIGN) {

@@ -1,18 +1,56 @@
 //! What follows for a Schematron rule or assertion from steps that select nothing.
 
-use crate::source::uri;
+use rustc_hash::FxHashSet;
+
+use super::place;
+use crate::host::{Instruction, Module, Part, walk};
+use crate::source::{Span, uri};
 use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose, Step};
 
-/// The effect that `step` has, alone or with the other `dead` steps, on its whole expression.
-pub fn of(
-    expression: &Expression,
-    step: &Step,
-    dead: &dyn Fn(&Step) -> bool,
-) -> Option<&'static str> {
-    let given = |is_dead: &dyn Fn(&Step) -> bool| Premise { is_dead }.effect(expression);
-    given(&|it| std::ptr::eq(it, step)).or_else(|| {
-        given(dead).filter(|_| given(&|it| dead(it) && !std::ptr::eq(it, step)).is_none())
-    })
+/// The dead steps of a module.
+pub struct Dead {
+    places: FxHashSet<Span>,
+    /// The expressions in the rules that never fire.
+    idle: FxHashSet<*const Expression>,
+}
+
+impl Dead {
+    pub fn new(module: &Module, places: FxHashSet<Span>) -> Dead {
+        let mut dead = Dead { places, idle: FxHashSet::default() };
+        for declaration in module.declarations.iter().filter(|_| !dead.places.is_empty()) {
+            walk::declaration(declaration, &mut |part| {
+                if let Part::Instruction(Instruction::ForEachMatch { pattern: Some(pattern), body }) =
+                    part
+                    && given(pattern, &|step| dead.places.contains(&place(pattern, step))).is_some()
+                {
+                    walk::body(body, &mut |part| {
+                        if let Part::Expression(expression) = part {
+                            dead.idle.insert(expression);
+                        }
+                    });
+                }
+            });
+        }
+        dead
+    }
+
+    pub fn lets_run(&self, expression: &Expression) -> bool {
+        !self.idle.contains(&std::ptr::from_ref(expression))
+    }
+
+    /// The effect that `step` has on its whole expression, alone or with other dead steps.
+    pub fn effect(&self, expression: &Expression, step: &Step) -> Option<&'static str> {
+        let is_dead = |it: &Step| self.places.contains(&place(expression, it));
+        let is_this = |it: &Step| std::ptr::eq(it, step);
+        given(expression, &is_this).or_else(|| {
+            let without_it = given(expression, &|it| is_dead(it) && !is_this(it));
+            given(expression, &is_dead).filter(|_| without_it.is_none())
+        })
+    }
+}
+
+fn given(expression: &Expression, is_dead: &dyn Fn(&Step) -> bool) -> Option<&'static str> {
+    Premise { is_dead }.effect(expression)
 }
 
 struct Premise<'p> {

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effect;
-use crate::eval::{Filter, Observation, Outcome, Paths, Traits};
+use super::effect::Dead;
+use crate::eval::{Filter, Observation, Outcome, Paths};
 use crate::rules::Finding;
 use crate::source::Span;
 use crate::syntax::{Expression, Step};
@@ -96,17 +96,11 @@ impl<'o, 'w> Instances<'o, 'w> {
         Instances { by_place, merged }
     }
 
-    /// What follows from the dead step in all its instances alike. `dead` are the reported places.
-    pub(super) fn effect(
-        &self,
-        seen: &Observation,
-        dead: &FxHashSet<Span>,
-    ) -> Option<&'static str> {
+    /// What follows from the dead step in all those of its instances that run.
+    pub(super) fn effect(&self, seen: &Observation, dead: &Dead) -> Option<&'static str> {
         let instances = self.by_place.get(&place(seen.expression, seen.step))?;
-        let running = instances.iter().filter(|it| !it.context.has(Traits::GHOST));
-        let mut effects = running.map(|it| {
-            effect::of(it.expression, it.step, &|step| dead.contains(&place(it.expression, step)))
-        });
+        let running = instances.iter().filter(|it| dead.lets_run(it.expression));
+        let mut effects = running.map(|it| dead.effect(it.expression, it.step));
         let first = effects.next()??;
         effects.all(|other| other == Some(first)).then_some(first)
     }

@@ -7,6 +7,7 @@ mod namespace_cause;
 mod route;
 mod suggest;
 
+use self::effect::Dead;
 use self::instances::Instances;
 pub use self::instances::{Tally, place};
 use self::suggest::{Hint, Suggestion};
@@ -14,7 +15,7 @@ use super::{
     Finding, Label, Repair, Rule, Severity, dead_alternative, impossible_step, unknown_name,
 };
 use crate::eval::{Filter, Observation, Outcome, Paths, Traits};
-use crate::host::Flow;
+use crate::host::{Flow, Module};
 use crate::schema::NodeKind;
 use crate::source::{Span, uri};
 use crate::syntax::{Axis, ExprKind, Expression, Purpose};
@@ -86,7 +87,7 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
             }
         }
         if let Some(instances) = &instances {
-            weigh_in_schematron(instances, &mut verdicts);
+            weigh_in_schematron(module, instances, &mut verdicts);
         }
         namespace_cause::fold(paths, module, observations, &mut verdicts, findings);
         findings.extend(verdicts.iter().map(|verdict| verdict.finding(paths)));
@@ -95,9 +96,10 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
 }
 
 /// Adds what follows for the rules and assertions, and demotes the deliberate ones.
-fn weigh_in_schematron(instances: &Instances, verdicts: &mut [Verdict]) {
+fn weigh_in_schematron(module: &Module, instances: &Instances, verdicts: &mut [Verdict]) {
     let is_judged = |verdict: &&mut Verdict| verdict.step.knowledge != Knowledge::Nothing;
-    let dead = verdicts.iter_mut().filter(is_judged).map(|it| it.step.span()).collect();
+    let dead =
+        Dead::new(module, verdicts.iter_mut().filter(is_judged).map(|it| it.step.span()).collect());
     let mut live_elements = instances.merged.iter().filter_map(|seen| match seen.filter {
         Filter::Named(NodeKind::Element, name) if seen.outcome == Outcome::Live => Some(name.ns),
         _ => None,
@@ -127,6 +129,8 @@ impl<'w> DeadStep<'w> {
         let knowledge =
             if context.nodes.is_empty() && !context.has(Traits::COPIED | Traits::RENAMED) {
                 Knowledge::Nothing
+            } else if searches_for_unknown_attribute(paths, &seen) {
+                Knowledge::Guessed
             } else if seen.is_admitted || context.has(Traits::OPEN) {
                 Knowledge::Partial
             } else if context.is_certain() {
@@ -189,6 +193,21 @@ impl<'w> DeadStep<'w> {
     fn hint(&self) -> Option<Hint> {
         self.suggestion.as_ref().map(|suggestion| suggestion.hint)
     }
+}
+
+/// `//@typo` is admitted wherever the schema has one `xs:any`. That is no likely purpose unless a
+/// declared element may have such an attribute too.
+fn searches_for_unknown_attribute(paths: &mut Paths, seen: &Observation) -> bool {
+    let Filter::Named(NodeKind::Attribute, name) = seen.filter else { return false };
+    if !seen.is_admitted
+        || !name.ns.is_empty()
+        || seen.context.has(Traits::OPEN)
+        || describe::context(paths, seen) != (paths.root, Axis::Descendant)
+    {
+        return false;
+    }
+    let declared = paths.without(seen.context.nodes, paths.wildcards);
+    paths.step(declared, Axis::Attribute, seen.filter).is_empty()
 }
 
 /// `@code/text()` asks for the text of something in particular; a lone `text()` is generic.

@@ -1,1 +1,113 @@
+use crate::rules::schematron_tests::schema;
+use crate::rules::shop;
+use crate::rules::testing::{Case, Outcome};
 
+/// Fails unless the last rule is reported exactly if it `is_shadowed`.
+#[track_caller]
+fn check(case: Case, contexts: &[&str], is_shadowed: bool) -> Outcome {
+    let rules: String = contexts.iter().map(|it| format!("<rule context='{it}'/>")).collect();
+    let last = contexts.last().unwrap();
+    let mark = if is_shadowed { format!("~ error shadowed-rule `{last}`") } else { String::new() };
+    case.file("a.sch", &schema(&format!("<pattern>{rules}</pattern><!-- {mark} -->"))).check()
+}
+
+#[test]
+fn the_text_proves_it() {
+    for pair in [
+        ["a", "a"],
+        ["b", "a/b[c]"],
+        ["//b", "b"],
+        ["*", "f:a"],
+        ["f:*", "f:a"],
+        ["a//c", "/a/b/c"],
+        ["a | b", "b"],
+        ["a[@x]", "a[@y and @x]"],
+        ["a[1]", "a[1][@x]"],
+        ["a[b[last()]]", "a[c][b[last()]]"],
+    ] {
+        check(Case::default(), &pair, true);
+    }
+}
+
+#[test]
+fn an_overlap_is_no_shadow() {
+    for pair in [
+        ["a/b", "b"],
+        ["a[@x]", "a"],
+        ["a", "a | b"],
+        ["*", "@a"],
+        ["*", "text()"],
+        ["node()", "/"],
+        ["a", "f:a"],
+        ["/a", "a"],
+        ["a/c", "a//c"],
+        ["a[1]", "a[@x][1]"],
+        ["*[1]", "a[1]"],
+        ["a[position() = 1]", "a[@x][position() = 1]"],
+        ["a[count(b)]", "a[@x][count(b)]"],
+    ] {
+        check(Case::default(), &pair, false);
+    }
+}
+
+#[test]
+fn the_schema_proves_more_and_the_takers_are_labelled() {
+    check(shop::plain(), &["order/item", "item"], true);
+    check(shop::plain(), &["item/label", "label"], false);
+    check(shop::namespaced(), &["f:order/f:item", "f:item"], false);
+    let outcome = check(shop::plain(), &["item/*", "placed", "owner/*", "price | phone"], true);
+    let labelled = outcome.findings[0].related.iter().map(|label| outcome.text(label.span));
+    assert!(labelled.eq(["item/*", "owner/*"]));
+}
+
+#[test]
+fn it_must_hold_in_every_instance_of_one_pattern() {
+    let text = schema(
+        "<pattern abstract='true' id='p'><rule context='$first'/><rule context='a'/></pattern>
+        <pattern is-a='p'><param name='first' value='a'/></pattern>
+        <pattern is-a='p'><param name='first' value='b'/></pattern>
+        <group><rule context='a'/><rule context='a'/></group>",
+    );
+    Case::default().file("a.sch", &text).check();
+}
+
+/// Whether the pattern, as pairs of separator and name, matches the end of a path from the root.
+fn matches(pattern: &[(&str, char)], path: &[char]) -> bool {
+    let Some((&(separator, name), outer)) = pattern.split_last() else { return path.is_empty() };
+    let Some((&last, above)) = path.split_last() else { return false };
+    (name == '*' || name == last)
+        && match separator {
+            "/" => matches(outer, above),
+            _ => (0..=above.len()).any(|length| matches(outer, &above[..length])),
+        }
+}
+
+#[test]
+fn a_covered_pattern_matches_no_other_path() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let paths: Vec<Vec<char>> = (1..7)
+        .flat_map(|length| {
+            let name = |code: usize, at| ['a', 'b', 'c'][code / 3_usize.pow(at) % 3];
+            (0..3_usize.pow(length)).map(move |code| (0..length).map(|at| name(code, at)).collect())
+        })
+        .collect();
+    let mut covered = 0;
+    for _ in 0..1000 {
+        let [earlier, later]: [Vec<_>; 2] = [(); 2].map(|()| {
+            let length = random.usize(1..4);
+            let link = |_| (["/", "//"][random.usize(..2)], ['a', 'b', '*'][random.usize(..3)]);
+            (0..length).map(link).collect()
+        });
+        let trees = [&earlier, &later].map(|links| {
+            let text: String = links.iter().map(|(slash, name)| format!("{slash}{name}")).collect();
+            crate::syntax::parse_pattern(&text, crate::syntax::Version::V2_0).unwrap()
+        });
+        let [first, second] = trees.each_ref().map(super::Alternative::all);
+        if first[0].covers(&second[0]) {
+            covered += 1;
+            let is_taken = |path: &Vec<char>| !matches(&later, path) || matches(&earlier, path);
+            assert!(paths.iter().all(is_taken), "{earlier:?} {later:?}");
+        }
+    }
+    assert!(covered > 100);
+}
