@@ -17,6 +17,7 @@ fn a_dead_alternative_beside_a_live_one_is_only_a_note() {
 fn a_near_miss_is_a_mistake_unless_its_repair_stands_beside_it() {
     in_order(
         "<xsl:value-of select='placed | itme'/> <!-- ~ error impossible-step `itme` -->
+         <xsl:value-of select='item/label | itme/price'/> <!-- ~ error impossible-step `itme` -->
          <xsl:value-of select='item | items'/> <!-- ~ info dead-alternative `items` -->",
     );
 }

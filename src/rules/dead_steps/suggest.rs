@@ -6,7 +6,7 @@ use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
 use crate::rules::spelling::{Slip, slip};
 use crate::schema::{NodeId, NodeKind};
 use crate::source::{Atom, Name, TextRange, uri};
-use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling};
+use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling, Step};
 
 /// Names that mean something else once `()` follows, and are rarely the names of elements.
 const NULLARY: [&str; 6] = ["true", "false", "last", "position", "current", "local-name"];
@@ -59,20 +59,35 @@ impl Suggestion {
             let siblings = seen.alternatives.unwrap_or_default().iter();
             siblings.filter(|one| !one.range.contains(seen.step.head)).any(|one| {
                 // Other alternatives may pass through the same name on the way to something else.
-                step_at(one, seen.after.len()).is_some_and(|filter| filter == meant)
+                split_at(one, seen.after.len()).is_some_and(|(before, step, after)| {
+                    let is_twin = || {
+                        reads_alike(before, seen.before)
+                            && reads_alike(&step.predicates, &seen.step.predicates)
+                            && reads_alike(after, seen.after)
+                    };
+                    // The path for another namespace differs in its other names too.
+                    Filter::of(step.axis, &step.test) == Some(meant)
+                        && (meant.spelling() == seen.filter.spelling() || is_twin())
+                })
             })
         })
     }
 }
 
-/// The test of the step that has `from_end` parts after it.
-fn step_at(expr: &Expr, from_end: usize) -> Option<Filter> {
+fn reads_alike(these: &[Expr], those: &[Expr]) -> bool {
+    these.iter().map(Expr::to_string).eq(those.iter().map(Expr::to_string))
+}
+
+/// The step that has `from_end` parts after it, between the other parts.
+fn split_at(expr: &Expr, from_end: usize) -> Option<(&[Expr], &Step, &[Expr])> {
     let parts = match &expr.kind {
         ExprKind::Path(parts) => parts.as_slice(),
         _ => std::slice::from_ref(expr),
     };
-    match &parts.iter().rev().nth(from_end)?.kind {
-        ExprKind::Step(step) => Filter::of(step.axis, &step.test),
+    let (head, after) = parts.split_at(parts.len().checked_sub(from_end)?);
+    let (part, before) = head.split_last()?;
+    match &part.kind {
+        ExprKind::Step(step) => Some((before, step, after)),
         _ => None,
     }
 }
