@@ -14,7 +14,7 @@ pub struct Binding {
 }
 
 /// Cheap to clone; scopes that declare nothing share their parent's bindings.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Namespaces(Arc<Vec<Binding>>);
 
 impl Namespaces {

@@ -1,5 +1,6 @@
 //! The syntax tree shared by XPath, patterns and XQuery.
 
+use super::query::{ComputedNode, Content, DirectElement, Phrase, Piece, Typeswitch};
 use crate::source::{Atom, Name, TextRange};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +86,11 @@ pub enum ExprKind {
         base: Option<Box<Expr>>,
         key: LookupKey,
     },
+    Element(Box<DirectElement>),
+    Computed(Box<ComputedNode>),
+    StringConstructor(Vec<Content>),
+    Typeswitch(Box<Typeswitch>),
+    Phrase(Box<Phrase>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -233,6 +239,9 @@ pub enum TypeOperator {
 pub enum Clause {
     For(VariableBinding),
     Let(VariableBinding),
+    Where(Expr),
+    /// Windows, grouping, ordering, `count`, and bindings with a position or a score.
+    Phrase(Vec<Piece>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -285,4 +294,6 @@ pub enum ItemType {
     Function(Option<Box<(Vec<SequenceType>, SequenceType)>>),
     Map(Option<Box<(QName, SequenceType)>>),
     Array(Option<Box<SequenceType>>),
+    /// A kind of node that only one processor has, as written.
+    Vendor(Box<str>),
 }

@@ -1,4 +1,4 @@
-//! The grammar of XPath 1.0 to 3.1 and of XSLT patterns, one syntax tree, and its printer.
+//! The grammar of XPath 1.0 to 3.1, XSLT patterns and XQuery, one syntax tree, and its printer.
 
 mod ast;
 mod expression;
@@ -6,6 +6,7 @@ mod grammar;
 mod names;
 mod pattern;
 mod print;
+mod query;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
@@ -14,7 +15,8 @@ mod walk;
 pub use ast::*;
 pub use expression::{Expression, Purpose};
 pub use grammar::is_ncname;
-pub use names::{Reference, UndeclaredPrefix, references, resolve, resolve_sequence_type};
+pub use query::*;
+pub use names::{Resolver, Reference, UndeclaredPrefix, references, resolve, resolve_sequence_type};
 
 use crate::source::TextRange;
 use grammar::{Dialect, Grammar};
@@ -50,6 +52,11 @@ pub struct SyntaxError {
 
 pub fn parse_expression(text: &str, version: Version) -> Result<Expr, SyntaxError> {
     Grammar::new(text, Dialect::XPath(version)).whole(Grammar::expression, "an operator")
+}
+
+/// An XQuery module. After an error it reads on from the next declaration.
+pub fn parse_query(text: &str) -> Query {
+    grammar::query(text)
 }
 
 /// A pattern is an expression of restricted form. `version` is that of the XPath in it.

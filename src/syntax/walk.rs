@@ -1,6 +1,27 @@
 //! The children of each kind of expression.
 
 use super::ast::{Clause, Expr, ExprKind, LookupKey};
+use super::query::{Content, NodeName, Piece};
+
+macro_rules! visit_operands {
+    ($pieces:expr, $visit:ident) => {
+        for piece in $pieces {
+            if let Piece::Operand { expr, .. } = piece {
+                $visit(expr);
+            }
+        }
+    };
+}
+
+macro_rules! visit_content {
+    ($parts:expr, $visit:ident) => {
+        for part in $parts {
+            if let Content::Enclosed(expr) | Content::Element(expr) = part {
+                $visit(expr);
+            }
+        }
+    };
+}
 
 /// One body for shared and for mutable access.
 macro_rules! visit_children {
@@ -39,8 +60,14 @@ macro_rules! visit_children {
                 $visit(otherwise);
             }
             ExprKind::Flwor { clauses, result } => {
-                for Clause::For(binding) | Clause::Let(binding) in clauses {
-                    $visit(&$($mutable)? binding.value);
+                for clause in clauses {
+                    match clause {
+                        Clause::For(binding) | Clause::Let(binding) => {
+                            $visit(&$($mutable)? binding.value)
+                        }
+                        Clause::Where(condition) => $visit(condition),
+                        Clause::Phrase(pieces) => visit_operands!(pieces, $visit),
+                    }
                 }
                 $visit(result);
             }
@@ -73,6 +100,25 @@ macro_rules! visit_children {
                     $visit(key);
                 }
             }
+            ExprKind::Element(element) => {
+                for attribute in element.attributes.$iter() {
+                    visit_content!(attribute.value.$iter(), $visit);
+                }
+                visit_content!(element.content.$iter(), $visit);
+            }
+            ExprKind::Computed(node) => {
+                if let NodeName::Computed(name) = &$($mutable)? node.name {
+                    $visit(name);
+                }
+                $visit(&$($mutable)? node.content);
+            }
+            ExprKind::StringConstructor(parts) => visit_content!(parts, $visit),
+            ExprKind::Typeswitch(switch) => {
+                $visit(&$($mutable)? switch.operand);
+                switch.name_tests.$iter().for_each(&mut *$visit);
+                switch.cases.$iter().for_each(|case| $visit(&$($mutable)? case.result));
+            }
+            ExprKind::Phrase(phrase) => visit_operands!(phrase.pieces.$iter(), $visit),
         }
     };
 }

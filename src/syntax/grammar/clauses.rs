@@ -26,6 +26,12 @@ impl<'t> Grammar<'t> {
     /// An expression without a comma at its top.
     pub(super) fn single(&self, input: &'t str) -> Parsed<'t, Expr> {
         let start = self.skip(input);
+        if self.is_xquery()
+            && let Some(production) = self.statement(start)
+        {
+            let (rest, kind) = self.nested(start, || production(self, start))?;
+            return self.node(start, rest, kind);
+        }
         let Some((rest, keyword)) = self.keyword(start) else {
             return self.operation(start, Precedence::Or);
         };
@@ -76,12 +82,13 @@ impl<'t> Grammar<'t> {
 
     fn binding(&self, keyword: Keyword, input: &'t str) -> Parsed<'t, VariableBinding> {
         let (rest, name) = self.variable_name(input)?;
+        let (rest, declared) = if self.is_xquery() { self.type_declaration(rest)? } else { (rest, None) };
         let (rest, ()) = match keyword {
             Keyword::Let => self.expect(rest, ":=")?,
             _ => self.expect_word(rest, "in")?,
         };
         let (rest, value) = self.single(rest)?;
-        Ok((rest, VariableBinding { variable: Parameter { name, declared: None }, value }))
+        Ok((rest, VariableBinding { variable: Parameter { name, declared }, value }))
     }
 
     fn quantified(&self, keyword: Keyword, input: &'t str) -> Parsed<'t, ExprKind> {
@@ -93,16 +100,23 @@ impl<'t> Grammar<'t> {
         Ok((rest, ExprKind::Quantified { every, bindings, condition: Box::new(condition) }))
     }
 
+    pub(super) fn condition(&self, input: &'t str) -> Parsed<'t, Expr> {
+        self.bracketed(input, ("(", ")"), " or an operator", |i| self.expression(i))
+    }
+
     fn conditional(&self, input: &'t str) -> Parsed<'t, ExprKind> {
-        let (rest, condition) =
-            self.bracketed(input, ("(", ")"), " or an operator", |i| self.expression(i))?;
+        let (rest, condition) = self.condition(input)?;
         let (rest, ()) = self.expect_word(rest, "then")?;
         let (rest, then) = self.single(rest)?;
-        let Some(rest) = self.after_word(rest, "else") else {
-            let help = "every `if` has an `else`: write `else ()` for nothing";
-            return Err(self.expected_with(rest, "`else`", Some(help)));
+        let (rest, otherwise) = match self.after_word(rest, "else") {
+            Some(rest) => self.single(rest)?,
+            // BaseX does without it.
+            None if self.is_xquery() => self.node(rest, rest, ExprKind::Sequence(Vec::new()))?,
+            None => {
+                let help = "every `if` has an `else`: write `else ()` for nothing";
+                return Err(self.expected_with(rest, "`else`", Some(help)));
+            }
         };
-        let (rest, otherwise) = self.single(rest)?;
         let [condition, then, otherwise] = [condition, then, otherwise].map(Box::new);
         Ok((rest, ExprKind::If { condition, then, otherwise }))
     }

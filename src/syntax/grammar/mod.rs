@@ -12,12 +12,14 @@ mod primaries;
 mod template;
 mod tokens;
 mod types;
+mod xquery;
 
 use std::cell::Cell;
 
 use nom::IResult;
 
 pub use lexical::is_ncname;
+pub(super) use xquery::query;
 
 use super::ast::{Expr, ExprKind};
 use super::{SyntaxError, Version};
@@ -32,6 +34,10 @@ type Parsed<'t, T> = IResult<&'t str, T, Problem>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dialect {
     XPath(Version),
+    /// XQuery 3.1 with those extensions that change the meaning of no standard query.
+    XQuery,
+    /// The same with the rest of `1.0-ml`.
+    MarkLogic,
 }
 
 pub(super) struct Grammar<'t> {
@@ -66,7 +72,13 @@ impl<'t> Grammar<'t> {
     fn version(&self) -> Version {
         match self.dialect {
             Dialect::XPath(version) => version,
+            Dialect::XQuery | Dialect::MarkLogic => Version::V3_1,
         }
+    }
+
+    #[inline]
+    fn is_xquery(&self) -> bool {
+        !matches!(self.dialect, Dialect::XPath(_))
     }
 
     /// Fails unless the dialect has the construct that starts with the next token.

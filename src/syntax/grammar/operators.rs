@@ -3,6 +3,7 @@
 use nom::Parser;
 use nom::multi::separated_list1;
 
+use super::xquery::Extension;
 use super::{Grammar, Parsed, lexical};
 use crate::syntax::vocabulary::Precedence;
 use crate::syntax::{Comparison, Expr, ExprKind, Operator, TypeOperator, Version};
@@ -13,6 +14,7 @@ enum Infix {
     Binary(Operator),
     Typed(TypeOperator),
     Arrow,
+    Extension(Extension),
 }
 
 /// An operator whose operands form one flat list.
@@ -90,6 +92,7 @@ impl<'t> Grammar<'t> {
                 };
                 Ok((rest, ExprKind::Typed { operator, operand: Box::new(left), of: Box::new(of) }))
             }
+            Infix::Extension(extension) => self.apply_extension(extension, left, input),
             Infix::Arrow => self.arrow_call(left, input),
         }
     }
@@ -147,6 +150,7 @@ impl<'t> Grammar<'t> {
             }
             Infix::Binary(operator) => operator.precedence(),
             Infix::Typed(operator) => operator.precedence(),
+            Infix::Extension(extension) => extension.precedence(),
             Infix::Arrow => Precedence::Arrow,
         }
     }
@@ -158,6 +162,8 @@ impl<'t> Grammar<'t> {
         let (infix, version, length) = match input.as_bytes() {
             [b'a'..=b'z', ..] => return self.infix_word(input),
             [b'=', b'=', ..] => return None,
+            [b'!', b'!', ..] if self.is_xquery() => return None,
+            [b'?', ..] => (Infix::Extension(self.extension(input)?), V3_1, 0),
             [b'=', b'>', ..] => (Infix::Arrow, V3_1, 2),
             [b'=', ..] => (general(Comparison::Equal), V1_0, 1),
             [b'!', b'=', ..] => (general(Comparison::NotEqual), V1_0, 2),
@@ -207,7 +213,7 @@ impl<'t> Grammar<'t> {
             "treat" => (Infix::Typed(TypeOperator::Treat), V2_0),
             "castable" => (Infix::Typed(TypeOperator::Castable), V2_0),
             "cast" => (Infix::Typed(TypeOperator::Cast), V2_0),
-            _ => return None,
+            _ => return Some((Infix::Extension(self.extension(input)?), V3_1, input)),
         };
         Some((infix, version, &input[word.len()..]))
     }

@@ -2,7 +2,7 @@
 
 use super::errors::Failure;
 use super::lexical::{self, is_name_start};
-use super::{Grammar, Parsed};
+use super::{Dialect, Grammar, Parsed};
 use crate::source::{Atom, TextRange};
 use crate::syntax::{
     Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Qualifier, Spelling, Step, Version,
@@ -42,6 +42,8 @@ impl<'t> Grammar<'t> {
         input.starts_with(|c| match c {
             '*' | '@' | '.' | '$' | '(' | '\'' | '"' | '0'..='9' => true,
             '?' | '[' => self.version() >= Version::V3_1,
+            '<' => self.is_xquery() && !input[1..].starts_with(['<', '=']),
+            '%' | '`' => self.is_xquery(),
             _ => is_name_start(c),
         })
     }
@@ -88,12 +90,23 @@ impl<'t> Grammar<'t> {
 
     /// What starts with a name is told apart by the token after the name.
     fn named_step(&self, start: &'t str) -> Parsed<'t, Expr> {
+        if self.is_xquery()
+            && let Some(production) = self.keyword_primary(start)
+        {
+            return self.postfix(start, || {
+                production(self, start).and_then(|(rest, kind)| self.node(start, rest, kind))
+            });
+        }
         let (rest, test) = self.name_test(start)?;
         let next = self.skip(rest);
         let (rest, test) = match (test, next.as_bytes()) {
             (NameTest::Exact(name), [b':', b':', ..]) => {
                 let axis = Axis::ALL.into_iter().find(|axis| is_word(&name, axis.name()));
                 let axis = axis.ok_or_else(|| self.unknown_axis(start))?;
+                if axis == Axis::Namespace && self.dialect == Dialect::XQuery {
+                    let help = Some("use `in-scope-prefixes()`");
+                    return Err(self.invalid(start, "XQuery has no namespace axis", help));
+                }
                 let (rest, test) = self.node_test(&next[2..])?;
                 return self.finish_step(start, rest, axis, Spelling::Full, test);
             }
@@ -142,7 +155,7 @@ impl<'t> Grammar<'t> {
         Ok((rest, predicates))
     }
 
-    fn node_test(&self, input: &'t str) -> Parsed<'t, NodeTest> {
+    pub(super) fn node_test(&self, input: &'t str) -> Parsed<'t, NodeTest> {
         let start = self.skip(input);
         let (rest, test) = self.name_test(start)?;
         if let NameTest::Exact(name) = &test

@@ -38,6 +38,7 @@ impl<'t> Grammar<'t> {
                             },
                         )
                     }
+                    [b'?', b'?' | b':', ..] if self.is_xquery() => return Ok((rest, base)),
                     [b'?', ..] => self.lookup(Some(Box::new(base)), next)?,
                     _ => return Ok((rest, base)),
                 };
@@ -54,10 +55,11 @@ impl<'t> Grammar<'t> {
                 let (rest, name) = self.variable_name(start)?;
                 (rest, ExprKind::Variable(name))
             }
-            [b'\'' | b'"', ..] => {
-                let (rest, value) = self.string(start)?;
-                (rest, ExprKind::String(value))
-            }
+            [b'\'' | b'"', ..] => self.string_expression(start)?,
+            [b'<', ..] if self.is_xquery() => self.direct(start)?,
+            [b'%', ..] if self.is_xquery() => self.annotated_function(start)?,
+            [b'(', b'#', ..] if self.is_xquery() => self.with_pragmas(start)?,
+            [b'`', b'`', b'[', ..] if self.is_xquery() => self.string_constructor(start)?,
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let (rest, number) = self.number(start)?;
                 (rest, ExprKind::Number(number))
@@ -142,7 +144,7 @@ impl<'t> Grammar<'t> {
             (rest, ExprKind::FunctionReference { name: Box::new(name), arity })
         } else if is_word(&name, "function") {
             self.require(Version::V3_0, start)?;
-            let (rest, function) = self.function(input)?;
+            let (rest, function) = self.function(input, Self::enclosed)?;
             (rest, ExprKind::InlineFunction(Box::new(function)))
         } else {
             self.check_function_name(start, &name)?;
@@ -152,7 +154,7 @@ impl<'t> Grammar<'t> {
         self.node(start, rest, kind)
     }
 
-    fn check_function_name(&self, start: &'t str, name: &QName) -> Result<(), Failure> {
+    pub(super) fn check_function_name(&self, start: &'t str, name: &QName) -> Result<(), Failure> {
         let reserved_since = match name.local.as_str() {
             _ if name.qualifier != Qualifier::None => return Ok(()),
             "attribute"
@@ -214,18 +216,24 @@ impl<'t> Grammar<'t> {
     }
 
     /// The parameters, type and body of a function.
-    fn function(&self, input: &'t str) -> Parsed<'t, Function> {
-        let (rest, parameters) = self.list(input, ("(", ")"), |input| {
-            let (rest, name) = self.variable_name(input)?;
-            let (rest, declared) = self.type_declaration(rest)?;
-            Ok((rest, Parameter { name, declared }))
-        })?;
+    pub(super) fn function(
+        &self,
+        input: &'t str,
+        body: impl FnOnce(&Self, &'t str) -> Parsed<'t, Expr>,
+    ) -> Parsed<'t, Function> {
+        let (rest, parameters) = self.list(input, ("(", ")"), |i| self.parameter(i))?;
         let (rest, returns) = self.type_declaration(rest)?;
-        let (rest, body) = self.enclosed(rest)?;
+        let (rest, body) = body(self, rest)?;
         Ok((rest, Function { parameters, returns, body }))
     }
 
-    fn type_declaration(&self, input: &'t str) -> Parsed<'t, Option<SequenceType>> {
+    pub(super) fn parameter(&self, input: &'t str) -> Parsed<'t, Parameter> {
+        let (rest, name) = self.variable_name(input)?;
+        let (rest, declared) = self.type_declaration(rest)?;
+        Ok((rest, Parameter { name, declared }))
+    }
+
+    pub(super) fn type_declaration(&self, input: &'t str) -> Parsed<'t, Option<SequenceType>> {
         let Some(rest) = self.after_word(input, "as") else { return Ok((input, None)) };
         let (rest, declared) = self.sequence_type(rest)?;
         Ok((rest, Some(declared)))

@@ -118,6 +118,7 @@ impl<'t> Grammar<'t> {
         let (rest, uri) = lexical::braced_uri(start).map_err(|_| {
             self.invalid(start, "expected `}` to end the namespace of this name", None)
         })?;
+        let uri = self.decoded(&start[2..], uri.len())?;
         let words: Vec<&str> = uri.split(is_space).filter(|word| !word.is_empty()).collect();
         Ok((rest, Atom::new(&words.join(" "))))
     }
@@ -131,8 +132,11 @@ impl<'t> Grammar<'t> {
     /// `start` is at the opening quote.
     pub(super) fn string(&self, start: &'t str) -> Parsed<'t, Box<str>> {
         let quote = if start.starts_with('"') { '"' } else { '\'' };
-        let piece =
-            |input| lexical::quoted(quote, input).map_err(|_| self.unclosed_string(start, quote));
+        let piece = |input: &'t str| {
+            let (rest, text) =
+                lexical::quoted(quote, input).map_err(|_| self.unclosed_string(start, quote))?;
+            Ok((rest, self.decoded(&input[1..], text.len())?))
+        };
         let (mut rest, first) = piece(start)?;
         let mut value = String::from(first);
         while rest.starts_with(quote) {
@@ -140,7 +144,7 @@ impl<'t> Grammar<'t> {
             let next;
             (rest, next) = piece(rest)?;
             value.push(quote);
-            value.push_str(next);
+            value.push_str(&next);
         }
         Ok((rest, value.into()))
     }

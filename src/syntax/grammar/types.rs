@@ -36,8 +36,11 @@ impl<'t> Grammar<'t> {
         Ok((rest, SequenceType::Of(ItemType::Atomic(name), occurrence)))
     }
 
-    fn item_type(&self, input: &'t str) -> Parsed<'t, ItemType> {
-        let start = self.skip(input);
+    pub(super) fn item_type(&self, input: &'t str) -> Parsed<'t, ItemType> {
+        let start = self.skip(self.annotations(input)?.0);
+        if let Some(rest) = self.after_vendor_test(start) {
+            return Ok((rest, ItemType::Vendor(start[..start.len() - rest.len()].into())));
+        }
         self.nested(start, || {
             if self.after(start, "(").is_some() {
                 self.require_for("a type in parentheses", Version::V3_0, start)?;

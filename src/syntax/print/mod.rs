@@ -1,7 +1,10 @@
 //! Trees as text, with only the parentheses that every version of XPath needs to read the same tree.
 
+mod xquery;
+
 use std::fmt::{self, Display, Formatter, Write};
 
+use self::xquery::{write_content, write_pieces};
 use super::ast::*;
 use super::grammar::is_ncname;
 use super::vocabulary::Precedence;
@@ -92,7 +95,7 @@ impl Display for Placed<'_> {
 
 fn precedence(expr: &Expr) -> Precedence {
     match &expr.kind {
-        ExprKind::If { .. } | ExprKind::Flwor { .. } | ExprKind::Quantified { .. } => {
+        ExprKind::If { .. } | ExprKind::Flwor { .. } | ExprKind::Quantified { .. } | ExprKind::Typeswitch(_) | ExprKind::Phrase(_) => {
             Precedence::Single
         }
         ExprKind::Or(_) => Precedence::Or,
@@ -148,6 +151,7 @@ fn write_expr(f: &mut Formatter<'_>, expr: &Expr, next: Next) -> fmt::Result {
             let between = match operator {
                 Operator::Add => Next::Plus,
                 Operator::Multiply => Next::Star,
+                Operator::General(Comparison::Less) => Next::Word,
                 _ if is_ncname(symbol) => Next::Word,
                 _ => Next::Harmless,
             };
@@ -212,6 +216,15 @@ fn write_expr(f: &mut Formatter<'_>, expr: &Expr, next: Next) -> fmt::Result {
             }
             f.write_char('}')
         }
+        ExprKind::Element(element) => element.fmt(f),
+        ExprKind::Computed(node) => node.fmt(f),
+        ExprKind::StringConstructor(parts) => {
+            f.write_str("``[")?;
+            write_content(f, parts, "`")?;
+            f.write_str("]``")
+        }
+        ExprKind::Typeswitch(switch) => switch.fmt(f),
+        ExprKind::Phrase(phrase) => write_pieces(f, &phrase.pieces),
         ExprKind::SquareArray(members) => write!(f, "[{}]", Commas(members)),
         ExprKind::CurlyArray(members) => write!(f, "array {{{}}}", Inside(members)),
         ExprKind::Lookup { base, key } => {
@@ -275,16 +288,24 @@ fn write_predicates(f: &mut Formatter<'_>, predicates: &[Expr]) -> fmt::Result {
 
 fn write_clauses(f: &mut Formatter<'_>, clauses: &[Clause]) -> fmt::Result {
     let mut previous = None;
-    for clause in clauses {
+    for (index, clause) in clauses.iter().enumerate() {
+        let space = if index == 0 { "" } else { " " };
+        let before = previous.take();
         let (keyword, link, VariableBinding { variable, value }) = match clause {
             Clause::For(binding) => ("for", "in", binding),
             Clause::Let(binding) => ("let", ":=", binding),
+            Clause::Where(condition) => {
+                write!(f, " where {}", before_word(condition))?;
+                continue;
+            }
+            Clause::Phrase(pieces) => {
+                f.write_str(space)?;
+                write_pieces(f, pieces)?;
+                continue;
+            }
         };
-        match previous.replace(keyword) {
-            None => write!(f, "{keyword} ")?,
-            Some(previous) if previous == keyword => f.write_str(", ")?,
-            Some(_) => write!(f, " return {keyword} ")?,
-        }
+        previous = Some(keyword);
+        if before == previous { f.write_str(", ") } else { write!(f, "{space}{keyword} ") }?;
         write!(f, "{variable} {link} {}", before_word(value))?;
     }
     Ok(())
@@ -413,6 +434,7 @@ impl Display for ItemType {
         match self {
             ItemType::Item => f.write_str("item()"),
             ItemType::Atomic(name) => name.fmt(f),
+            ItemType::Vendor(text) => f.write_str(text),
             ItemType::Node(kind) => kind.fmt(f),
             ItemType::Function(None) => f.write_str("function(*)"),
             ItemType::Function(Some(signature)) => {

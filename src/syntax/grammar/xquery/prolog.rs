@@ -1,0 +1,242 @@
+//! A module: its declarations and its body, and where to go on after an error.
+
+use super::reader::{Read, Reader};
+use crate::source::{Atom, TextRange};
+use crate::syntax::grammar::{Dialect, Grammar};
+use crate::syntax::{
+    Expr, ExprKind, Item, ItemKind, NamespaceDeclaration, Occurrence, Query, SequenceType,
+};
+
+/// An error may lie far before the place where it was noticed, so each can cost a pass over the text.
+const MOST_ERRORS: usize = 100;
+
+/// The words that make a declaration of the `declare` before them.
+const DECLARED: &str = "function variable namespace default option context private updating \
+    boundary-space base-uri construction ordering copy-namespaces decimal-format revalidation \
+    ft-option";
+const SETTINGS: &[(&str, &[&str])] = &[
+    ("boundary-space", &["preserve", "strip"]),
+    ("construction", &["preserve", "strip"]),
+    ("ordering", &["ordered", "unordered"]),
+    ("default order empty", &["greatest", "least"]),
+    ("revalidation", &["strict", "lax", "skip"]),
+    ("copy-namespaces preserve ,", &["inherit", "no-inherit"]),
+    ("copy-namespaces no-preserve ,", &["inherit", "no-inherit"]),
+];
+const FORMAT_PROPERTIES: &[&str] = &[
+    "decimal-separator",
+    "grouping-separator",
+    "infinity",
+    "minus-sign",
+    "NaN",
+    "percent",
+    "per-mille",
+    "zero-digit",
+    "digit",
+    "pattern-separator",
+    "exponent-separator",
+];
+
+pub(in crate::syntax) fn query(text: &str) -> Query {
+    // MarkLogic's own dialect is its default, so its queries need not declare it.
+    let mut query = Query { is_marklogic: text.contains("xdmp:"), ..Query::default() };
+    let mut rest = text;
+    let mut may_end = false;
+    while query.errors.len() < MOST_ERRORS {
+        let dialect = if query.is_marklogic { Dialect::MarkLogic } else { Dialect::XQuery };
+        let start = Grammar::new(rest, dialect).skip(rest);
+        if start.is_empty() && may_end {
+            break;
+        }
+        // An error at the end of the text points at the last character before it.
+        let grammar = Grammar::new(if start.is_empty() { text } else { start }, dialect);
+        let offset = text.len() - grammar.text.len();
+        let is_library = query.items.iter().take(2).any(|it| matches!(it.kind, ItemKind::Library(_)));
+        let mut reader = Reader::new(&grammar, start);
+        match reader.item(is_library) {
+            Ok(kind) => {
+                if let ItemKind::Version(version) = &kind {
+                    query.is_marklogic |= version.ends_with("-ml");
+                }
+                may_end |= query.is_marklogic || matches!(kind, ItemKind::Library(_) | ItemKind::Body(_));
+                rest = reader.rest;
+                query.items.push(Item { range: TextRange::new(offset, text.len() - rest.len()), kind });
+            }
+            Err(failure) => {
+                let mut error = grammar.explain(failure);
+                let at = error.range.start as usize;
+                error.range = TextRange::new(offset + at, offset + error.range.end as usize);
+                query.errors.push(error);
+                query.has_lost_namespace |= start.split_whitespace().take(4).any(|it| it == "namespace");
+                let Some(next) = grammar.next_declaration(at.max(1)) else { break };
+                (rest, may_end) = (next, true);
+            }
+        }
+    }
+    query
+}
+
+impl<'t> Grammar<'t> {
+    fn starts_declaration(&self, start: &'t str) -> bool {
+        let Some((rest, first)) = self.next_word(start) else { return false };
+        match (first, self.next_word(rest).map(|(_, second)| second)) {
+            ("declare", Some(second)) => DECLARED.split(' ').any(|word| word == second),
+            ("declare", None) => self.after(rest, "%").is_some(),
+            (_, second) => matches!(
+                (first, second),
+                ("import", Some("module" | "schema"))
+                    | ("module", Some("namespace"))
+                    | ("xquery", Some("version" | "encoding"))
+            ),
+        }
+    }
+
+    /// The first declaration from the offset `from` on that starts a line or follows a `;`.
+    fn next_declaration(&self, from: usize) -> Option<&'t str> {
+        let initials = memchr::memchr2_iter(b'd', b'i', self.text.as_bytes());
+        initials.skip_while(|&at| at < from).map(|at| self.text.split_at(at)).find_map(|(before, start)| {
+            let is_first = before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r', ';']);
+            (is_first && self.starts_declaration(start)).then_some(start)
+        })
+    }
+}
+
+impl Reader<'_, '_> {
+    fn item(&mut self, is_library: bool) -> Read<ItemKind> {
+        if self.grammar.starts_declaration(self.rest) {
+            let kind = self.declaration()?;
+            return self.expect(";").map(|()| kind);
+        }
+        if is_library {
+            return Err(self.grammar.expected(self.rest, "a declaration, as this is a library module"));
+        }
+        let body = self.parse(Grammar::expression)?;
+        // MarkLogic runs the statements between semicolons one after another.
+        let is_statement = self.grammar.dialect == Dialect::MarkLogic && self.take(";");
+        if !is_statement && !self.grammar.skip(self.rest).is_empty() {
+            return Err(self.grammar.expected(self.rest, "an operator or the end of the query"));
+        }
+        Ok(ItemKind::Body(body))
+    }
+
+    fn declaration(&mut self) -> Read<ItemKind> {
+        if self.take("xquery") {
+            let version = self.take("version").then(|| self.parse(Grammar::literal)).transpose()?;
+            if self.take("encoding") {
+                self.string()?;
+            }
+            return Ok(version.map_or(ItemKind::Setting, ItemKind::Version));
+        } else if self.take("module namespace") {
+            return self.binding().map(ItemKind::Library);
+        } else if self.take("import") {
+            return self.import();
+        }
+        self.expect("declare")?;
+        if self.take("namespace") {
+            self.binding().map(ItemKind::Namespace)
+        } else if self.take("default element namespace") {
+            let uri = self.parse(Grammar::uri_literal)?;
+            Ok(ItemKind::Namespace(NamespaceDeclaration { prefix: Atom::EMPTY, uri }))
+        } else if self.take("default function namespace") {
+            Ok(ItemKind::FunctionNamespace(self.parse(Grammar::uri_literal)?.value))
+        } else if self.take("context item") {
+            let item = self.take("as").then(|| self.parse(Grammar::item_type)).transpose()?;
+            let declared = item.map(|item| SequenceType::Of(item, Occurrence::One));
+            let (value, is_external) = self.initializer()?;
+            Ok(ItemKind::ContextItem { declared, value, is_external })
+        } else if self.setting()? {
+            Ok(ItemKind::Setting)
+        } else {
+            self.function_or_variable()
+        }
+    }
+
+    fn prefix(&mut self) -> Read<Atom> {
+        let prefix = Atom::new(self.parse(Grammar::unprefixed_name)?);
+        self.expect("=").map(|()| prefix)
+    }
+
+    fn binding(&mut self) -> Read<NamespaceDeclaration> {
+        Ok(NamespaceDeclaration { prefix: self.prefix()?, uri: self.parse(Grammar::uri_literal)? })
+    }
+
+    fn import(&mut self) -> Read<ItemKind> {
+        let is_schema = self.expect_any(&["module", "schema"])? == "schema";
+        let prefix = match is_schema && self.take("default element namespace") {
+            true => Some(Atom::EMPTY),
+            false => self.take("namespace").then(|| self.prefix()).transpose()?,
+        };
+        let namespace = self.parse(Grammar::uri_literal)?;
+        let mut locations = Vec::new();
+        while self.take(if locations.is_empty() { "at" } else { "," }) {
+            locations.push(self.parse(Grammar::uri_literal)?);
+        }
+        Ok(match is_schema {
+            true => ItemKind::SchemaImport(prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace })),
+            false => ItemKind::ModuleImport { prefix, namespace, locations },
+        })
+    }
+
+    /// Whether one was there.
+    fn setting(&mut self) -> Read<bool> {
+        if let Some((_, values)) = SETTINGS.iter().find(|(setting, _)| self.take(setting)) {
+            self.expect_any(values)?;
+        } else if self.take_any(&["base-uri", "default collation"]) {
+            self.string()?;
+        } else if self.take("option") {
+            self.name("the name of an option")?;
+            self.string()?;
+        } else if self.take("ft-option") {
+            self.match_options()?;
+        } else if self.take("default decimal-format") {
+            self.format_properties()?;
+        } else if self.take("decimal-format") {
+            self.name("the name of a decimal format")?;
+            self.format_properties()?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn format_properties(&mut self) -> Read {
+        while self.take_any(FORMAT_PROPERTIES) {
+            self.expect("=")?;
+            self.string()?;
+        }
+        Ok(())
+    }
+
+    fn function_or_variable(&mut self) -> Read<ItemKind> {
+        let mut annotations = self.parse(Grammar::annotations)?;
+        while self.take_any(&["private", "updating"]) {
+            annotations.extend(self.parse(Grammar::annotations)?);
+        }
+        if self.expect_any(&["function", "variable"])? == "variable" {
+            let variable = self.parse(Grammar::parameter)?;
+            let (value, is_external) = self.initializer()?;
+            return Ok(ItemKind::Variable { variable, value, is_external });
+        }
+        let start = self.grammar.skip(self.rest);
+        let name = self.parse(|g, i| g.name(i, "the name of a function"))?;
+        self.grammar.check_function_name(start, &name)?;
+        let mut is_external = false;
+        let function = self.parse(|g, i| {
+            g.function(i, |g, i| match g.after_word(i, "external") {
+                Some(rest) => {
+                    is_external = true;
+                    g.node(i, rest, ExprKind::Sequence(Vec::new()))
+                }
+                None => g.enclosed(i),
+            })
+        })?;
+        Ok(ItemKind::Function { annotations, name, function, is_external })
+    }
+
+    /// The value or default, and whether the declaration is external.
+    fn initializer(&mut self) -> Read<(Option<Expr>, bool)> {
+        let is_external = self.expect_any(&[":=", "external"])? == "external";
+        let has_value = !is_external || self.take(":=");
+        Ok((has_value.then(|| self.parse(Grammar::single)).transpose()?, is_external))
+    }
+}
