@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use globset::Glob;
 
+use crate::eval::InputUris;
 use crate::host::StaticContext;
 use crate::project::SchemaOptions;
 use crate::schema::RootName;
@@ -20,6 +22,10 @@ pub struct SchemaFlags {
     /// [default: any global element]
     #[arg(long, value_name = "NAME", value_parser = parse_root, requires = "schema")]
     root: Vec<RootName>,
+
+    /// URIs for which doc(), document() and collection() give documents of the schema; repeatable
+    #[arg(long, value_name = "GLOB")]
+    document: Vec<Glob>,
 
     /// An OASIS XML catalog, tried before those in XML_CATALOG_FILES; repeatable
     #[arg(long, value_name = "FILE")]
@@ -39,7 +45,8 @@ impl SchemaFlags {
         let namespaces = Namespaces::default().with(self.ns);
         let roots = self.root.into_iter().map(|root| bound(root, &namespaces)).collect();
         let context = StaticContext { namespaces, version: self.xpath };
-        SchemaOptions { files: self.schema, roots, catalogs: self.catalog, context }
+        let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
+        SchemaOptions { files: self.schema, roots, input_uris, catalogs: self.catalog, context }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The names that a program's constructors can give to nodes.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::Filter;
@@ -13,9 +15,19 @@ pub struct Constructions {
     computed: FxHashSet<Option<Atom>>,
     /// The same for elements that may be named after other nodes.
     renamed: FxHashSet<Option<Atom>>,
+    /// The local names that updates, of any program, may have put into the input.
+    stored: Arc<FxHashSet<Atom>>,
 }
 
 impl Constructions {
+    pub fn with_stored(stored: Arc<FxHashSet<Atom>>) -> Constructions {
+        Constructions { stored, ..Constructions::default() }
+    }
+
+    pub(super) fn may_be_stored(&self, filter: Filter) -> bool {
+        filter.spelling().is_some_and(|(_, local)| self.stored.contains(&local))
+    }
+
     pub fn add(&mut self, kind: NodeKind, ns: Option<Atom>, local: Atom) {
         self.names.insert(Filter::Local(kind, local));
         self.names

@@ -1,8 +1,8 @@
 //! Abstract evaluation of an expression, in time linear in its size.
 
 use super::step::Place;
-use super::{Constructions, Observation, Paths, Traits, Value};
-use crate::source::{Atom, Name};
+use super::{Constructions, InputUris, Observation, Paths, Traits, Value};
+use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{
     Axis, Clause, Expr, ExprKind, Expression, Function, Operator, Parameter, TypeOperator,
 };
@@ -11,6 +11,9 @@ use crate::syntax::{
 pub trait Environment {
     /// `None` if the program has no such global variable.
     fn global(&mut self, name: Name) -> Option<Value>;
+    /// The expression that a global variable always has the value of.
+    fn definition(&self, name: Name) -> Option<&Expr>;
+    fn input_uris(&self) -> &InputUris;
     /// `None` if the program has no such function.
     fn call(&mut self, paths: &mut Paths, name: Name, arguments: &[Value]) -> Option<Value>;
     /// The nodes of `documents` that a key finds; with no name, any key.
@@ -26,6 +29,7 @@ pub struct Evaluator<'a, 's, 'e, E> {
     pub variables: &'a mut Vec<(Name, Value)>,
     pub observations: &'a mut Vec<Observation<'e>>,
     pub expression: &'e Expression,
+    pub namespaces: &'e Namespaces,
     /// The values of `current()` and `current-group()`.
     pub current: Value,
     pub group: Value,
@@ -34,7 +38,8 @@ pub struct Evaluator<'a, 's, 'e, E> {
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     pub fn value_of(&mut self, expr: &'e Expr, focus: Value) -> Value {
         match &expr.kind {
-            ExprKind::String(_) | ExprKind::Number(_) => Value::ATOMIC,
+            ExprKind::String(_) => self.mark_input_uri(expr, Value::ATOMIC),
+            ExprKind::Number(_) => Value::ATOMIC,
             ExprKind::ContextItem => focus,
             ExprKind::Root => self.paths.roots(focus),
             ExprKind::Variable(name) => {
@@ -56,7 +61,12 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 Value::ATOMIC
             }
             ExprKind::Binary { operator, left, right } => {
-                self.binary(*operator, left, right, focus)
+                let value = self.binary(*operator, left, right, focus);
+                if *operator == Operator::Concatenate {
+                    self.mark_input_uri(expr, value)
+                } else {
+                    value
+                }
             }
             ExprKind::Typed { operator: TypeOperator::Treat, operand, of } => {
                 let value = self.value_of(operand, focus);
@@ -80,7 +90,14 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 this.value_of(condition, focus);
                 Value::ATOMIC
             }),
-            ExprKind::Call { name, arguments, .. } => self.call(name, arguments, focus),
+            ExprKind::Call { name, arguments, .. } => {
+                let value = self.call(name, arguments, focus);
+                if name.local == "concat" { self.mark_input_uri(expr, value) } else { value }
+            }
+            ExprKind::Element(element) => self.element(element, focus),
+            ExprKind::Computed(node) => self.computed_node(node, focus),
+            ExprKind::Typeswitch(switch) => self.typeswitch(switch, focus),
+            ExprKind::Phrase(phrase) => self.phrase(phrase, focus),
             ExprKind::FunctionReference { name, arity } => self.function_reference(name, *arity),
             ExprKind::InlineFunction(function) => self.inline_function(function),
             ExprKind::Placeholder => Value::UNKNOWN,
@@ -93,6 +110,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             | ExprKind::Unary { .. }
             | ExprKind::Typed { .. }
             | ExprKind::MapConstructor(_)
+            | ExprKind::StringConstructor(_)
             | ExprKind::SquareArray(_)
             | ExprKind::CurlyArray(_) => self.operands(expr, focus),
         }
@@ -188,9 +206,14 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     }
 
     fn clause(&mut self, clause: &'e Clause, focus: Value) {
-        let (Clause::For(binding) | Clause::Let(binding)) = clause;
-        let value = self.value_of(&binding.value, focus);
-        self.bind(&binding.variable, value);
+        match clause {
+            Clause::For(binding) | Clause::Let(binding) => {
+                let value = self.value_of(&binding.value, focus);
+                self.bind(&binding.variable, value);
+            }
+            Clause::Where(condition) => _ = self.value_of(condition, focus),
+            Clause::Phrase(pieces) => _ = self.pieces(pieces, focus),
+        }
     }
 
     fn inline_function(&mut self, function: &'e Function) -> Value {
@@ -201,14 +224,14 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         })
     }
 
-    fn scoped(&mut self, evaluate: impl FnOnce(&mut Self) -> Value) -> Value {
+    pub(super) fn scoped(&mut self, evaluate: impl FnOnce(&mut Self) -> Value) -> Value {
         let outer = self.variables.len();
         let value = evaluate(self);
         self.variables.truncate(outer);
         value
     }
 
-    fn bind(&mut self, variable: &Parameter, value: Value) {
+    pub(super) fn bind(&mut self, variable: &Parameter, value: Value) {
         let value = self.paths.conform(self.constructions, value, variable.declared.as_ref());
         self.variables.extend(variable.name.expanded().map(|name| (name, value)));
     }

@@ -69,6 +69,14 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 self.environment.accumulator(self.paths, name, documents)
             }
             "error" => Value::NOTHING,
+            "collection" if values.is_empty() && self.environment.input_uris().contains("") => {
+                Value::input(self.paths.root)
+            }
+            "doc" | "document" | "collection"
+                if values.first().is_some_and(|uri| uri.has(Traits::INPUT_URI)) =>
+            {
+                Value::input(self.paths.root)
+            }
             "collection" | "for-each" | "for-each-pair" | "fold-left" | "fold-right" | "apply" => {
                 Value::UNKNOWN
             }
@@ -94,7 +102,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         match text.split_once(':') {
             None => Some(Name::new("", text)),
             Some((prefix, local)) => {
-                let ns = self.expression.namespaces.resolve(Atom::new(prefix))?;
+                let ns = self.namespaces.resolve(Atom::new(prefix))?;
                 Some(Name { ns, local: Atom::new(local) })
             }
         }

@@ -5,6 +5,7 @@
 
 mod axes;
 mod constructions;
+mod documents;
 mod evaluator;
 mod functions;
 mod narrow;
@@ -15,11 +16,13 @@ mod pattern;
 mod select;
 mod step;
 mod value;
+mod xquery;
 
 #[cfg(test)]
 mod tests;
 
 pub use constructions::Constructions;
+pub use documents::InputUris;
 pub use evaluator::{Environment, Evaluator};
 pub use node_test::{Filter, principal_kind};
 pub use observation::{Observation, Outcome};

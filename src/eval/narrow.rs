@@ -146,7 +146,8 @@ impl Paths<'_> {
             Some(SequenceType::Of(ItemType::Node(test), _)) => Filter::of_kind(test)
                 .map_or(value, |filter| self.select(made, value, Axis::Itself, filter).value),
             None | Some(SequenceType::Of(ItemType::Item, _)) => value,
-            Some(_) => value.atomized(),
+            Some(SequenceType::Of(ItemType::Vendor(_), _)) => Value::FOREIGN,
+            Some(_) => value.atomized().with(value.traits & Traits::INPUT_URI),
         }
     }
 }

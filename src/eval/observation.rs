@@ -1,6 +1,7 @@
 //! What the evaluator saw at each step; the rules judge it afterwards.
 
 use super::{Filter, Value};
+use crate::source::Namespaces;
 use crate::syntax::{Expr, Expression, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub enum Outcome {
 #[derive(Clone, Copy)]
 pub struct Observation<'e> {
     pub expression: &'e Expression,
+    /// Those of the expression, or of the constructor around the step.
+    pub namespaces: &'e Namespaces,
     pub step: &'e Step,
     pub filter: Filter,
     /// With the traits that remain once the name is taken into account.

@@ -23,6 +23,9 @@ impl Paths<'_> {
         if context == Value::NOTHING {
             context = Value::GHOST;
         }
+        if context.has(Traits::EDITED) {
+            context = context.edited();
+        }
         let is_spelt = filter.spelling().is_some();
         let is_downward = matches!(axis, Axis::Child | Axis::Attribute | Axis::Descendant);
         if context.has(Traits::DETACHED) && axis != Axis::Itself && !(is_spelt && is_downward) {
@@ -57,6 +60,10 @@ impl Paths<'_> {
         let is_admitted = declared != reached;
         let mut value = Value { nodes: declared, traits: context.traits & Traits::DOUBT };
         let mut outcome = if declared.is_empty() { Outcome::Missing } else { Outcome::Live };
+        if declared.is_empty() && made.may_be_stored(filter) {
+            let (value, outcome) = (Value::FOREIGN.edited(), Outcome::Constructed);
+            return Selection { value, outcome, context, is_admitted };
+        }
         if context.is_certain() && !is_admitted {
             return Selection { value, outcome, context, is_admitted };
         }

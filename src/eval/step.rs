@@ -25,6 +25,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 is_missing && filter.spelling().is_some_and(|(_, local)| self.is_variable(local));
             self.observations.push(Observation {
                 expression: self.expression,
+                namespaces: self.namespaces,
                 step,
                 filter,
                 context: selection.context,

@@ -30,13 +30,17 @@ bitflags::bitflags! {
         const GHOST = 1 << 10;
         /// The guess is about nodes from outside, which an earlier run may have constructed.
         const SUPPLIED = 1 << 11;
+        /// Updates have changed the tree, so that any node may stand anywhere in it.
+        const EDITED = 1 << 12;
+        /// Every item is a URI that names input. Unlike the others, this trait is lost in a join.
+        const INPUT_URI = 1 << 13;
 
         const TREE = Self::BUILT.bits() | Self::COMPUTED.bits() | Self::COPIED.bits()
             | Self::RENAMED.bits();
         /// Nodes that the schema nodes do not describe.
         const OPEN = Self::TREE.bits() | Self::UNKNOWN.bits() | Self::FOREIGN.bits();
         const DOUBT = Self::GUESSED.bits() | Self::DETACHED.bits() | Self::GHOST.bits()
-            | Self::SUPPLIED.bits();
+            | Self::SUPPLIED.bits() | Self::EDITED.bits();
     }
 }
 
@@ -90,12 +94,17 @@ impl Value {
     pub fn copied(self) -> Value {
         let mut traits = Traits::BUILT;
         if self.exists() {
-            traits |= self.traits & (Traits::OPEN | Traits::NODE_NAME);
+            traits |= self.traits & (Traits::OPEN | Traits::NODE_NAME | Traits::EDITED);
             if !self.nodes.is_empty() || self.has(Traits::GUESSED) {
                 traits |= Traits::COPIED;
             }
         }
         Value::of(traits)
+    }
+
+    /// A copy of this value that updates may have changed.
+    pub fn edited(self) -> Value {
+        self.with(Traits::EDITED | Traits::GUESSED | Traits::DETACHED | Traits::TREE)
     }
 
     /// The string or number taken from this value.
@@ -110,7 +119,10 @@ impl Paths<'_> {
         match (a.exists(), b.exists()) {
             (true, false) => a,
             (false, true) => b,
-            _ => Value { nodes: self.join(a.nodes, b.nodes), traits: a.traits | b.traits },
+            _ => {
+                let lost = (a.traits ^ b.traits) & Traits::INPUT_URI;
+                Value { nodes: self.join(a.nodes, b.nodes), traits: (a.traits | b.traits) - lost }
+            }
         }
     }
 

@@ -4,13 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Module, StaticContext, xpath, xslt};
+use super::{Module, StaticContext, xpath, xquery, xslt};
 use crate::source::{Atom, Flavour, SourceFile, Sources};
 use crate::xml::Catalog;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Xslt,
+    XQuery,
     Schematron,
     SchematronInXsd,
     /// A list of expressions.
@@ -27,6 +28,11 @@ pub(super) struct Surroundings<'r> {
 const ENDINGS: &[(&str, Language)] = &[
     ("xsl", Language::Xslt),
     ("xslt", Language::Xslt),
+    ("xq", Language::XQuery),
+    ("xql", Language::XQuery),
+    ("xqm", Language::XQuery),
+    ("xqy", Language::XQuery),
+    ("xquery", Language::XQuery),
     ("sch", Language::Schematron),
     ("xsd", Language::SchematronInXsd),
     ("xpath", Language::XPath),
@@ -51,6 +57,7 @@ impl Language {
     /// The text that binds `prefix` to `uri`.
     pub fn prefix_declaration(self, prefix: Atom, uri: &str) -> String {
         match self {
+            Language::XQuery => format!("declare namespace {prefix} = \"{uri}\";"),
             Language::Xslt => format!("xmlns:{prefix}=\"{uri}\""),
             Language::Schematron | Language::SchematronInXsd => {
                 format!("<sch:ns prefix=\"{prefix}\" uri=\"{uri}\"/>")
@@ -62,6 +69,9 @@ impl Language {
     /// How to put the unprefixed names of expressions into `ns`.
     pub fn default_namespace_advice(self, ns: Atom) -> String {
         match self {
+            Language::XQuery => format!(
+                "add `declare default element namespace \"{ns}\";`, or bind a prefix to that namespace and use it"
+            ),
             Language::Xslt => format!(
                 "add `xpath-default-namespace=\"{ns}\"` (XSLT 2.0 and later), or bind a prefix to that namespace and use it"
             ),
@@ -77,7 +87,7 @@ impl Language {
     pub(super) fn flavour(self) -> Flavour {
         match self {
             Language::Xslt | Language::Schematron | Language::SchematronInXsd => Flavour::Xml,
-            Language::XPath => Flavour::Text,
+            Language::XQuery | Language::XPath => Flavour::Text,
         }
     }
 
@@ -89,6 +99,7 @@ impl Language {
         around: &Surroundings,
     ) -> Module {
         match self {
+            Language::XQuery => xquery::lower(file),
             Language::Xslt => xslt::lower(file, sources, catalog),
             Language::Schematron | Language::SchematronInXsd => {
                 schematron::lower(file, self, &around.schematron)

@@ -9,18 +9,26 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::Dfs;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::language::Surroundings;
 use super::schematron::Library;
-use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
-use crate::source::{FileId, ReadError, SourceFile, Sources};
+use super::xquery::libraries::{self, Unlocated};
+use super::{
+    ConstructedName, Import, Language, Module, ModuleId, Problem, ProblemKind, Program,
+    StaticContext,
+};
+use crate::eval::InputUris;
+use crate::source::{Atom, FileId, ReadError, SourceFile, Sources};
 use crate::xml::Catalog;
 
 pub struct Workspace {
     /// Each file once, in an order that does not depend on threads.
     pub modules: Vec<Module>,
     pub programs: Vec<Program>,
+    /// The local names that updates may have put into stored documents.
+    pub stored_names: Arc<FxHashSet<Atom>>,
+    pub input_uris: InputUris,
 }
 
 impl Workspace {
@@ -49,7 +57,7 @@ pub fn load(
             queue.add(input);
         }
     }
-    let mut modules = Vec::new();
+    let (mut modules, mut unlocated) = (Vec::new(), Vec::new());
     while !queue.waiting.is_empty() {
         let wave = std::mem::take(&mut queue.waiting);
         let lowered: Vec<_> = wave
@@ -58,15 +66,47 @@ pub fn load(
             .map(|it| it.lower(sources, catalog, &around))
             .collect();
         for (module, imported) in lowered {
-            for input in imported {
-                let target = queue.add(input);
-                queue.imports.add_edge(NodeIndex::new(modules.len()), target, ());
+            let importer = modules.len();
+            for found in imported {
+                match found {
+                    Imported::File(input) => {
+                        let target = queue.add(input);
+                        queue.imports.add_edge(NodeIndex::new(importer), target, ());
+                    }
+                    Imported::ByNamespace { import, problem } => {
+                        unlocated.push(Unlocated { importer, import, problem });
+                    }
+                }
             }
             modules.push(module);
         }
     }
+    for (importer, library) in libraries::link(unlocated, &mut modules, sources) {
+        queue.imports.add_edge(NodeIndex::new(importer), NodeIndex::new(library), ());
+    }
     let programs = programs(&queue.imports, &modules);
-    Workspace { modules, programs }
+    let stored_names = Arc::new(stored_names(&programs, &modules));
+    Workspace { modules, programs, stored_names, input_uris: InputUris::default() }
+}
+
+fn stored_names(programs: &[Program], modules: &[Module]) -> FxHashSet<Atom> {
+    let members = programs.iter().map(|it| it.modules.iter().map(|id| &modules[id.0 as usize]));
+    let updating = members.filter(|members| members.clone().any(|it| it.updates_documents));
+    let local = |name: &ConstructedName| match *name {
+        ConstructedName::Element(name) | ConstructedName::Attribute(name) => Some(name.local),
+        ConstructedName::Local(local) => Some(local),
+        ConstructedName::Computed { .. } => None,
+    };
+    updating.flatten().flat_map(|module| &module.constructed).filter_map(local).collect()
+}
+
+enum Imported {
+    File(Input),
+    /// The import at this position leads to no file, but a library may have its namespace.
+    ByNamespace {
+        import: usize,
+        problem: ProblemKind,
+    },
 }
 
 /// A node's index is that of its module.
@@ -105,7 +145,7 @@ impl Input {
         sources: &Sources,
         catalog: &Catalog,
         around: &Surroundings,
-    ) -> (Module, Vec<Input>) {
+    ) -> (Module, Vec<Imported>) {
         let file = match self.file {
             Ok(file) => file,
             Err(ReadError { span, message, not_found }) => {
@@ -119,9 +159,12 @@ impl Input {
         };
         let mut module = self.language.lower(&file, sources, catalog, around);
         let mut imported = Vec::new();
-        for import in &module.imports {
+        for (position, import) in module.imports.iter().enumerate() {
             match Input::imported(import, self.language.of_imports(), sources, catalog) {
-                Ok(input) => imported.push(input),
+                Ok(input) => imported.push(Imported::File(input)),
+                Err(problem) if import.namespace.is_some() => {
+                    imported.push(Imported::ByNamespace { import: position, problem });
+                }
                 Err(kind) => {
                     module.is_whole = false;
                     if !import.is_conditional {
@@ -140,7 +183,15 @@ impl Input {
         catalog: &Catalog,
     ) -> Result<Input, ProblemKind> {
         let base = sources.get(import.span.file);
-        let path = catalog.resolve(&import.location, &base.path).map_err(|unresolved| {
+        let resolved = match import.namespace.filter(|_| import.location.is_empty()) {
+            Some(ns) => catalog.lookup(&ns).map(Ok),
+            None => Some(catalog.resolve(&import.location, &base.path)),
+        };
+        let missing = || ProblemKind::MissingModule {
+            message: "the import has no location".into(),
+            help: None,
+        };
+        let path = resolved.ok_or_else(missing)?.map_err(|unresolved| {
             ProblemKind::MissingModule { message: unresolved.message, help: unresolved.help }
         })?;
         let input = Input::read(sources, &path, language);

@@ -9,6 +9,7 @@ mod reader;
 mod schematron;
 pub mod walk;
 mod xpath;
+mod xquery;
 mod xslt;
 
 pub use flow::{Application, Flow, ModeReach, RuleReach, analyse};

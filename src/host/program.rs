@@ -49,6 +49,10 @@ pub struct Module {
     pub imports_schema: bool,
     /// Namespaces with functions that a script or the processor implements.
     pub extension_namespaces: Vec<Atom>,
+    /// That of an XQuery library module.
+    pub namespace: Option<Atom>,
+    /// What its program constructs may end up in stored documents.
+    pub updates_documents: bool,
 }
 
 impl Module {
@@ -70,6 +74,8 @@ impl Module {
             looks_like_main: false,
             imports_schema: false,
             extension_namespaces: Vec::new(),
+            namespace: None,
+            updates_documents: false,
         }
     }
 
@@ -82,7 +88,10 @@ impl Module {
 
 /// A reference to another module.
 pub struct Import {
+    /// Empty where there is only a namespace.
     pub location: String,
+    /// That of the XQuery library that is asked for.
+    pub namespace: Option<Atom>,
     pub span: Span,
     /// Under a condition that could not be decided, so the module need not exist.
     pub is_conditional: bool,
@@ -106,10 +115,19 @@ pub enum ConstructedName {
     Attribute(Name),
     /// A spelt-out local name whose namespace is computed.
     Local(Atom),
+    /// An element whose name is not spelt out; perhaps it is all of another node's name.
+    Computed {
+        keeps_namespace: bool,
+    },
 }
 
 /// `None` is an expression that could not be parsed or is computed; its value is unknown.
 pub type Parsed = Option<Box<Expression>>;
+
+/// The name of the global that stands for a declared context item, which no variable can have.
+pub fn context_item() -> Name {
+    Name::new("", ".")
+}
 
 pub enum Declaration {
     /// Runs once, on the document node.
@@ -171,6 +189,8 @@ pub struct Function {
     /// How many of them a call must supply: in EXSLT, none.
     pub required: usize,
     pub returns: Option<SequenceType>,
+    /// It is called from outside, whoever else calls it.
+    pub has_unseen_callers: bool,
     pub body: Vec<Instruction>,
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::{Problem, Selection, discovery};
+use crate::eval::InputUris;
 use crate::host::{self, Language, Module, StaticContext, Workspace};
 use crate::rules::{self, Coverage, Finding, Severity};
 use crate::schema::{self, RootName, Schema, SchemaProblem};
@@ -22,6 +23,7 @@ pub struct SchemaOptions {
     pub files: Vec<PathBuf>,
     pub roots: Vec<RootName>,
     pub catalogs: Vec<PathBuf>,
+    pub input_uris: InputUris,
     /// For expressions outside a host file.
     pub context: StaticContext,
 }
@@ -71,7 +73,8 @@ pub fn check(
                 .map(|files| host::load(sources, &catalog, &files, &options.context))
         },
     );
-    let (workspace, schema) = (workspace?, schema?);
+    let (mut workspace, schema) = (workspace?, schema?);
+    workspace.input_uris = options.input_uris.clone();
     let is_given = schema.is_some();
     let schema = schema.or_else(|| default_schema(sources, &catalog, &workspace, notes));
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));

@@ -18,6 +18,7 @@ pub mod uri {
     pub const MAP: &str = "http://www.w3.org/2005/xpath-functions/map";
     pub const ARRAY: &str = "http://www.w3.org/2005/xpath-functions/array";
     pub const MATH: &str = "http://www.w3.org/2005/xpath-functions/math";
+    pub const LOCAL: &str = "http://www.w3.org/2005/xquery-local-functions";
     pub const ERR: &str = "http://www.w3.org/2005/xqt-errors";
 }
 

@@ -15,8 +15,10 @@ mod walk;
 pub use ast::*;
 pub use expression::{Expression, Purpose};
 pub use grammar::is_ncname;
+pub use names::{
+    Reference, Resolver, UndeclaredPrefix, references, resolve, resolve_sequence_type,
+};
 pub use query::*;
-pub use names::{Resolver, Reference, UndeclaredPrefix, references, resolve, resolve_sequence_type};
 
 use crate::source::TextRange;
 use grammar::{Dialect, Grammar};

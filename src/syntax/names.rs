@@ -114,7 +114,10 @@ impl<'n> Resolver<'n> {
             ExprKind::Element(element) => outer = self.enter(element),
             ExprKind::Computed(node) => {
                 if let NodeName::Fixed(name) = &mut node.name {
-                    self.name(name, if node.is_element { Role::ElementOrType } else { Role::Other });
+                    self.name(
+                        name,
+                        if node.is_element { Role::ElementOrType } else { Role::Other },
+                    );
                 }
             }
             ExprKind::Typeswitch(switch) => {

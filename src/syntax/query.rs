@@ -29,11 +29,28 @@ pub enum ItemKind {
     /// With an empty prefix, the default element namespace.
     Namespace(NamespaceDeclaration),
     FunctionNamespace(Atom),
-    ModuleImport { prefix: Option<Atom>, namespace: Literal, locations: Vec<Literal> },
+    ModuleImport {
+        prefix: Option<Atom>,
+        namespace: Literal,
+        locations: Vec<Literal>,
+    },
     SchemaImport(Option<NamespaceDeclaration>),
-    Variable { variable: Parameter, value: Option<Expr>, is_external: bool },
-    ContextItem { declared: Option<SequenceType>, value: Option<Expr>, is_external: bool },
-    Function { annotations: Vec<QName>, name: QName, function: Function, is_external: bool },
+    Variable {
+        variable: Parameter,
+        value: Option<Expr>,
+        is_external: bool,
+    },
+    ContextItem {
+        declared: Option<SequenceType>,
+        value: Option<Expr>,
+        is_external: bool,
+    },
+    Function {
+        annotations: Vec<QName>,
+        name: QName,
+        function: Function,
+        is_external: bool,
+    },
     /// A setter or an option, which has no bearing on paths.
     Setting,
     Body(Expr),
@@ -142,7 +159,11 @@ pub enum Piece {
     Name(QName),
     Variable(Box<Parameter>, Holds),
     /// With `is_tight`, its place allows no operator outside parentheses.
-    Operand { expr: Expr, usage: Usage, is_tight: bool },
+    Operand {
+        expr: Expr,
+        usage: Usage,
+        is_tight: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

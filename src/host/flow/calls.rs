@@ -106,7 +106,8 @@ impl CallGraph {
         };
         if let Some((name, arity)) = called {
             self.looks_up_functions |= name.is(uri::FN, "function-lookup");
-            self.calls.extend(index.find(Callee::Function(name, arity)).map(|id| (unit, id)));
+            let callee = index.find_from(unit, |owner| Callee::Function(name, arity, owner));
+            self.calls.extend(callee.map(|id| (unit, id)));
         }
         expr.for_each_child(&mut |child| self.expression(index, unit, child));
     }
@@ -130,7 +131,8 @@ impl CallGraph {
         edges.extend(self.calls.iter().map(|&(u, c)| (self.unit_node(u), self.callee_node(c))));
         for id in index.callee_ids() {
             let (facts, node) = (index.facts(id), self.callee_node(id));
-            if matches!(facts.callee, Callee::Global(_) | Callee::Key(_) | Callee::Accumulator(_)) {
+            if matches!(facts.callee, Callee::Global(..) | Callee::Key(_) | Callee::Accumulator(_))
+            {
                 edges.push((start, node));
             }
             for &unit in &facts.units {
@@ -170,8 +172,13 @@ impl CallGraph {
                 if let Node::Callee(id) = self.graph[node] {
                     let facts = &mut index.callees[id.index()];
                     let is_function = matches!(facts.callee, Callee::Function(..));
-                    facts.is_exposed =
-                        is_uncalled || !index.is_whole || (is_function && self.looks_up_functions);
+                    let is_entry_point = facts.units.iter().any(|unit| {
+                        matches!(index.units[unit.index()].kind, UnitKind::Function(it) if it.has_unseen_callers)
+                    });
+                    facts.is_exposed = is_uncalled
+                        || is_entry_point
+                        || !index.is_whole
+                        || (is_function && self.looks_up_functions);
                 }
             }
         }

@@ -4,10 +4,10 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::CallGraph;
-use crate::eval::Constructions;
+use crate::eval::{Constructions, InputUris};
 use crate::host::{
-    Accumulator, ConstructedName, Declaration, Function, Instruction, Key, Mode, ModuleId,
-    OnNoMatch, Program, Template, Variable, Workspace,
+    Accumulator, ConstructedName, Declaration, Function, Instruction, Key, Language, Mode,
+    ModuleId, OnNoMatch, Program, Template, Variable, Workspace,
 };
 use crate::schema::NodeKind;
 use crate::source::Name;
@@ -35,12 +35,15 @@ impl CalleeId {
 pub enum Callee {
     Mode(Mode),
     Template(Name),
-    Function(Name, usize),
+    Function(Name, usize, Owner),
     AttributeSet(Name),
     Key(Name),
     Accumulator(Name),
-    Global(Name),
+    Global(Name, Owner),
 }
+
+/// The XQuery main module that has a name to itself; `None` where the program shares it.
+pub type Owner = Option<ModuleId>;
 
 #[derive(Clone, Copy)]
 pub enum UnitKind<'w> {
@@ -85,6 +88,7 @@ pub struct Index<'w> {
     pub entries_of: FxHashMap<ModuleId, FixedBitSet>,
     pub entry_count: usize,
     pub is_whole: bool,
+    pub input_uris: &'w InputUris,
 }
 
 impl<'w> Index<'w> {
@@ -97,7 +101,8 @@ impl<'w> Index<'w> {
             order: Vec::new(),
             initial_modes: Vec::new(),
             current_modes: FxHashMap::default(),
-            constructions: Constructions::default(),
+            constructions: Constructions::with_stored(workspace.stored_names.clone()),
+            input_uris: &workspace.input_uris,
             entries_of: reached.collect(),
             entry_count: program.entries.len(),
             is_whole: program.is_whole,
@@ -110,7 +115,9 @@ impl<'w> Index<'w> {
         }
         for &id in &program.modules {
             let module = workspace.module(id);
-            module.declarations.iter().for_each(|declaration| index.add(id, declaration));
+            let is_main_query = module.language == Language::XQuery && module.namespace.is_none();
+            let owner = is_main_query.then_some(id);
+            module.declarations.iter().for_each(|declaration| index.add(id, owner, declaration));
             for &name in &module.constructed {
                 index.add_constructed(name);
             }
@@ -119,7 +126,7 @@ impl<'w> Index<'w> {
         index
     }
 
-    fn add(&mut self, module: ModuleId, declaration: &'w Declaration) {
+    fn add(&mut self, module: ModuleId, owner: Owner, declaration: &'w Declaration) {
         let (kind, callee) = match declaration {
             Declaration::Template(template) => return self.add_template(module, template),
             Declaration::Main(body) => {
@@ -131,10 +138,13 @@ impl<'w> Index<'w> {
             }
             Declaration::Function(f) => {
                 let arities = f.required..=f.parameters.len();
-                let callees = arities.map(|n| self.declare(Callee::Function(f.name, n))).collect();
+                let callees =
+                    arities.map(|n| self.declare(Callee::Function(f.name, n, owner))).collect();
                 return self.add_unit(UnitKind::Function(f), Some(module), callees);
             }
-            Declaration::Global(global) => (UnitKind::Global(global), Callee::Global(global.name)),
+            Declaration::Global(global) => {
+                (UnitKind::Global(global), Callee::Global(global.name, owner))
+            }
             Declaration::Key(key) => (UnitKind::Key(key), Callee::Key(key.name)),
             Declaration::AttributeSet { name, body } => {
                 (UnitKind::AttributeSet(body), Callee::AttributeSet(*name))
@@ -165,6 +175,12 @@ impl<'w> Index<'w> {
             }
             ConstructedName::Attribute(name) => {
                 made.add(NodeKind::Attribute, Some(name.ns), name.local)
+            }
+            ConstructedName::Computed { keeps_namespace } => {
+                made.add_computed(None);
+                if !keeps_namespace {
+                    made.add_renamed(None);
+                }
             }
             ConstructedName::Local(local) => {
                 made.add(NodeKind::Element, None, local);
@@ -208,6 +224,11 @@ impl<'w> Index<'w> {
 
     pub fn find(&self, callee: Callee) -> Option<CalleeId> {
         self.ids.get(&callee).copied()
+    }
+
+    /// What the name of a function or a global means in `unit`.
+    pub fn find_from(&self, unit: UnitId, callee: impl Fn(Owner) -> Callee) -> Option<CalleeId> {
+        self.find(callee(self.unit(unit).module)).or_else(|| self.find(callee(None)))
     }
 
     pub fn unit(&self, id: UnitId) -> &Unit<'w> {

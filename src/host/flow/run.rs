@@ -3,10 +3,12 @@
 use super::Application;
 use super::cells::{CellId, Cells, Passage, Slot};
 use super::index::{Callee, CalleeId, Index, UnitId, UnitKind};
-use crate::eval::{Environment, Evaluator, Matched, Observation, Paths, Traits, Value};
-use crate::host::{Accumulator, Function, Key, Parsed, Template, Variable, VariableRole};
+use crate::eval::{Environment, Evaluator, InputUris, Matched, Observation, Paths, Traits, Value};
+use crate::host::{
+    Accumulator, Function, Initializer, Key, Parsed, Template, Variable, VariableRole, context_item,
+};
 use crate::source::Name;
-use crate::syntax::{Expression, SequenceType};
+use crate::syntax::{Expr, Expression, SequenceType};
 
 /// What the latest evaluation of a unit saw.
 #[derive(Default)]
@@ -100,12 +102,31 @@ impl Links<'_, '_> {
 
 impl Environment for Links<'_, '_> {
     fn global(&mut self, name: Name) -> Option<Value> {
-        let id = self.index.find(Callee::Global(name))?;
+        let id = self.index.find_from(self.unit, |owner| Callee::Global(name, owner))?;
         Some(self.read(self.cells.result_of(id)))
     }
 
+    fn definition(&self, name: Name) -> Option<&Expr> {
+        let id = self.index.find_from(self.unit, |owner| Callee::Global(name, owner))?;
+        let [only] = self.index.facts(id).units[..] else { return None };
+        match self.index.unit(only).kind {
+            UnitKind::Global(Variable {
+                role: VariableRole::Variable,
+                value: Initializer::Select(Some(select)),
+                ..
+            }) => Some(&select.tree),
+            _ => None,
+        }
+    }
+
+    fn input_uris(&self) -> &InputUris {
+        self.index.input_uris
+    }
+
     fn call(&mut self, paths: &mut Paths, name: Name, arguments: &[Value]) -> Option<Value> {
-        let id = self.index.find(Callee::Function(name, arguments.len()))?;
+        let id = self
+            .index
+            .find_from(self.unit, |owner| Callee::Function(name, arguments.len(), owner))?;
         for (position, &argument) in arguments.iter().enumerate() {
             self.write_slot(paths, Slot::Position(id, position), argument);
         }
@@ -167,7 +188,10 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         let (index, id) = (self.links.index, self.links.unit);
         let kind = index.unit(id).kind;
         let mut focus = match kind {
-            UnitKind::Global(_) | UnitKind::Main(_) => Value::input(self.paths.root),
+            UnitKind::Global(variable) if variable.name == context_item() => Value::UNKNOWN,
+            UnitKind::Global(_) | UnitKind::Main(_) => {
+                self.links.global(context_item()).unwrap_or(Value::input(self.paths.root))
+            }
             UnitKind::Template(_) => self.links.read(self.links.cells.context_of(id)),
             _ => Value::NOTHING,
         };
@@ -276,6 +300,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
             variables: &mut self.variables,
             observations: &mut self.trace.observations,
             expression,
+            namespaces: &expression.namespaces,
             current: focus,
             group,
         }

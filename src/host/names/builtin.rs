@@ -21,7 +21,9 @@ pub(super) fn is_reserved(ns: Atom) -> bool {
 
 pub(super) fn functions(language: Language) -> &'static FxHashMap<Name, Arities> {
     static IN_XSLT: LazyLock<FxHashMap<Name, Arities>> = LazyLock::new(|| with_additions(XSLT));
+    static IN_XQUERY: LazyLock<FxHashMap<Name, Arities>> = LazyLock::new(|| with_additions(XQUERY));
     match language {
+        Language::XQuery => &IN_XQUERY,
         Language::Xslt | Language::Schematron | Language::SchematronInXsd | Language::XPath => {
             &IN_XSLT
         }
@@ -113,6 +115,15 @@ const XSLT: Table = &[
         "document function-available unparsed-entity-public-id unparsed-entity-uri",
     ),
     (Arities::of(&[2, 3]), "key"),
+];
+
+/// Those of the Update Facility, and what eXist and MarkLogic add to the standard namespace.
+const XQUERY: Table = &[
+    (Arities::of(&[0, 1]), "doc"),
+    (Arities::of(&[1]), "distinct-nodes element-available type-available"),
+    (Arities::of(&[1, 2]), "document function-available"),
+    (Arities::of(&[2]), "escape-uri expanded-QName string-pad"),
+    (Arities::of(&[2, 3]), "equals put"),
 ];
 
 const MAP: Table = &[

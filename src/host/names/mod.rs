@@ -3,6 +3,7 @@
 mod arities;
 mod builtin;
 mod scope;
+mod sight;
 mod symbols;
 
 use fixedbitset::FixedBitSet;
@@ -11,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::arities::Arities;
 use self::scope::Walked;
+use self::sight::Sight;
 use self::symbols::Symbols;
-use super::{Module, Program, Workspace};
+use super::{Language, Module, Program, Workspace};
 use crate::source::{Name, Namespaces, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,9 +69,14 @@ pub fn resolve(workspace: &Workspace) -> Resolution<'_> {
 }
 
 fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolution<'w> {
-    let symbols = Symbols::of(program, workspace);
-    let modules: Vec<(&Module, &FixedBitSet)> =
-        program.modules.iter().map(|&id| workspace.module(id)).zip(&program.reached_from).collect();
+    let sight = Sight::of(program, workspace);
+    let symbols = Symbols::of(program, workspace, &sight.seen_from);
+    let modules: Vec<(&Module, &FixedBitSet)> = program
+        .modules
+        .iter()
+        .map(|&id| workspace.module(id))
+        .zip(sight.viewpoints.iter())
+        .collect();
     let mut walked: Vec<Walked<'w>> = modules
         .par_iter()
         .map(|(module, entries)| scope::walk(module, &symbols, entries))
@@ -77,7 +84,8 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
     drop_guarded_calls(&mut walked);
 
     let entries_of = |holds: fn(&Module) -> bool| -> FixedBitSet {
-        modules.iter().filter(|(module, _)| holds(module)).flat_map(|it| it.1.ones()).collect()
+        let seen = modules.iter().zip(sight.seen_from.iter());
+        seen.filter(|((module, _), _)| holds(module)).flat_map(|it| it.1.ones()).collect()
     };
     let broken = entries_of(|module| !module.is_whole);
     let is_nearly_right = |&entry: &usize| {
@@ -94,7 +102,10 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
         for mut unresolved in walked.unresolved {
             let is_proved = unresolved.is_up_to_the_language();
             if is_proved || entries.is_disjoint(&broken) {
-                unresolved.is_certain = is_proved || !entries.is_disjoint(&mains);
+                // A query imports all that it uses, and so is never a mere part.
+                unresolved.is_certain = is_proved
+                    || module.language == Language::XQuery
+                    || !entries.is_disjoint(&mains);
                 explain(&mut unresolved, module, &symbols, entries);
                 resolution.unresolved.push(unresolved);
             }

@@ -183,6 +183,7 @@ impl<'w> Walker<'w, '_> {
             Reference::Variable(written) => {
                 if let Some(name) = written.expanded()
                     && !expression.is_tentative
+                    && self.symbols.knows_variables_in(name.ns)
                     && !self.locals.iter().rev().any(|local| *local == name)
                 {
                     let span = || expression.text.span(written.range);

@@ -3,21 +3,22 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arities, Kind};
-use crate::host::{Declaration, Program, Workspace};
-use crate::source::{Atom, Name, Span};
+use super::{Arities, Kind, builtin};
+use crate::host::{Declaration, Language, Program, Workspace};
+use crate::source::{Atom, Name, Span, uri};
 
 pub(super) struct Symbols<'w> {
     declared: FxHashMap<Name, Vec<Symbol<'w>>>,
     /// Namespaces whose functions are all declared in the program.
     closed_namespaces: FxHashSet<Atom>,
     pub imports_schema: bool,
+    is_xquery: bool,
 }
 
 struct Symbol<'w> {
     kind: Kind,
     span: Span,
-    /// The entries that reach its module.
+    /// Who sees its module.
     entries: &'w FixedBitSet,
 }
 
@@ -38,14 +39,17 @@ const EXTENSION_NAMESPACES: &[&str] = &[
     "http://www.altova.com/xslt-extensions",
     "http://xmlsoft.org/XSLT/",
     "http://php.net/xsl",
+    "http://basex.org/modules/",
+    "http://exist-db.org/xquery/",
+    "http://marklogic.com/xdmp",
 ];
 
 impl<'w> Symbols<'w> {
-    pub fn of(program: &'w Program, workspace: &Workspace) -> Symbols<'w> {
+    pub fn of(program: &Program, workspace: &Workspace, seen_by: &'w [FixedBitSet]) -> Symbols<'w> {
         let modules = || program.modules.iter().map(|&id| workspace.module(id));
         let mut declared: FxHashMap<Name, Vec<Symbol<'w>>> = FxHashMap::default();
         let mut closed_namespaces = FxHashSet::default();
-        for (module, entries) in modules().zip(&program.reached_from) {
+        for (module, entries) in modules().zip(seen_by) {
             for (name, kind, span) in module.declarations.iter().flat_map(declared_by) {
                 declared.entry(name).or_default().push(Symbol { kind, span, entries });
                 if matches!(kind, Kind::Function { .. }) {
@@ -53,12 +57,20 @@ impl<'w> Symbols<'w> {
                 }
             }
         }
+        let is_xquery = modules().any(|module| module.language == Language::XQuery);
+        closed_namespaces.extend(modules().filter_map(|module| module.namespace));
+        closed_namespaces.extend(is_xquery.then(|| Atom::new(uri::LOCAL)));
         closed_namespaces.retain(|ns| {
             !EXTENSION_NAMESPACES.iter().any(|start| ns.starts_with(start))
                 && !modules().any(|module| module.extension_namespaces.contains(ns))
         });
         let imports_schema = modules().any(|module| module.imports_schema);
-        Symbols { declared, closed_namespaces, imports_schema }
+        Symbols { declared, closed_namespaces, imports_schema, is_xquery }
+    }
+
+    /// In XQuery, the processor and its modules supply variables too.
+    pub fn knows_variables_in(&self, ns: Atom) -> bool {
+        !self.is_xquery || ns.is_empty() || self.is_closed(ns) || builtin::is_reserved(ns)
     }
 
     pub fn is_closed(&self, ns: Atom) -> bool {

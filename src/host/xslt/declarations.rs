@@ -98,7 +98,15 @@ impl Lowering {
         // A later XSLT has optional parameters too.
         let is_strict = site.element.name().ns == self.xsl && !site.is_forwards;
         let required = if is_strict { parameters.len() } else { 0 };
-        Function { span: name_span(site), name, parameters, required, returns, body }
+        Function {
+            has_unseen_callers: false,
+            span: name_span(site),
+            name,
+            parameters,
+            required,
+            returns,
+            body,
+        }
     }
 
     fn global(&mut self, site: &Site<'_>) -> Variable {
@@ -205,7 +213,12 @@ impl Lowering {
             }
         }
         let is_conditional = site.is_conditional;
-        self.module.imports.push(Import { location, span: href.value_span(), is_conditional });
+        self.module.imports.push(Import {
+            namespace: None,
+            location,
+            span: href.value_span(),
+            is_conditional,
+        });
     }
 
     fn namespace_alias(&mut self, site: &Site<'_>) {

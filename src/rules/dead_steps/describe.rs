@@ -87,7 +87,7 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
         if principal_kind(seen.step.axis) == NodeKind::Attribute { "attribute" } else { "element" };
     let (context, axis) = context(paths, seen);
     let is_anywhere = seen.starts_pattern || (axis == Axis::Descendant && context == paths.root);
-    let names = names(paths, context, &seen.expression.namespaces);
+    let names = names(paths, context, seen.namespaces);
     let is_broad = names.len() > CHOICES_SHOWN;
     if context.is_empty() || is_anywhere || (is_broad && step.is_undeclared) {
         return match seen.filter {
@@ -171,7 +171,7 @@ pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let shown: Vec<NodeId> = paths.members(reached).filter(is_shown).collect();
     let shown = paths.set_of(shown);
     let shown = paths.restrict(reached, shown);
-    let names = names(paths, shown, &seen.expression.namespaces);
+    let names = names(paths, shown, seen.namespaces);
     Some(match names.len() {
         0 if kind == NodeKind::Attribute => "the schema declares no attributes here".to_owned(),
         0 => format!("the schema declares no {what} here that are elements"),
@@ -181,7 +181,7 @@ pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
 
 /// The declaration that explains most: of what was meant, or else of the context.
 pub fn declaration(paths: &Paths, step: &DeadStep) -> Option<(Span, String)> {
-    let (schema, namespaces) = (paths.schema, &step.seen.expression.namespaces);
+    let (schema, namespaces) = (paths.schema, step.seen.namespaces);
     let meant = step.suggestion.as_ref().and_then(|suggestion| suggestion.target);
     let shown = meant.or_else(|| {
         let (context, _) = context(paths, &step.seen);

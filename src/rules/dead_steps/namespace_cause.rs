@@ -18,8 +18,14 @@ fn binding(seen: &Observation) -> Option<Binding> {
         (Qualifier::None, Filter::Named(NodeKind::Element, _)) => Atom::EMPTY,
         _ => return None,
     };
-    let declared = seen.expression.namespaces.binding(prefix).filter(|b| Some(b.uri) == name.ns);
+    let declared = seen.namespaces.binding(prefix).filter(|b| Some(b.uri) == name.ns);
     Some(Binding { prefix, uri: name.ns?, declared_at: declared.and_then(|b| b.declared_at) })
+}
+
+/// The step has no prefix, and the `xmlns` of a constructor around it decides its namespace.
+fn is_captured(seen: &Observation) -> bool {
+    let outside = seen.expression.namespaces.binding(Atom::EMPTY).and_then(|it| it.declared_at);
+    binding(seen).is_some_and(|inside| inside.prefix.is_empty() && inside.declared_at != outside)
 }
 
 pub(super) fn fold(
@@ -43,7 +49,10 @@ pub(super) fn fold(
         let mut live = observations.iter().filter(is_live);
         // Whoever writes `p:a` elsewhere in the file forgot a prefix, not a declaration.
         let forgot_prefix = |seen: &Observation| {
-            bound.uri.is_empty() && !meant.is_empty() && seen.filter.namespace() == Some(meant)
+            bound.uri.is_empty()
+                && bound.declared_at.is_none()
+                && !meant.is_empty()
+                && seen.filter.namespace() == Some(meant)
         };
         if live.any(|seen| binding(seen) == Some(bound) || forgot_prefix(seen)) {
             continue;
@@ -53,8 +62,9 @@ pub(super) fn fold(
                 && paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY)
         };
         let count = observations.iter().filter(|seen| is_explained(seen)).count();
-        let cause = Cause { module, bound, meant, count };
-        if count > 1 {
+        let captured = observations.iter().find(|seen| is_explained(seen) && is_captured(seen));
+        let cause = Cause { module, bound, meant, count, captured };
+        if count > 1 || captured.is_some() {
             let explained: Vec<Verdict> =
                 verdicts.extract_if(.., |v| is_explained(&v.step.seen)).collect();
             findings.extend(cause.finding(&explained));
@@ -75,6 +85,8 @@ struct Cause<'a> {
     bound: Binding,
     meant: Atom,
     count: usize,
+    /// The first of the steps, if the binding is a constructor's, which its result needs as it is.
+    captured: Option<&'a Observation<'a>>,
 }
 
 fn namespace(ns: Atom) -> String {
@@ -84,6 +96,16 @@ fn namespace(ns: Atom) -> String {
 impl Cause<'_> {
     fn advice(&self) -> String {
         let Cause { bound, meant, .. } = self;
+        if let Some(seen) = self.captured
+            && let Some((_, local)) = seen.filter.spelling()
+        {
+            let prefix = seen.namespaces.prefix_of(*meant).filter(|_| !meant.is_empty());
+            let name =
+                prefix.map_or_else(|| format!("Q{{{meant}}}{local}"), |it| format!("{it}:{local}"));
+            return format!(
+                "an `xmlns` also applies to the paths inside its element: write `{name}`, or select the nodes outside the constructor"
+            );
+        }
         match (bound.prefix.is_empty(), meant.is_empty()) {
             (false, false) => format!("bind `{}` to `{meant}`", bound.prefix),
             (false, true) => format!("drop the prefix `{}:` from these names", bound.prefix),
@@ -93,7 +115,7 @@ impl Cause<'_> {
     }
 
     fn finding(&self, explained: &[Verdict]) -> Option<Finding> {
-        let Cause { module, bound, meant, count } = *self;
+        let Cause { module, bound, meant, count, captured } = *self;
         let worst = explained.iter().rev().max_by_key(|verdict| verdict.severity)?;
         let subject = match bound.prefix.is_empty() {
             true => "unprefixed names are in".to_owned(),
@@ -107,6 +129,9 @@ impl Cause<'_> {
         let xmlns = module.default_xmlns.filter(|xmlns| bound.uri.is_empty() && xmlns.uri == meant);
         let first = explained.first()?.step.span();
         let (span, label) = match (bound.declared_at, xmlns.and_then(|xmlns| xmlns.declared_at)) {
+            (Some(span), _) if count == 1 => {
+                (span, "a step finds nothing because of this".to_owned())
+            }
             (Some(span), _) => (span, format!("{count} steps find nothing because of this")),
             (None, Some(span)) => {
                 (span, format!("does not apply to XPath, so {count} steps find nothing"))
@@ -116,7 +141,7 @@ impl Cause<'_> {
         let mut finding = Finding::new(worst.rule, worst.severity, span, message);
         finding.label = Some(label);
         finding.help = Some(self.advice());
-        if bound.declared_at.is_some() && !meant.is_empty() {
+        if bound.declared_at.is_some() && !meant.is_empty() && captured.is_none() {
             finding.repair = Some(Repair { span, text: meant.to_string() });
         }
         let others = explained.iter().filter(|verdict| verdict.step.span() != span);

@@ -147,7 +147,7 @@ impl Search<'_, '_, '_> {
             let name = schema.name(node)?;
             is_only_way &= self.paths.members(layer).all(|other| schema.name(other) == Some(name));
             layer = self.paths.step(layer, Axis::Itself, Filter::Named(NodeKind::Element, name));
-            steps.push(lexical(name, NodeKind::Element, &self.seen.expression.namespaces)?);
+            steps.push(lexical(name, NodeKind::Element, self.seen.namespaces)?);
         }
         steps.extend(std::iter::repeat_n("..".to_owned(), up));
         steps.reverse();

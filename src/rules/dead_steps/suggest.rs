@@ -161,7 +161,7 @@ impl Search<'_, '_, '_> {
         let step = self.seen.step;
         let written = match self.seen.filter {
             Filter::Local(..) => Some(format!("*:{}", name.local)),
-            _ => lexical(name, kind, &self.seen.expression.namespaces),
+            _ => lexical(name, kind, self.seen.namespaces),
         };
         let axis = match (kind, step.spelling) {
             (NodeKind::Attribute, _) => "@".to_owned(),

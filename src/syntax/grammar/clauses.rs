@@ -82,7 +82,8 @@ impl<'t> Grammar<'t> {
 
     fn binding(&self, keyword: Keyword, input: &'t str) -> Parsed<'t, VariableBinding> {
         let (rest, name) = self.variable_name(input)?;
-        let (rest, declared) = if self.is_xquery() { self.type_declaration(rest)? } else { (rest, None) };
+        let (rest, declared) =
+            if self.is_xquery() { self.type_declaration(rest)? } else { (rest, None) };
         let (rest, ()) = match keyword {
             Keyword::Let => self.expect(rest, ":=")?,
             _ => self.expect_word(rest, "in")?,

@@ -95,9 +95,11 @@ impl Display for Placed<'_> {
 
 fn precedence(expr: &Expr) -> Precedence {
     match &expr.kind {
-        ExprKind::If { .. } | ExprKind::Flwor { .. } | ExprKind::Quantified { .. } | ExprKind::Typeswitch(_) | ExprKind::Phrase(_) => {
-            Precedence::Single
-        }
+        ExprKind::If { .. }
+        | ExprKind::Flwor { .. }
+        | ExprKind::Quantified { .. }
+        | ExprKind::Typeswitch(_)
+        | ExprKind::Phrase(_) => Precedence::Single,
         ExprKind::Or(_) => Precedence::Or,
         ExprKind::And(_) => Precedence::And,
         ExprKind::Binary { operator, .. } => operator.precedence(),

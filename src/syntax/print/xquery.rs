@@ -73,7 +73,8 @@ impl Display for Typeswitch {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "typeswitch ({})", Inside(&self.operand))?;
         for case in &self.cases {
-            let (keyword, link) = if case.types.is_empty() { ("default", "") } else { ("case", " as") };
+            let (keyword, link) =
+                if case.types.is_empty() { ("default", "") } else { ("case", " as") };
             write!(f, " {keyword}")?;
             case.variable.iter().try_for_each(|name| write!(f, " ${name}{link}"))?;
             for (index, of) in case.types.iter().enumerate() {

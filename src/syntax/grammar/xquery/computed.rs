@@ -13,7 +13,10 @@ const VENDOR_NODES: &[&str] =
 
 impl<'t> Grammar<'t> {
     /// The production of the primary expression that starts with a keyword at `start`, if one does.
-    pub(in crate::syntax::grammar) fn keyword_primary(&self, start: &'t str) -> Option<Production<'t>> {
+    pub(in crate::syntax::grammar) fn keyword_primary(
+        &self,
+        start: &'t str,
+    ) -> Option<Production<'t>> {
         let (rest, word) = self.next_word(start)?;
         let is_braced = self.after(rest, "{").is_some();
         let is_named = || {
@@ -28,7 +31,9 @@ impl<'t> Grammar<'t> {
             "processing-instruction" | "namespace" if is_named() => Self::leaf,
             "text" | "comment" if is_braced => Self::leaf,
             "document" if is_braced => |g, i| g.phrase(i, Yields::Node, Reader::wrapper),
-            "ordered" | "unordered" if is_braced => |g, i| g.phrase(i, Yields::Results, Reader::wrapper),
+            "ordered" | "unordered" if is_braced => {
+                |g, i| g.phrase(i, Yields::Results, Reader::wrapper)
+            }
             "validate" if is_braced || has_mode() => {
                 |g, i| g.phrase(i, Yields::Results, Reader::validate)
             }
@@ -94,7 +99,10 @@ impl<'t> Grammar<'t> {
     }
 
     /// The names of any number of `%name(literals)`.
-    pub(in crate::syntax::grammar) fn annotations(&self, mut rest: &'t str) -> Parsed<'t, Vec<QName>> {
+    pub(in crate::syntax::grammar) fn annotations(
+        &self,
+        mut rest: &'t str,
+    ) -> Parsed<'t, Vec<QName>> {
         let mut names = Vec::new();
         while let Some(after) = self.after(rest, "%").filter(|_| self.is_xquery()) {
             let name;
@@ -111,7 +119,10 @@ impl<'t> Grammar<'t> {
     }
 
     /// The annotations of an inline function say nothing about paths, and leave no trace.
-    pub(in crate::syntax::grammar) fn annotated_function(&self, start: &'t str) -> Parsed<'t, ExprKind> {
+    pub(in crate::syntax::grammar) fn annotated_function(
+        &self,
+        start: &'t str,
+    ) -> Parsed<'t, ExprKind> {
         let (rest, _) = self.annotations(start)?;
         let (rest, ()) = self.expect_word(rest, "function")?;
         let (rest, function) = self.function(rest, Self::enclosed)?;

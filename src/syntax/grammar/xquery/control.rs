@@ -96,14 +96,16 @@ impl<'t> Grammar<'t> {
         while cases.last().is_none_or(|case| !case.types.is_empty()) {
             let words: &[_] = if cases.is_empty() { &["case"] } else { &["case", "default"] };
             let is_default = reader.expect_any(words)? == "default";
-            let variable = reader.sees("$").then(|| reader.parse(Self::variable_name)).transpose()?;
+            let variable =
+                reader.sees("$").then(|| reader.parse(Self::variable_name)).transpose()?;
             let mut types = Vec::new();
             if !is_default {
                 if variable.is_some() {
                     reader.expect("as")?;
                 }
-                types = reader
-                    .parse(|g, i| separated_list1(g.symbol("|"), |i| g.sequence_type(i)).parse(i))?;
+                types = reader.parse(|g, i| {
+                    separated_list1(g.symbol("|"), |i| g.sequence_type(i)).parse(i)
+                })?;
             }
             reader.expect("return")?;
             cases.push(TypeCase { variable, types, result: reader.parse(Self::single)? });

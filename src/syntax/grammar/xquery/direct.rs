@@ -23,12 +23,17 @@ impl<'t> Grammar<'t> {
             let (rest, _) = self.up_to(start, inside, "--")?;
             let message = "`--` cannot stand inside a comment";
             let dashes = &start[start.len() - rest.len() - 2..];
-            return Ok((rest.strip_prefix('>').ok_or_else(|| self.invalid(dashes, message, None))?, ()));
+            return Ok((
+                rest.strip_prefix('>').ok_or_else(|| self.invalid(dashes, message, None))?,
+                (),
+            ));
         }
         match lexical::ncname(&start[2..]) {
-            Ok((_, target)) if target.eq_ignore_ascii_case("xml") => {
-                Err(self.invalid(start, "a query cannot hold an XML declaration", Some("remove it")))
-            }
+            Ok((_, target)) if target.eq_ignore_ascii_case("xml") => Err(self.invalid(
+                start,
+                "a query cannot hold an XML declaration",
+                Some("remove it"),
+            )),
             Ok((rest, _)) if rest.starts_with(is_space) || rest.starts_with("?>") => {
                 Ok((self.up_to(start, rest, "?>")?.0, ()))
             }
@@ -51,7 +56,8 @@ impl<'t> Grammar<'t> {
     }
 
     fn element(&self, start: &'t str) -> Parsed<'t, ExprKind> {
-        let (mut rest, name) = self.tag_name(&start[1..], "the name of an element right after `<`")?;
+        let (mut rest, name) =
+            self.tag_name(&start[1..], "the name of an element right after `<`")?;
         let mut element = Box::new(DirectElement {
             name,
             declarations: Vec::new(),
@@ -103,7 +109,11 @@ impl<'t> Grammar<'t> {
             }
         };
         if value.iter().any(|part| matches!(part, Content::Enclosed(_))) {
-            return Err(self.invalid(start, "a namespace declaration cannot hold an expression", None));
+            return Err(self.invalid(
+                start,
+                "a namespace declaration cannot hold an expression",
+                None,
+            ));
         }
         let (rest, mut uri) = self.uri_literal(open)?;
         uri.value = Atom::new(&uri.value.replace("{{", "{").replace("}}", "}"));
@@ -112,19 +122,26 @@ impl<'t> Grammar<'t> {
     }
 
     /// Stops at the closing `quote` of an attribute or, with none, at the end tag.
-    fn content(&self, open: &'t str, input: &'t str, quote: Option<char>) -> Parsed<'t, Vec<Content>> {
+    fn content(
+        &self,
+        open: &'t str,
+        input: &'t str,
+        quote: Option<char>,
+    ) -> Parsed<'t, Vec<Content>> {
         let (mut parts, mut text, mut rest) = (Vec::new(), input, input);
         loop {
-            rest = rest.trim_start_matches(|c| !matches!(c, '{' | '}' | '<' | '&') && Some(c) != quote);
+            rest = rest
+                .trim_start_matches(|c| !matches!(c, '{' | '}' | '<' | '&') && Some(c) != quote);
             let after = match (rest.as_bytes(), quote) {
                 ([], Some(quote)) => return Err(self.unclosed_string(open, quote)),
                 ([], None) => {
                     let help = Some("add its end tag");
                     return Err(self.invalid(&open[1..], "this element is never closed", help));
                 }
-                ([b'{', b'{', ..] | [b'}', b'}', ..] | [b'"', b'"', ..] | [b'\'', b'\'', ..], _) => {
-                    Some(&rest[2..])
-                }
+                (
+                    [b'{', b'{', ..] | [b'}', b'}', ..] | [b'"', b'"', ..] | [b'\'', b'\'', ..],
+                    _,
+                ) => Some(&rest[2..]),
                 ([b'}', ..], _) => {
                     let help = Some("write `}}` for a literal brace");
                     return Err(self.invalid(rest, "this `}` closes nothing", help));
@@ -159,12 +176,17 @@ impl<'t> Grammar<'t> {
     }
 
     /// ``` ``[text `{ expression }` text]`` ```
-    pub(in crate::syntax::grammar) fn string_constructor(&self, start: &'t str) -> Parsed<'t, ExprKind> {
+    pub(in crate::syntax::grammar) fn string_constructor(
+        &self,
+        start: &'t str,
+    ) -> Parsed<'t, ExprKind> {
         let (mut parts, mut rest) = (Vec::new(), &start[3..]);
         loop {
-            let is_mark = |&at: &usize| rest[at..].starts_with("`{") || rest[at..].starts_with("]``");
+            let is_mark =
+                |&at: &usize| rest[at..].starts_with("`{") || rest[at..].starts_with("]``");
             let mark = memchr::memchr2_iter(b'`', b']', rest.as_bytes()).find(is_mark);
-            let (text, mark) = rest.split_at(mark.ok_or_else(|| self.unclosed(start, "", "]``", ""))?);
+            let (text, mark) =
+                rest.split_at(mark.ok_or_else(|| self.unclosed(start, "", "]``", ""))?);
             push_text(&mut parts, text);
             if let Some(rest) = mark.strip_prefix("]``") {
                 return Ok((rest, ExprKind::StringConstructor(parts)));

@@ -56,11 +56,11 @@ impl<'t> Grammar<'t> {
         self.phrase(start, Yields::Results, Reader::marked_call)
     }
 
-    fn phrase(
-        &self,
+    fn phrase<'g>(
+        &'g self,
         start: &'t str,
         yields: Yields,
-        read: impl for<'g> FnOnce(&mut Reader<'g, 't>) -> Read,
+        read: impl FnOnce(&mut Reader<'g, 't>) -> Read,
     ) -> Parsed<'t, ExprKind> {
         let mut reader = Reader::new(self, start);
         read(&mut reader)?;

@@ -51,23 +51,28 @@ pub(in crate::syntax) fn query(text: &str) -> Query {
         // An error at the end of the text points at the last character before it.
         let grammar = Grammar::new(if start.is_empty() { text } else { start }, dialect);
         let offset = text.len() - grammar.text.len();
-        let is_library = query.items.iter().take(2).any(|it| matches!(it.kind, ItemKind::Library(_)));
+        let is_library =
+            query.items.iter().take(2).any(|it| matches!(it.kind, ItemKind::Library(_)));
         let mut reader = Reader::new(&grammar, start);
         match reader.item(is_library) {
             Ok(kind) => {
                 if let ItemKind::Version(version) = &kind {
                     query.is_marklogic |= version.ends_with("-ml");
                 }
-                may_end |= query.is_marklogic || matches!(kind, ItemKind::Library(_) | ItemKind::Body(_));
+                may_end |=
+                    query.is_marklogic || matches!(kind, ItemKind::Library(_) | ItemKind::Body(_));
                 rest = reader.rest;
-                query.items.push(Item { range: TextRange::new(offset, text.len() - rest.len()), kind });
+                query
+                    .items
+                    .push(Item { range: TextRange::new(offset, text.len() - rest.len()), kind });
             }
             Err(failure) => {
                 let mut error = grammar.explain(failure);
                 let at = error.range.start as usize;
                 error.range = TextRange::new(offset + at, offset + error.range.end as usize);
                 query.errors.push(error);
-                query.has_lost_namespace |= start.split_whitespace().take(4).any(|it| it == "namespace");
+                query.has_lost_namespace |=
+                    start.split_whitespace().take(4).any(|it| it == "namespace");
                 let Some(next) = grammar.next_declaration(at.max(1)) else { break };
                 (rest, may_end) = (next, true);
             }
@@ -94,10 +99,12 @@ impl<'t> Grammar<'t> {
     /// The first declaration from the offset `from` on that starts a line or follows a `;`.
     fn next_declaration(&self, from: usize) -> Option<&'t str> {
         let initials = memchr::memchr2_iter(b'd', b'i', self.text.as_bytes());
-        initials.skip_while(|&at| at < from).map(|at| self.text.split_at(at)).find_map(|(before, start)| {
-            let is_first = before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r', ';']);
-            (is_first && self.starts_declaration(start)).then_some(start)
-        })
+        initials.skip_while(|&at| at < from).map(|at| self.text.split_at(at)).find_map(
+            |(before, start)| {
+                let is_first = before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r', ';']);
+                (is_first && self.starts_declaration(start)).then_some(start)
+            },
+        )
     }
 }
 
@@ -108,7 +115,9 @@ impl Reader<'_, '_> {
             return self.expect(";").map(|()| kind);
         }
         if is_library {
-            return Err(self.grammar.expected(self.rest, "a declaration, as this is a library module"));
+            return Err(self
+                .grammar
+                .expected(self.rest, "a declaration, as this is a library module"));
         }
         let body = self.parse(Grammar::expression)?;
         // MarkLogic runs the statements between semicolons one after another.
@@ -172,7 +181,9 @@ impl Reader<'_, '_> {
             locations.push(self.parse(Grammar::uri_literal)?);
         }
         Ok(match is_schema {
-            true => ItemKind::SchemaImport(prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace })),
+            true => ItemKind::SchemaImport(
+                prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace }),
+            ),
             false => ItemKind::ModuleImport { prefix, namespace, locations },
         })
     }

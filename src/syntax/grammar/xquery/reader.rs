@@ -55,7 +55,9 @@ impl<'g, 't> Reader<'g, 't> {
 
     pub fn expect_any(&mut self, choices: &[&'static str]) -> Read<&'static str> {
         let found = choices.iter().copied().find(|tokens| self.take(tokens));
-        found.ok_or_else(|| self.grammar.expected(self.rest, &format!("`{}`", choices.join("` or `"))))
+        found.ok_or_else(|| {
+            self.grammar.expected(self.rest, &format!("`{}`", choices.join("` or `")))
+        })
     }
 
     /// Runs a parser of the grammar, and keeps no piece for it.

@@ -64,7 +64,10 @@ impl<'t> Grammar<'t> {
     }
 
     /// No literal with an ampersand reads alike in XPath and XQuery, so that one is kept as written.
-    pub(in crate::syntax::grammar) fn string_expression(&self, start: &'t str) -> Parsed<'t, ExprKind> {
+    pub(in crate::syntax::grammar) fn string_expression(
+        &self,
+        start: &'t str,
+    ) -> Parsed<'t, ExprKind> {
         let (rest, value) = self.string(start)?;
         if self.is_xquery() && value.contains('&') {
             return self.phrase(start, Yields::Atomic, |reader| reader.string());

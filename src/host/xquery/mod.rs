@@ -1,0 +1,250 @@
+//! Lowers XQuery 1.0 to 3.1 to a `Module`.
+
+mod constructed;
+pub(super) mod libraries;
+mod prefixes;
+
+use rustc_hash::FxHashSet;
+
+use self::constructed::Constructed;
+use super::{
+    Declaration, Function, Import, Initializer, Instruction, Language, Module, Parsed, Problem,
+    ProblemKind, Variable, VariableRole, context_item,
+};
+use crate::source::{Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, uri};
+use crate::syntax::{
+    self, Expr, Expression, Item, ItemKind, ItemType, KindTest, Literal, NamespaceDeclaration,
+    Parameter, Purpose, QName, Qualifier, Resolver, SequenceType, Version,
+};
+
+/// Any other annotation is how a server or a test runner finds the functions that it calls.
+const PLAIN_ANNOTATIONS: &[&str] = &["public", "private", "updating", "simple"];
+
+pub(super) fn lower(file: &SourceFile) -> Module {
+    let query = syntax::parse_query(&file.text);
+    let is_newer = query
+        .items
+        .iter()
+        .any(|item| matches!(&item.kind, ItemKind::Version(version) if version.starts_with('4')));
+    let mut lowering = Lowering {
+        file,
+        module: Module::new(Language::XQuery, file.span(0, 0)),
+        item: TextRange::default(),
+        namespaces: prefixes::predeclared(&file.text, query.is_marklogic),
+        function_namespace: Atom::new(uri::FN),
+        unprefixed_functions: FxHashSet::default(),
+        constructed: Constructed::default(),
+        is_tentative: is_newer || query.has_lost_namespace,
+    };
+    if query.is_marklogic {
+        lowering.unprefixed_functions.extend(query.items.iter().filter_map(unprefixed_function));
+    }
+    lowering.module.is_whole = query.errors.is_empty();
+    for error in query.errors.into_iter().filter(|_| !is_newer) {
+        let kind = ProblemKind::Syntax { message: error.message, help: error.help };
+        lowering.module.problems.push(Problem { span: lowering.span(error.range), kind });
+    }
+    query.items.into_iter().for_each(|item| lowering.item(item));
+    Module {
+        constructed: lowering.constructed.names.into_iter().collect(),
+        updates_documents: lowering.constructed.updates_documents,
+        ..lowering.module
+    }
+}
+
+fn unprefixed_function(item: &Item) -> Option<Atom> {
+    match &item.kind {
+        ItemKind::Function { name, .. } if name.qualifier == Qualifier::None => Some(name.local),
+        _ => None,
+    }
+}
+
+struct Lowering<'f> {
+    file: &'f SourceFile,
+    module: Module,
+    /// The declaration being lowered, into which all ranges point.
+    item: TextRange,
+    namespaces: Namespaces,
+    function_namespace: Atom,
+    /// MarkLogic puts the functions that are declared without a prefix in the module's namespace.
+    unprefixed_functions: FxHashSet<Atom>,
+    constructed: Constructed,
+    is_tentative: bool,
+}
+
+impl Lowering<'_> {
+    fn span(&self, range: TextRange) -> Span {
+        let start = self.item.start;
+        Span { file: self.file.id, start: start + range.start, end: start + range.end }
+    }
+
+    fn item(&mut self, item: Item) {
+        self.item = item.range;
+        let declaration = match item.kind {
+            ItemKind::Version(_) | ItemKind::Setting => None,
+            ItemKind::Library(declaration) => {
+                self.module.namespace = Some(declaration.uri.value);
+                return self.bind(declaration);
+            }
+            ItemKind::Namespace(declaration) => return self.bind(declaration),
+            ItemKind::FunctionNamespace(ns) => {
+                self.unprefixed_functions.clear();
+                return self.function_namespace = ns;
+            }
+            ItemKind::SchemaImport(declaration) => {
+                self.module.imports_schema = true;
+                return declaration.into_iter().for_each(|it| self.bind(it));
+            }
+            ItemKind::ModuleImport { prefix, namespace, locations } => {
+                return self.import(prefix, namespace, &locations);
+            }
+            ItemKind::Variable { variable, value, is_external } => {
+                let (value, role) = (self.initializer(value), role(is_external));
+                self.variable(variable, role, value).map(Declaration::Global)
+            }
+            ItemKind::ContextItem { declared, value, is_external } => {
+                self.context_item(declared, value, is_external).map(Declaration::Global)
+            }
+            ItemKind::Function { annotations, name, function, is_external } => {
+                self.function(&annotations, name, function, is_external).map(Declaration::Function)
+            }
+            ItemKind::Body(body) => {
+                Some(Declaration::Main(vec![Instruction::Select(self.expression(body))]))
+            }
+        };
+        self.module.declarations.extend(declaration);
+    }
+
+    fn bind(&mut self, NamespaceDeclaration { prefix, uri }: NamespaceDeclaration) {
+        let declared_at = Some(self.span(uri.range));
+        self.namespaces = self.namespaces.with([Binding { prefix, uri: uri.value, declared_at }]);
+    }
+
+    fn import(&mut self, prefix: Option<Atom>, namespace: Literal, locations: &[Literal]) {
+        if let Some(prefix) = prefix {
+            self.bind(NamespaceDeclaration { prefix, uri: namespace });
+        }
+        let nowhere = [Literal { value: Atom::EMPTY, ..namespace }];
+        for location in if locations.is_empty() { &nowhere } else { locations } {
+            self.module.imports.push(Import {
+                location: location.value.to_string(),
+                namespace: Some(namespace.value),
+                span: self.span(location.range),
+                is_conditional: false,
+            });
+        }
+    }
+
+    /// Resolves the names that `visit` shows it, and reports the prefixes that are not declared.
+    fn resolve(&mut self, visit: impl FnOnce(&mut Resolver<'_>)) {
+        let own = self.module.namespace.unwrap_or_else(|| Atom::new(uri::LOCAL));
+        let function_namespace = |local| match self.unprefixed_functions.contains(&local) {
+            true => own,
+            false => self.function_namespace,
+        };
+        let span_of = |range| Some(self.span(range));
+        let mut resolver = Resolver::new(&self.namespaces);
+        resolver.function_namespace = &function_namespace;
+        resolver.span_of = &span_of;
+        visit(&mut resolver);
+        for undeclared in resolver.finish().into_iter().filter(|_| !self.is_tentative) {
+            let (prefix, in_scope) = (undeclared.prefix, self.namespaces.clone());
+            let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope };
+            self.module.problems.push(Problem { span: self.span(undeclared.range), kind });
+        }
+    }
+
+    fn expression(&mut self, mut tree: Expr) -> Parsed {
+        self.resolve(|resolver| resolver.expr(&mut tree));
+        self.constructed.scan(&tree);
+        let span = Span { file: self.file.id, start: self.item.start, end: self.item.end };
+        Some(Box::new(Expression {
+            tree,
+            text: MappedText::verbatim(self.file.slice(span), span),
+            namespaces: self.namespaces.clone(),
+            version: Version::V3_1,
+            is_tentative: self.is_tentative,
+            purpose: Purpose::Value,
+        }))
+    }
+
+    fn initializer(&mut self, value: Option<Expr>) -> Initializer {
+        value.map_or(Initializer::None, |value| Initializer::Select(self.expression(value)))
+    }
+
+    fn variable(
+        &mut self,
+        mut written: Parameter,
+        role: VariableRole,
+        value: Initializer,
+    ) -> Option<Variable> {
+        self.resolve(|resolver| resolver.parameter(&mut written));
+        let Parameter { name, declared } = written;
+        Some(Variable {
+            span: self.span(name.range),
+            name: name.expanded()?,
+            role,
+            declared,
+            value,
+        })
+    }
+
+    /// `None` where the declaration leaves the context item to be the input document.
+    fn context_item(
+        &mut self,
+        mut declared: Option<SequenceType>,
+        value: Option<Expr>,
+        is_external: bool,
+    ) -> Option<Variable> {
+        self.resolve(|resolver| declared.iter_mut().for_each(|of| resolver.sequence_type(of)));
+        let admits_document = matches!(
+            declared,
+            None | Some(SequenceType::Of(
+                ItemType::Item | ItemType::Node(KindTest::Node | KindTest::Document(_)),
+                _
+            ))
+        );
+        (value.is_some() || !admits_document).then(|| Variable {
+            span: self.span(TextRange::default()),
+            name: context_item(),
+            role: role(is_external),
+            declared,
+            value: self.initializer(value),
+        })
+    }
+
+    fn function(
+        &mut self,
+        annotations: &[QName],
+        mut name: QName,
+        function: syntax::Function,
+        is_external: bool,
+    ) -> Option<Function> {
+        let syntax::Function { parameters, mut returns, body } = function;
+        self.resolve(|resolver| {
+            resolver.function_name(&mut name);
+            returns.iter_mut().for_each(|of| resolver.sequence_type(of));
+        });
+        let parameter = |it| self.variable(it, VariableRole::Parameter, Initializer::None);
+        let parameters: Vec<Variable> = parameters.into_iter().filter_map(parameter).collect();
+        let body = match is_external {
+            true => Instruction::Opaque(Vec::new()),
+            false => Instruction::Select(self.expression(body)),
+        };
+        Some(Function {
+            span: self.span(name.range),
+            name: name.expanded()?,
+            required: parameters.len(),
+            parameters,
+            returns,
+            body: vec![body],
+            has_unseen_callers: annotations
+                .iter()
+                .any(|it| !PLAIN_ANNOTATIONS.contains(&&*it.local)),
+        })
+    }
+}
+
+fn role(is_external: bool) -> VariableRole {
+    if is_external { VariableRole::Parameter } else { VariableRole::Variable }
+}
