@@ -1,0 +1,161 @@
+//! The rules at work on XQuery.
+
+use super::shop::{namespaced, plain};
+use super::testing::{Case, Outcome};
+
+#[track_caller]
+fn query(text: &str) -> Outcome {
+    plain().file("main.xq", text).check()
+}
+
+#[test]
+fn context_flows_through_clauses() {
+    query(
+        "for $o at $i in /shop/order
+        for tumbling window $w in $o/item start $s next $n when $s/price > $n/price
+        where $w/placed (: ~ error impossible-step `placed` :)
+        group by $k := $o/@status, $i
+        order by $o/price (: ~ error impossible-step `price` :)
+        return switch ($k) case 1 return $o/placed default return try { $w/label } catch * { $err:code }",
+    );
+}
+
+#[test]
+fn declared_types_and_cases_narrow() {
+    query(
+        "declare function local:f($i as element(item)) { $i/placed }; (: ~ error impossible-step `placed` :)
+        for $n in /shop/order/* return (local:f($n), typeswitch ($n)
+          case $s as element(section) return $s/price (: ~ error impossible-step `price` :)
+          case element(item) return $n/title (: ~ error impossible-step `title` :)
+          case element(owner) return () (: ~ info dead-alternative `owner` :)
+          case element(plcaed) return () (: ~ error impossible-step `plcaed` :)
+          default return $n/title)",
+    );
+}
+
+#[test]
+fn a_declared_context_item_replaces_the_input() {
+    query("declare context item := <own><part/></own>; declare variable $v := part; part");
+    query("declare context item as element(order) external; item/price");
+    query("declare context item external; item (: ~ error impossible-step `item` :)");
+}
+
+#[test]
+fn what_comes_from_outside_is_not_judged() {
+    query(
+        "declare variable $outside external;
+        declare function local:native() external;
+        declare %rest:POST('{$x}') function local:served($x) { $x/payload };
+        local:served(/shop), $outside/anything, local:native()/anything, doc('a.xml')/anything",
+    );
+}
+
+#[test]
+fn constructed_nodes_have_the_names_that_the_query_gives() {
+    query(
+        "let $t := <list n='1'>{ /shop/order, element entry { attribute key { 1 } } }</list>
+        return ($t/@n, $t/entry/@key, $t/order/item, element { concat('a', 'b') } { }/ab)",
+    );
+}
+
+#[test]
+fn updates_may_put_their_names_into_stored_documents() {
+    plain()
+        .file("write.xq", "insert node <audit by='me'/> into /shop, rename node /shop/owner as 'keeper'")
+        .file(
+            "read.xq",
+            "/shop/audit/@by, /shop/keeper/phone,
+            /shop/ordr (: ~ error impossible-step `ordr` :)",
+        )
+        .check();
+}
+
+#[test]
+fn a_modified_copy_may_have_any_shape_and_leaves_the_input_alone() {
+    query(
+        "let $phone := /shop/owner/phone return
+        copy $c := /shop modify (insert node ($phone, <audit/>) into $c/order) return $c/order/(phone, audit),
+        (/shop transform with { rename node owner as 'keeper' })/keeper/label,
+        /shop/audit (: ~ error impossible-step `audit` :)",
+    );
+}
+
+#[test]
+fn main_modules_keep_their_own_names() {
+    let main = |path: &str, step: &str, mark: &str| {
+        format!(
+            "import module namespace l = 'urn:l' at 'l.xqm'; declare variable $v := {path};
+            declare function local:f($n) {{ l:label($n), $n/{step} }}; {mark}
+            local:f($v)"
+        )
+    };
+    plain()
+        .file("a.xq", &main("/shop/owner", "price", "(: ~ error impossible-step `price` :)"))
+        .file("b.xq", &main("//item", "price", ""))
+        .beside(
+            "l.xqm",
+            "module namespace l = 'urn:l'; declare function l:label($n) { $n/phone, $n/price,
+            $n/title, (: ~ error impossible-step `title` :)
+            $v }; (: ~ error undefined-variable `v` :)",
+        )
+        .check();
+}
+
+#[test]
+fn libraries_are_found_by_namespace() {
+    let library = "module namespace l = 'urn:l';
+        declare function l:f($n) { $n/title }; (: ~ error impossible-step `title` :)";
+    for location in ["", "at 'xmldb:exist:///db/l.xqm'", "at '/db/apps/l.xqm'", "at 'lib/l.xqm'"] {
+        let main = format!(
+            "import module namespace l = 'urn:l' {location}; l:f(/shop),
+            l:g() (: ~ error unknown-function `l:g` :)"
+        );
+        plain().file("app/main.xq", &main).file("lib/l.xqm", library).check();
+    }
+}
+
+#[test]
+fn only_a_relative_location_must_exist() {
+    query(
+        "import module namespace a = 'urn:a'; import module namespace b = 'urn:b' at '/Server/b.xqy';
+        import module namespace c = 'urn:c' at 'c.xqm'; (: ~ error missing-module `c.xqm` :)
+        a:f($b:v), c:f(), util:uuid(), db:get('x'), request:get-data(), $exist:path",
+    );
+}
+
+#[test]
+fn marklogic_statements_and_functions() {
+    let library = "xquery version '1.0-ml'; module namespace l = 'urn:l';
+        declare private function one() { count(map:map()) }; declare function two() { one() };";
+    let main = "import module namespace l = 'urn:l' at 'l.xqy'; xdmp:log(l:two()); doc();";
+    Case::default().file("main.xqy", main).beside("l.xqy", library).check();
+}
+
+#[test]
+fn a_declaration_that_does_not_parse_hides_what_it_may_declare() {
+    query(
+        "declare function local:f() { ) }; (: ~ error syntax-error `)` :)
+        declare variable $v := local:f();
+        /shop/ordr (: ~ error impossible-step `ordr` :)",
+    );
+}
+
+#[test]
+fn advice_is_in_xquery() {
+    let outcome = namespaced().file("a.xq", "/shop/order (: ~ error impossible-step `shop` :)").check();
+    assert!(outcome.helps()[0].contains("declare default element namespace \"urn:f\";"));
+    let outcome = query("p:a (: ~ error undeclared-prefix `p` :)");
+    assert_eq!(outcome.helps(), ["declare it: `declare namespace p = \"...\";`"]);
+}
+
+#[test]
+fn a_constructor_that_captures_paths_is_blamed_but_not_changed() {
+    let outcome = query(
+        "let $o := /shop/order return (
+        <p xmlns='urn:html'>{ $o/placed }</p>, (: ~ error impossible-step `urn:html` :)
+        <p xmlns='urn:html'>{ $o/Q{}placed }</p>, $o/placed)",
+    );
+    assert!(outcome.helps()[0].contains("`Q{}placed`"), "{:?}", outcome.helps());
+    assert_eq!(outcome.repairs(), [""; 0]);
+    namespaced().file("a.xq", "<a xmlns='urn:f' xmlns:p='urn:f' b='{/shop/p:order}'/>").check();
+}
