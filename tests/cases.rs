@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-const ENDINGS: &[&str] = &["sch", "xsl"];
+const ENDINGS: &[&str] = &["sch", "xq", "xsl"];
 
 /// Faults about values, positions and contradictions, for which there is no rule.
 const NOT_EXPECTED: &[&str] = &[
     "sch-both-choice-branches",
     "sch-value-outside-enumeration",
+    "xq-always-true-inequality",
     "xsl-comparison-with-or-of-strings",
     "xsl-contradictory-predicate",
     "xsl-position-zero",

@@ -10,7 +10,10 @@ fn errors(file: &str, text: &str, flags: &[&str]) -> Vec<u64> {
     let directory = Path::new(env!("CARGO_TARGET_TMPDIR"));
     fs::write(directory.join(file), text).unwrap();
     let schema = concat!(env!("CARGO_MANIFEST_DIR"), "/xsd-samples/manual/manual.xsd");
-    let run = common::check(directory, &[&[file, "--schema", schema, "--format", "json"], flags].concat());
+    let run = common::check(
+        directory,
+        &[&[file, "--schema", schema, "--format", "json"], flags].concat(),
+    );
     let errors = run.diagnostics().into_iter().filter(|found| found["severity"] == "error");
     errors.map(|found| found["line"].as_u64().unwrap()).collect()
 }

@@ -91,3 +91,20 @@ fn the_faulty_invoice_rules_have_five_mistakes() {
         ],
     );
 }
+
+#[test]
+fn the_correct_query_is_clean_and_the_faulty_one_has_four_mistakes() {
+    let run = lint("invoice", "correct.xq");
+    assert_eq!((run.status, run.diagnostics()), (0, vec![]));
+    assert!(run.json()["summary"]["steps_checked"].as_u64() > Some(15), "{}", run.stdout);
+    assert_mistakes(
+        "invoice",
+        "faulty.xq",
+        &[
+            ("inv:unitprice", "inv:unitPrice"),
+            ("taxRate", "@taxRate"),
+            ("c:city", "c:address/c:city"),
+            ("inv:name", "c:name"),
+        ],
+    );
+}

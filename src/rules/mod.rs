@@ -24,6 +24,8 @@ mod unknown_name;
 mod unknown_template;
 mod unreachable_template;
 mod unresolved;
+#[cfg(test)]
+mod xquery_tests;
 
 pub use coverage::Coverage;
 pub use finding::{Finding, Label, Repair, Severity};

@@ -61,7 +61,10 @@ fn constructed_nodes_have_the_names_that_the_query_gives() {
 #[test]
 fn updates_may_put_their_names_into_stored_documents() {
     plain()
-        .file("write.xq", "insert node <audit by='me'/> into /shop, rename node /shop/owner as 'keeper'")
+        .file(
+            "write.xq",
+            "insert node <audit by='me'/> into /shop, rename node /shop/owner as 'keeper'",
+        )
         .file(
             "read.xq",
             "/shop/audit/@by, /shop/keeper/phone,
@@ -142,7 +145,8 @@ fn a_declaration_that_does_not_parse_hides_what_it_may_declare() {
 
 #[test]
 fn advice_is_in_xquery() {
-    let outcome = namespaced().file("a.xq", "/shop/order (: ~ error impossible-step `shop` :)").check();
+    let outcome =
+        namespaced().file("a.xq", "/shop/order (: ~ error impossible-step `shop` :)").check();
     assert!(outcome.helps()[0].contains("declare default element namespace \"urn:f\";"));
     let outcome = query("p:a (: ~ error undeclared-prefix `p` :)");
     assert_eq!(outcome.helps(), ["declare it: `declare namespace p = \"...\";`"]);

@@ -42,7 +42,7 @@ pub enum Callee {
     Global(Name, Owner),
 }
 
-/// The XQuery main module that has a name to itself; `None` where the program shares it.
+/// The XQuery module that has a name, such as `local:f`, to itself; `None` where the program shares it.
 pub type Owner = Option<ModuleId>;
 
 #[derive(Clone, Copy)]
@@ -115,8 +115,10 @@ impl<'w> Index<'w> {
         }
         for &id in &program.modules {
             let module = workspace.module(id);
-            let is_main_query = module.language == Language::XQuery && module.namespace.is_none();
-            let owner = is_main_query.then_some(id);
+            let owner = |name: Name| {
+                let is_exported = module.namespace == Some(name.ns);
+                (module.language == Language::XQuery && !is_exported).then_some(id)
+            };
             module.declarations.iter().for_each(|declaration| index.add(id, owner, declaration));
             for &name in &module.constructed {
                 index.add_constructed(name);
@@ -126,7 +128,12 @@ impl<'w> Index<'w> {
         index
     }
 
-    fn add(&mut self, module: ModuleId, owner: Owner, declaration: &'w Declaration) {
+    fn add(
+        &mut self,
+        module: ModuleId,
+        owner: impl Fn(Name) -> Owner,
+        declaration: &'w Declaration,
+    ) {
         let (kind, callee) = match declaration {
             Declaration::Template(template) => return self.add_template(module, template),
             Declaration::Main(body) => {
@@ -138,12 +145,13 @@ impl<'w> Index<'w> {
             }
             Declaration::Function(f) => {
                 let arities = f.required..=f.parameters.len();
-                let callees =
-                    arities.map(|n| self.declare(Callee::Function(f.name, n, owner))).collect();
+                let callees = arities
+                    .map(|n| self.declare(Callee::Function(f.name, n, owner(f.name))))
+                    .collect();
                 return self.add_unit(UnitKind::Function(f), Some(module), callees);
             }
             Declaration::Global(global) => {
-                (UnitKind::Global(global), Callee::Global(global.name, owner))
+                (UnitKind::Global(global), Callee::Global(global.name, owner(global.name)))
             }
             Declaration::Key(key) => (UnitKind::Key(key), Callee::Key(key.name)),
             Declaration::AttributeSet { name, body } => {

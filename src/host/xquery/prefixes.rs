@@ -30,7 +30,7 @@ const VENDORS: &[(&str, &str)] = &[
         "admin archive basex client convert csv db fetch hash hof html index input job jobs json lazy \
          out perm proc prof random store string strings unit update user validate web ws xquery xslt",
     ),
-    ("http://expath.org/ns/", "bin crypto experr geo http pkg zip"),
+    ("http://expath.org/ns/", "bin crypto experr geo hc http pkg zip"),
     ("http://exquery.org/ns/", "req rest"),
     ("http://www.w3.org/2010/xslt-xquery-serialization#", "output"),
     ("http://saxon.sf.net/", "saxon"),

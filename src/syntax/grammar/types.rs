@@ -182,6 +182,7 @@ impl<'t> Grammar<'t> {
         (name, opt(of_type)).parse(input)
     }
 
+    /// eXist reads `map()` as `map(*)`.
     fn unless_star<T>(
         &self,
         input: &'t str,
@@ -189,6 +190,7 @@ impl<'t> Grammar<'t> {
     ) -> Parsed<'t, Option<T>> {
         match self.after(input, "*") {
             Some(rest) => Ok((rest, None)),
+            None if self.is_xquery() && self.after(input, ")").is_some() => Ok((input, None)),
             None => parser(input).map(|(rest, value)| (rest, Some(value))),
         }
     }

@@ -3,6 +3,7 @@ mod grammar;
 mod names;
 mod random;
 mod round_trip;
+mod xquery;
 
 use super::*;
 

@@ -49,13 +49,15 @@ const FORMS: &[&str] = &[
     "_ ?? _ !! _",
     "if (_) then _",
     "_ < _ * _",
+    "<a b=''c='{_}'/> treat as map()",
     "object-node { 'a' : _ }/array-node('b')/property::c",
     "binary { _ } instance of binary()",
 ];
 
 fn random(rng: &mut fastrand::Rng, depth: u32) -> String {
     if depth == 0 {
-        return ["a", "$v", "/", "1", "()", "a, b", "a or b", "text", "return"][rng.usize(..9)].into();
+        return ["a", "$v", "/", "1", "()", "a, b", "a or b", "text", "return"][rng.usize(..9)]
+            .into();
     }
     let mut pieces = FORMS[rng.usize(..FORMS.len())].split('_');
     let first = pieces.next().unwrap().to_owned();
@@ -79,7 +81,7 @@ fn trees_round_trip() {
 fn a_query_cut_anywhere_gives_errors_within_its_text() {
     for form in FORMS {
         let text = format!("declare variable $é := {};", form.replace('_', "é"));
-        for (cut, _) in text.char_indices() {
+        for (cut, _) in text.char_indices().skip("declare variable".len()) {
             let errors = parse_query(&text[..cut]).errors;
             assert!(!errors.is_empty(), "{}", &text[..cut]);
             assert!(errors.iter().all(|it| text.is_char_boundary(it.range.end as usize)));

@@ -72,9 +72,8 @@ impl<'t> Grammar<'t> {
             } else if let Some(inside) = next.strip_prefix('>') {
                 (rest, element.content) = self.content(start, inside, None)?;
                 return Ok((self.end_tag(rest, &name)?.0, ExprKind::Element(element)));
-            } else if next.len() == rest.len() {
-                return Err(self.expected(next, "a space, `>` or `/>`"));
             }
+            // eXist needs no space between attributes.
             (rest, ()) = self.attribute(next, &mut element)?;
         }
     }
