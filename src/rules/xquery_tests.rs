@@ -163,3 +163,17 @@ fn a_constructor_that_captures_paths_is_blamed_but_not_changed() {
     assert_eq!(outcome.repairs(), [""; 0]);
     namespaced().file("a.xq", "<a xmlns='urn:f' xmlns:p='urn:f' b='{/shop/p:order}'/>").check();
 }
+
+#[test]
+fn a_function_that_may_be_called_by_name_has_unknown_callers() {
+    query("declare function local:f($n) { $n/payload }; local:f(/shop), util:eval('local:f(.)')");
+}
+
+#[test]
+fn what_is_asked_of_an_unknown_element_tells_which_was_meant() {
+    let outcome = query(
+        "/shop//article[@code], (: ~ error impossible-step `article` :)
+        /shop//article/label (: ~ error impossible-step `article` :)",
+    );
+    assert_eq!(outcome.repairs(), ["article -> item"]);
+}

@@ -23,7 +23,7 @@ enum Node {
 pub struct CallGraph {
     calls: Vec<(UnitId, CalleeId)>,
     use_current_mode: Vec<UnitId>,
-    /// `function-lookup` can reach any function.
+    /// `function-lookup`, and what processors have of its kind, can reach any function.
     looks_up_functions: bool,
     graph: DiGraph<Node, ()>,
     unit_count: usize,
@@ -105,7 +105,11 @@ impl CallGraph {
             _ => None,
         };
         if let Some((name, arity)) = called {
-            self.looks_up_functions |= name.is(uri::FN, "function-lookup");
+            self.looks_up_functions |= name.is(uri::FN, "function-lookup")
+                || (matches!(&*name.local, "eval" | "function" | "functions" | "module-functions")
+                    && index
+                        .find_from(unit, |owner| Callee::Function(name, arity, owner))
+                        .is_none());
             let callee = index.find_from(unit, |owner| Callee::Function(name, arity, owner));
             self.calls.extend(callee.map(|id| (unit, id)));
         }

@@ -126,7 +126,12 @@ pub fn suggest(paths: &mut Paths, seen: &Observation) -> Option<Suggestion> {
         Some(close) if !is_misplaced => return Some(close),
         close => close,
     };
-    search.quotes().or_else(|| route::suggest(search.paths, seen, kind)).or(close).or(distant)
+    search
+        .quotes()
+        .or_else(|| route::suggest(search.paths, seen, kind))
+        .or(close)
+        .or(distant)
+        .or_else(|| search.by_content())
 }
 
 struct Search<'a, 's, 'w> {
@@ -240,6 +245,18 @@ impl Search<'_, '_, '_> {
             || self.paths.schema.with_local_name(self.local).is_empty();
         (is_text && is_likely && self.is_bare() && self.seen.step.predicates.is_empty())
             .then(|| Suggestion::edit(self.seen.step.head, format!("'{}'", self.local), None))
+    }
+
+    /// The one element here that has what the predicates and the next step ask for.
+    fn by_content(&mut self) -> Option<Suggestion> {
+        let live = self.live(self.axis(), Filter::Kind(NodeKind::Element));
+        let all = self.paths.set_of(live.iter().map(|&(node, _)| node));
+        let demands = self.seen.step.predicates.iter().chain(self.seen.after.first());
+        let fitting = demands.fold(all, |nodes, demand| self.paths.satisfying(nodes, demand));
+        let mut found =
+            live.into_iter().filter(|&(node, _)| self.paths.set(fitting).contains(node));
+        let first = found.next().filter(|_| fitting != all)?;
+        found.all(|(_, name)| name == first.1).then(|| self.renamed(first, NodeKind::Element))
     }
 
     fn spelling(&mut self) -> Option<(Suggestion, Slip)> {

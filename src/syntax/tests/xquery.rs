@@ -50,7 +50,7 @@ const FORMS: &[&str] = &[
     "if (_) then _",
     "_ < _ * _",
     "<a b=''c='{_}'/> treat as map()",
-    "object-node { 'a' : _ }/array-node('b')/property::c",
+    "object-node { 'a' : _ }/array-node('b')/property::c/self::null-node()",
     "binary { _ } instance of binary()",
 ];
 

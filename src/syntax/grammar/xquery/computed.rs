@@ -43,12 +43,17 @@ impl<'t> Grammar<'t> {
             _ if is_braced && VENDOR_NODES.contains(&word) => {
                 |g, i| g.phrase(i, Yields::Foreign, Reader::vendor_node)
             }
-            _ if self.after_vendor_test(start).is_some() => |g, i| {
-                let test = |g: &Self, i| Ok((g.after_vendor_test(i).unwrap_or(i), ()));
+            _ if self.after_vendor_step(start).is_some() => |g, i| {
+                let test = |g: &Self, i| Ok((g.after_vendor_step(i).unwrap_or(i), ()));
                 g.phrase(i, Yields::Foreign, |reader| reader.verbatim(test))
             },
             _ => return None,
         })
+    }
+
+    fn after_vendor_step(&self, start: &'t str) -> Option<&'t str> {
+        let (rest, _) = self.next_word(start).filter(|_| self.dialect == Dialect::MarkLogic)?;
+        self.after_vendor_test(self.after(rest, "::").unwrap_or(start))
     }
 
     /// The text after one of MarkLogic's kind tests, such as `object-node()` or `text("key")`.
