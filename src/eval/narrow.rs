@@ -23,10 +23,9 @@ impl Paths<'_> {
                 left,
                 right,
             } => match (&left.kind, &right.kind) {
-                (
-                    ExprKind::Step(_) | ExprKind::Path(_),
-                    ExprKind::String(_) | ExprKind::Number(_),
-                ) => self.satisfying(nodes, left),
+                (ExprKind::Step(_) | ExprKind::Path(_), _) if is_literal(right) => {
+                    self.satisfying(nodes, left)
+                }
                 (_, ExprKind::String(name))
                     if *comparison == Comparison::Equal && is_own_name(left) =>
                 {
@@ -91,6 +90,14 @@ impl Paths<'_> {
             let others = self.difference(all, named);
             self.difference(nodes, others)
         })
+    }
+}
+
+/// A string, a number, or a sequence of them.
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Sequence(items) => items.iter().all(is_literal),
+        kind => matches!(kind, ExprKind::String(_) | ExprKind::Number(_)),
     }
 }
 

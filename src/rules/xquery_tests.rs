@@ -172,7 +172,7 @@ fn a_function_that_may_be_called_by_name_has_unknown_callers() {
 #[test]
 fn what_is_asked_of_an_unknown_element_tells_which_was_meant() {
     let outcome = query(
-        "/shop//article[@code], (: ~ error impossible-step `article` :)
+        "/shop//article[@code = ('a', 'b')], (: ~ error impossible-step `article` :)
         /shop//article/label (: ~ error impossible-step `article` :)",
     );
     assert_eq!(outcome.repairs(), ["article -> item"]);
