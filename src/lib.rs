@@ -2,11 +2,14 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod automaton;
 mod cli;
+mod conflict;
 mod eval;
 mod host;
 mod project;
 mod report;
+mod rewrite;
 mod rules;
 mod schema;
 mod source;

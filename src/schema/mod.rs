@@ -9,6 +9,7 @@ mod node;
 mod order;
 mod roots;
 mod simple;
+mod values;
 mod wildcard;
 mod xsd;
 
@@ -18,6 +19,7 @@ pub use model::*;
 pub use node::*;
 pub use roots::RootName;
 pub use simple::*;
+pub use values::*;
 pub use wildcard::*;
 
 use std::path::PathBuf;
