@@ -4,11 +4,13 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use globset::Glob;
 
 use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
-use crate::project::{self, Outcome, Problem, Selection, Selector};
+use crate::eval::InputUris;
+use crate::project::{self, Outcome, Problem, SchemaOptions, Selection, Selector};
 use crate::report::{self, Entry, Layout};
 use crate::source::Sources;
 
@@ -21,6 +23,10 @@ pub struct Check {
 
     #[command(flatten)]
     schema: SchemaFlags,
+
+    /// URIs for which doc(), document() and collection() give documents of the schema; repeatable
+    #[arg(long, value_name = "GLOB")]
+    document: Vec<Glob>,
 
     /// How to print the findings
     #[arg(long, default_value = "pretty")]
@@ -56,8 +62,9 @@ impl Check {
     pub fn run(self, colour: Colour, sources: &Sources) -> Status {
         let selection = Selection { only: self.select, also: self.extend_select };
         let mut notes = Vec::new();
-        let outcome =
-            project::check(sources, &self.paths, &self.schema.options(), &selection, &mut notes);
+        let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
+        let options = SchemaOptions { input_uris, ..self.schema.options() };
+        let outcome = project::check(sources, &self.paths, &options, &selection, &mut notes);
 
         let aside = self.format.layout(colour, &io::stderr());
         for note in &notes {

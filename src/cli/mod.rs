@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod query;
 mod schema_flags;
 mod terminal;
 
@@ -29,6 +30,8 @@ struct Arguments {
 enum Command {
     /// Lint stylesheets, and the modules that they include or import
     Check(check::Check),
+    /// Decide whether expressions can select anything, and rewrite them
+    Query(query::Query),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +55,7 @@ pub fn run() -> ExitCode {
     let sources: &Sources = Box::leak(Box::default());
     let status = project::on_workers(|| match command {
         Command::Check(check) => check.run(color, sources),
+        Command::Query(query) => query.run(color, sources),
     })
     .unwrap_or_else(|problem| terminal::fail(&problem, Layout::Concise, sources));
     ExitCode::from(status as u8)

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use globset::Glob;
 
 use crate::eval::InputUris;
 use crate::host::StaticContext;
@@ -23,19 +22,15 @@ pub struct SchemaFlags {
     #[arg(long, value_name = "NAME", value_parser = parse_root, requires = "schema")]
     root: Vec<RootName>,
 
-    /// URIs for which doc(), document() and collection() give documents of the schema; repeatable
-    #[arg(long, value_name = "GLOB")]
-    document: Vec<Glob>,
-
     /// An OASIS XML catalog, tried before those in XML_CATALOG_FILES; repeatable
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
 
-    /// A namespace binding for .xpath files and --root; `=URI` sets the default namespace; repeatable
+    /// A namespace binding for queries, .xpath files and --root; `=URI` sets the default namespace; repeatable
     #[arg(long, value_name = "PREFIX=URI", value_parser = parse_binding)]
     ns: Vec<Binding>,
 
-    /// The XPath version of .xpath files: 1.0, 2.0, 3.0 or 3.1
+    /// The XPath version of queries and .xpath files: 1.0, 2.0, 3.0 or 3.1
     #[arg(long, value_name = "VERSION", value_parser = parse_version, default_value = "3.1")]
     xpath: Version,
 }
@@ -45,7 +40,7 @@ impl SchemaFlags {
         let namespaces = Namespaces::default().with(self.ns);
         let roots = self.root.into_iter().map(|root| bound(root, &namespaces)).collect();
         let context = StaticContext { namespaces, version: self.xpath };
-        let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
+        let input_uris = InputUris::default();
         SchemaOptions { files: self.schema, roots, input_uris, catalogs: self.catalog, context }
     }
 }

@@ -32,6 +32,16 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    /// The program whose only expression is the whole text of `file`.
+    pub fn of_expression(file: &SourceFile, context: &StaticContext) -> Workspace {
+        let modules = vec![super::xpath::lower_whole(file, context)];
+        let mut imports = ImportGraph::new();
+        imports.add_node(());
+        let programs = programs(&imports, &modules);
+        let (stored_names, input_uris) = Default::default();
+        Workspace { modules, programs, stored_names, input_uris }
+    }
+
     pub fn module(&self, id: ModuleId) -> &Module {
         &self.modules[id.0 as usize]
     }

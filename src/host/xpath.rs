@@ -13,24 +13,45 @@ const PREDECLARED: [(&str, &str); 6] = [
     ("math", uri::MATH),
 ];
 
+impl StaticContext {
+    /// With the prefixes that need no declaration outside a host file.
+    pub fn with_predeclared(&self) -> StaticContext {
+        let predeclared = PREDECLARED.map(|(prefix, uri)| Binding {
+            prefix: Atom::new(prefix),
+            uri: Atom::new(uri),
+            declared_at: None,
+        });
+        let bindings = predeclared.into_iter().chain(self.namespaces.iter().copied());
+        StaticContext { namespaces: Namespaces::default().with(bindings), ..*self }
+    }
+}
+
 pub(super) fn lower(file: &SourceFile, given: &StaticContext) -> Module {
-    let predeclared = PREDECLARED.map(|(prefix, uri)| Binding {
-        prefix: Atom::new(prefix),
-        uri: Atom::new(uri),
-        declared_at: None,
+    let lines = file.text.split(['\n', '\r']).scan(0, |next, line| {
+        let start = *next;
+        *next += line.len() + 1;
+        Some((start, line))
     });
-    let bindings = predeclared.into_iter().chain(given.namespaces.iter().copied());
-    let context = StaticContext { namespaces: Namespaces::default().with(bindings), ..*given };
+    lower_each(file, &given.with_predeclared(), lines.filter(|(_, line)| holds_expression(line)))
+}
+
+/// Takes the whole file for one expression.
+pub(super) fn lower_whole(file: &SourceFile, context: &StaticContext) -> Module {
+    lower_each(file, context, std::iter::once((0, file.text.as_str())))
+}
+
+fn lower_each<'t>(
+    file: &SourceFile,
+    context: &StaticContext,
+    expressions: impl Iterator<Item = (usize, &'t str)>,
+) -> Module {
     // Whoever runs the expressions supplies their variables, keys and extension functions.
     let mut module = Module { is_whole: false, ..Module::new(Language::XPath, file.span(0, 0)) };
-    let (mut body, mut start) = (Vec::new(), 0);
-    for line in file.text.split(['\n', '\r']) {
-        if holds_expression(line) {
-            let text = MappedText::verbatim(line, file.span(start, start + line.len()));
-            let parsed = syntax::parse_expression(line, context.version);
-            body.push(Instruction::Inspect(context.accept(parsed, text, &mut module.problems)));
-        }
-        start += line.len() + 1;
+    let mut body = Vec::new();
+    for (start, written) in expressions {
+        let text = MappedText::verbatim(written, file.span(start, start + written.len()));
+        let parsed = syntax::parse_expression(written, context.version);
+        body.push(Instruction::Inspect(context.accept(parsed, text, &mut module.problems)));
     }
     module.declarations.push(Declaration::Main(body));
     module

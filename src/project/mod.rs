@@ -1,11 +1,16 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
 mod discovery;
+mod input;
+pub mod query;
 mod run;
 mod selection;
+mod workers;
 
-pub use run::{Outcome, SchemaOptions, check, on_workers};
+pub use input::{Input, SchemaOptions};
+pub use run::{Outcome, check};
 pub use selection::{Selection, Selector};
+pub use workers::on_workers;
 
 use crate::schema::SchemaProblem;
 use crate::source::Span;

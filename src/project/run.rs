@@ -1,32 +1,17 @@
 //! The parallel run, and the stable order of its findings.
 
 use std::cmp::Reverse;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use super::{Problem, Selection, discovery};
-use crate::eval::InputUris;
-use crate::host::{self, Language, Module, StaticContext, Workspace};
+use super::input::{load_catalog, load_schema};
+use super::{Problem, SchemaOptions, Selection, discovery};
+use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Coverage, Finding, Severity};
-use crate::schema::{self, RootName, Schema, SchemaProblem};
+use crate::schema::{self, Schema, SchemaProblem};
 use crate::source::Sources;
 use crate::xml::Catalog;
-
-/// Room for the deepest nesting that the parsers admit. Only the pages in use cost memory.
-const WORKER_STACK_BYTES: usize = 64 << 20;
-
-const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
-
-#[derive(Clone, Debug, Default)]
-pub struct SchemaOptions {
-    pub files: Vec<PathBuf>,
-    pub roots: Vec<RootName>,
-    pub catalogs: Vec<PathBuf>,
-    pub input_uris: InputUris,
-    /// For expressions outside a host file.
-    pub context: StaticContext,
-}
 
 #[derive(Debug)]
 pub struct Outcome {
@@ -46,15 +31,6 @@ impl Outcome {
     pub fn is_clean(&self) -> bool {
         self.findings.iter().all(|finding| finding.severity == Severity::Info)
     }
-}
-
-/// Runs `work`, and all that it does in parallel, on threads with large stacks.
-pub fn on_workers<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Problem> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .stack_size(WORKER_STACK_BYTES)
-        .build()
-        .map_err(|error| Problem::new(format!("cannot start the worker threads: {error}")))?;
-    Ok(pool.install(work))
 }
 
 /// Lints what `paths` name. Meant to be a process's last work: it does not free what it builds.
@@ -93,36 +69,6 @@ pub fn check(
     };
     std::mem::forget((workspace, schema));
     Ok(outcome)
-}
-
-fn load_catalog(
-    sources: &Sources,
-    options: &SchemaOptions,
-    notes: &mut Vec<Problem>,
-) -> Result<Catalog, Problem> {
-    let listed = std::env::var_os(CATALOG_VARIABLE).unwrap_or_default();
-    let mut files = options.catalogs.clone();
-    for entry in listed.to_string_lossy().split_ascii_whitespace() {
-        match Catalog::default().resolve(entry, Path::new("")) {
-            Ok(path) if sources.is_file(&path) => files.push(path),
-            // Other tools share the variable, so a stale entry must not stop the run.
-            _ => notes.push(Problem::new(format!(
-                "the catalog `{entry}` in {CATALOG_VARIABLE} is no local file, and was skipped"
-            ))),
-        }
-    }
-    Ok(Catalog::load(sources, &files)?)
-}
-
-fn load_schema(
-    sources: &Sources,
-    catalog: &Catalog,
-    options: &SchemaOptions,
-) -> Result<Option<Schema>, Problem> {
-    if options.files.is_empty() {
-        return Ok(None);
-    }
-    Ok(Some(schema::load(sources, catalog, &options.files, &options.roots)?))
 }
 
 fn is_embedded(module: &Module) -> bool {

@@ -1,7 +1,7 @@
 //! One line a diagnostic, in the form that editors and `grep` understand.
 
-use super::Entry;
 use super::escape::one_line;
+use super::{Entry, Kind};
 use crate::source::{Position, Sources};
 
 pub fn render(entry: &Entry<'_>, sources: &Sources) -> String {
@@ -11,8 +11,11 @@ pub fn render(entry: &Entry<'_>, sources: &Sources) -> String {
         format!("{}:{line}:{column}: ", file.path.display())
     });
     // A finding's first line of help is its repair. Help on the run itself is needed whole.
-    let help =
-        if entry.rule.is_some() { entry.help.and_then(|h| h.lines().next()) } else { entry.help };
+    let help = if matches!(entry.kind, Kind::Rule(_)) {
+        entry.help.and_then(|h| h.lines().next())
+    } else {
+        entry.help
+    };
     let help = help.map_or_else(String::new, |help| format!("; {help}"));
     one_line(&format!("{place}{}: {}{help}", entry.heading(), entry.message)) + "\n"
 }

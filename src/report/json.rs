@@ -97,7 +97,11 @@ pub fn json(outcome: &Outcome, sources: &Sources) -> String {
             steps_checked: outcome.coverage.steps_checked,
         },
     };
-    let text = serde_json::to_string(&report).expect("strings and integers always serialise");
+    line(&report)
+}
+
+pub(super) fn line(value: &impl Serialize) -> String {
+    let text = serde_json::to_string(value).expect("strings and integers always serialise");
     escape_remaining_controls(&text) + "\n"
 }
 

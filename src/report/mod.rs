@@ -1,5 +1,6 @@
 //! Findings as text, for people and for programs.
 
+pub mod answer;
 mod concise;
 mod escape;
 mod excerpt;
@@ -15,6 +16,7 @@ pub use json::json;
 pub use summary::closing_line;
 
 use crate::project::Problem;
+use crate::project::query::Verdict;
 use crate::rules::{Finding, Label, Severity};
 use crate::source::{Sources, Span};
 
@@ -29,7 +31,7 @@ pub enum Layout {
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     severity: Severity,
-    rule: Option<&'static str>,
+    kind: Kind,
     message: &'a str,
     span: Option<Span>,
     label: Option<&'a str>,
@@ -37,11 +39,18 @@ pub struct Entry<'a> {
     help: Option<&'a str>,
 }
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Rule(&'static str),
+    Verdict(Verdict),
+    Problem,
+}
+
 impl<'a> Entry<'a> {
     pub fn finding(finding: &'a Finding) -> Entry<'a> {
         Entry {
             severity: finding.severity,
-            rule: Some(finding.rule.name),
+            kind: Kind::Rule(finding.rule.name),
             message: &finding.message,
             span: Some(finding.span),
             label: finding.label.as_deref(),
@@ -53,7 +62,7 @@ impl<'a> Entry<'a> {
     pub fn failure(problem: &'a Problem) -> Entry<'a> {
         Entry {
             severity: Severity::Error,
-            rule: None,
+            kind: Kind::Problem,
             message: &problem.message,
             span: problem.span,
             label: None,
@@ -66,12 +75,13 @@ impl<'a> Entry<'a> {
         Entry { severity: Severity::Info, ..Entry::failure(problem) }
     }
 
-    /// `error[impossible-step]`, `error` or `note`.
+    /// `error[impossible-step]`, `unsatisfiable`, `error` or `note`.
     fn heading(&self) -> String {
-        match (self.rule, self.severity) {
-            (Some(rule), severity) => format!("{}[{rule}]", severity_name(severity)),
-            (None, Severity::Info) => "note".to_owned(),
-            (None, severity) => severity_name(severity).to_owned(),
+        match (self.kind, self.severity) {
+            (Kind::Verdict(verdict), _) => verdict.name().to_owned(),
+            (Kind::Rule(rule), severity) => format!("{}[{rule}]", severity_name(severity)),
+            (Kind::Problem, Severity::Info) => "note".to_owned(),
+            (Kind::Problem, severity) => severity_name(severity).to_owned(),
         }
     }
 

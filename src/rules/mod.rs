@@ -86,8 +86,17 @@ pub fn check<'s>(
     (findings, coverage)
 }
 
+/// Only the rules about steps that select nothing. It stays on the calling thread.
+pub fn check_steps(workspace: &Workspace, schema: &Schema) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for program in &workspace.programs {
+        dead_steps::check(&mut host::analyse(workspace, program, schema), &mut findings);
+    }
+    findings
+}
+
 /// The rules that need no schema.
-fn check_text(workspace: &Workspace) -> (Vec<Finding>, Coverage) {
+pub fn check_text(workspace: &Workspace) -> (Vec<Finding>, Coverage) {
     let resolution = names::resolve(workspace);
     let mut findings: Vec<_> = resolution.unresolved.par_iter().filter_map(check_name).collect();
     for module in &workspace.modules {

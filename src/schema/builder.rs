@@ -167,7 +167,12 @@ impl Builder {
     }
 
     pub fn finish(mut self, roots: &[RootName]) -> Result<Schema, SchemaProblem> {
-        let root = Particle::leaf(roots::resolve(&mut self, roots)?, Occurs::ONCE, None);
+        let roots = roots::resolve(&mut self, roots)?;
+        Ok(self.with_roots(roots))
+    }
+
+    pub fn with_roots(mut self, roots: Vec<NodeId>) -> Schema {
+        let root = Particle::leaf(roots, Occurs::ONCE, None);
         self.type_mut(TypeId::DOCUMENT).content = Content::ElementOnly(ContentModel::closed(root));
         self.definitions.defined.retain(|ns| !self.open.contains(ns));
         let mut edges = Vec::new();
@@ -177,7 +182,7 @@ impl Builder {
                 self.graph.add_edge(parent, NodeIndex::new(child.index()), edge);
             }
         }
-        Ok(Schema::new(self.graph, self.definitions))
+        Schema::new(self.graph, self.definitions)
     }
 
     fn collect_edges(&self, parent: &Node, edges: &mut Vec<(NodeId, Edge)>) {

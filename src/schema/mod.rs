@@ -60,6 +60,11 @@ pub fn load(
     builder.finish(roots)
 }
 
+/// The schema against which every document is valid.
+pub fn anything() -> Schema {
+    builder::Builder::new().with_roots(vec![NodeId::ANY_ELEMENT])
+}
+
 /// The candidate that `wanted` most likely misspells.
 fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = wanted.to_lowercase();

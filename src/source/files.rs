@@ -85,6 +85,16 @@ impl Sources {
         file
     }
 
+    /// Sources in which the ids of these files still hold, but which read every file anew.
+    pub fn fork(&self) -> Sources {
+        Sources(Mutex::new(State { files: self.state().files.clone(), ..State::default() }))
+    }
+
+    /// Registers text that stands in no file, under a name for reports.
+    pub fn add_unsaved(&self, name: &str, text: &str) -> Arc<SourceFile> {
+        self.register(Path::new(name), text.to_owned(), Encoding::default())
+    }
+
     /// `id` must come from these sources.
     pub fn get(&self, id: FileId) -> Arc<SourceFile> {
         Arc::clone(&self.state().files[id.0 as usize])

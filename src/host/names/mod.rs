@@ -52,6 +52,12 @@ impl Unresolved<'_> {
     }
 }
 
+/// False only where the language itself rules the function out.
+pub fn may_be_function(name: Name, arity: usize) -> bool {
+    !builtin::is_reserved(name.ns)
+        || builtin::functions(Language::XPath).get(&name).is_some_and(|it| it.contains(arity))
+}
+
 #[derive(Default)]
 pub struct Resolution<'w> {
     pub unresolved: Vec<Unresolved<'w>>,

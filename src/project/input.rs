@@ -1,0 +1,79 @@
+//! What the user says about the input documents, and its loading.
+
+use std::path::{Path, PathBuf};
+
+use super::Problem;
+use crate::eval::InputUris;
+use crate::host::StaticContext;
+use crate::schema::{self, RootName, Schema};
+use crate::source::Sources;
+use crate::xml::Catalog;
+
+const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
+
+#[derive(Clone, Debug, Default)]
+pub struct SchemaOptions {
+    pub files: Vec<PathBuf>,
+    pub roots: Vec<RootName>,
+    pub catalogs: Vec<PathBuf>,
+    pub input_uris: InputUris,
+    /// For expressions outside a host file.
+    pub context: StaticContext,
+}
+
+/// A schema that is loaded once, for many expressions or runs.
+pub struct Input {
+    pub catalog: Catalog,
+    /// Allows anything where none is given.
+    pub schema: Schema,
+    pub is_given: bool,
+    pub context: StaticContext,
+}
+
+impl Input {
+    pub fn load(
+        sources: &Sources,
+        options: &SchemaOptions,
+        notes: &mut Vec<Problem>,
+    ) -> Result<Input, Problem> {
+        let catalog = load_catalog(sources, options, notes)?;
+        let given = load_schema(sources, &catalog, options)?;
+        notes.extend(given.iter().flat_map(Schema::notes).cloned().map(Problem::from));
+        Ok(Input {
+            catalog,
+            is_given: given.is_some(),
+            schema: given.unwrap_or_else(schema::anything),
+            context: options.context.with_predeclared(),
+        })
+    }
+}
+
+pub(super) fn load_catalog(
+    sources: &Sources,
+    options: &SchemaOptions,
+    notes: &mut Vec<Problem>,
+) -> Result<Catalog, Problem> {
+    let listed = std::env::var_os(CATALOG_VARIABLE).unwrap_or_default();
+    let mut files = options.catalogs.clone();
+    for entry in listed.to_string_lossy().split_ascii_whitespace() {
+        match Catalog::default().resolve(entry, Path::new("")) {
+            Ok(path) if sources.is_file(&path) => files.push(path),
+            // Other tools share the variable, so a stale entry must not stop the run.
+            _ => notes.push(Problem::new(format!(
+                "the catalog `{entry}` in {CATALOG_VARIABLE} is no local file, and was skipped"
+            ))),
+        }
+    }
+    Ok(Catalog::load(sources, &files)?)
+}
+
+pub(super) fn load_schema(
+    sources: &Sources,
+    catalog: &Catalog,
+    options: &SchemaOptions,
+) -> Result<Option<Schema>, Problem> {
+    if options.files.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(schema::load(sources, catalog, &options.files, &options.roots)?))
+}
