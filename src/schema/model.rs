@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::axes::AxisCache;
 use super::builder::Definitions;
+use super::values::ValueCache;
 use super::{
     Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, SchemaProblem,
     SimpleType, SimpleTypeId, TypeId, Wildcard,
@@ -19,7 +20,8 @@ const KIND_COUNT: usize = NodeKind::Namespace as usize + 1;
 pub struct Schema {
     pub(super) graph: DiGraph<Node, Edge>,
     pub(super) axes: AxisCache,
-    definitions: Definitions,
+    pub(super) values: ValueCache,
+    pub(super) definitions: Definitions,
     kinds: [NodeSet; KIND_COUNT],
     wildcards: NodeSet,
     by_local_name: FxHashMap<Atom, Vec<NodeId>>,
@@ -42,6 +44,7 @@ impl Schema {
         }
         Schema {
             axes: AxisCache::new(&graph, definitions.types.len()),
+            values: ValueCache::default(),
             graph,
             definitions,
             kinds,

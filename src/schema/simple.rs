@@ -72,7 +72,7 @@ pub enum Variety {
     Union(Vec<SimpleTypeId>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Whitespace {
     Preserve,
     Replace,
