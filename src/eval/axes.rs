@@ -160,7 +160,7 @@ impl Paths<'_> {
     }
 
     /// The nodes from which `axis` can lead into `target`, or `None` where that rules out little.
-    pub(super) fn sources(&mut self, axis: Axis, target: SetId) -> Option<SetId> {
+    pub fn sources(&mut self, axis: Axis, target: SetId) -> Option<SetId> {
         match axis {
             Axis::Itself => Some(target),
             Axis::Child | Axis::Attribute => Some(self.compute(SetOperation::Parents(target))),

@@ -59,7 +59,7 @@ impl Filter {
     }
 
     /// Whether every node of a declaration that passes the filter passes the test itself.
-    pub(super) fn is_exact(axis: Axis, test: &NodeTest) -> bool {
+    pub fn is_exact(axis: Axis, test: &NodeTest) -> bool {
         match test {
             NodeTest::Name(_) => axis != Axis::Namespace,
             NodeTest::Kind(test) => matches!(
@@ -144,7 +144,7 @@ impl Paths<'_> {
     }
 
     /// The nodes of which every instance passes.
-    pub(super) fn surely_passing(&mut self, filter: Filter) -> SetId {
+    pub fn surely_passing(&mut self, filter: Filter) -> SetId {
         match filter {
             Filter::Any | Filter::Kind(_) => self.passing(filter),
             _ => self.declared(filter),

@@ -149,6 +149,14 @@ impl<'s> Paths<'s> {
         self.compute(SetOperation::Difference(a, b))
     }
 
+    pub fn ancestors_of(&mut self, nodes: SetId) -> SetId {
+        self.compute(SetOperation::Ancestors(nodes))
+    }
+
+    pub fn descendants_of(&mut self, nodes: SetId) -> SetId {
+        self.compute(SetOperation::Descendants(nodes))
+    }
+
     pub(super) fn compute(&mut self, operation: SetOperation) -> SetId {
         if let Some(&known) = self.set_results.get(&operation) {
             return known;
@@ -213,6 +221,14 @@ impl<'s> Paths<'s> {
     pub fn loop_start(&self, layer: LayerId) -> Option<LayerId> {
         match self.origin(layer) {
             Origin::Within(top) => Some(top),
+            _ => None,
+        }
+    }
+
+    /// The layer that holds the parents of this one, where it was reached from there.
+    pub fn parent_link(&self, layer: LayerId) -> Option<LayerId> {
+        match self.origin(layer) {
+            Origin::ChildOf(above) => Some(above),
             _ => None,
         }
     }

@@ -56,9 +56,8 @@ pub fn check(
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
     // Nothing says that other files of the run read what the XSDs with embedded rules describe.
-    let (mut findings, coverage) = rules::check(&workspace, |module| {
-        schema.as_ref().filter(|_| is_given || is_embedded(module))
-    });
+    let schema_of = |module: &Module| schema.as_ref().filter(|_| is_given || is_embedded(module));
+    let (mut findings, coverage) = rules::check(&workspace, schema_of, &|it| selection.names(it));
     findings.retain(|finding| selection.shows(finding));
     put_in_order(&mut findings, sources);
     let outcome = Outcome {

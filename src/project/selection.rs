@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::rules::{Finding, RULES, Severity};
+use crate::rules::{Finding, RULES, Rule, Severity};
 
 /// One word of `--select`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +46,11 @@ pub struct Selection {
 
 impl Selection {
     pub fn shows(&self, finding: &Finding) -> bool {
-        let names_rule =
-            |s: &Selector| [Selector::All, Selector::Rule(finding.rule.name)].contains(s);
+        self.names(finding.rule) || (self.only.is_empty() && finding.severity > Severity::Info)
+    }
+
+    pub fn names(&self, rule: &Rule) -> bool {
+        let names_rule = |s: &Selector| [Selector::All, Selector::Rule(rule.name)].contains(s);
         self.only.iter().chain(&self.also).any(names_rule)
-            || (self.only.is_empty() && finding.severity > Severity::Info)
     }
 }

@@ -64,15 +64,19 @@ pub static RULES: &[&Rule] = &[
 
 /// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
 ///
-/// `schema_of` gives the schema of the input of an entry module.
+/// `schema_of` gives the schema of the input of an entry module. A rule that gives only infos
+/// and is costly runs only if it `is_named`.
 pub fn check<'s>(
     workspace: &Workspace,
     schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
+    is_named: &(dyn Fn(&Rule) -> bool + Sync),
 ) -> (Vec<Finding>, Coverage) {
     let on_schema = || -> Vec<(Vec<Finding>, Tally)> {
         let programs = workspace.programs.par_iter();
         let schema = |program: &Program| schema_of(workspace.module(*program.entries.first()?));
-        programs.map(|program| check_program(workspace, program, schema(program))).collect()
+        programs
+            .map(|program| check_program(workspace, program, schema(program), is_named))
+            .collect()
     };
     let (by_program, (mut findings, mut coverage)) =
         rayon::join(on_schema, || check_text(workspace));
@@ -115,6 +119,7 @@ fn check_program(
     workspace: &Workspace,
     program: &Program,
     schema: Option<&Schema>,
+    is_named: &dyn Fn(&Rule) -> bool,
 ) -> (Vec<Finding>, Tally) {
     let (mut findings, mut tally) = (Vec::new(), Tally::default());
     let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));

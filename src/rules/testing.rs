@@ -48,6 +48,7 @@ pub struct Case {
     schemas: Vec<PathBuf>,
     roots: Vec<RootName>,
     expected: Vec<String>,
+    named: Option<&'static str>,
 }
 
 impl Case {
@@ -80,6 +81,12 @@ impl Case {
         self
     }
 
+    /// Selects a rule that does not run by default.
+    pub fn select(mut self, rule: &'static str) -> Case {
+        self.named = Some(rule);
+        self
+    }
+
     /// Fails unless the findings are exactly the marked ones.
     #[track_caller]
     pub fn check(mut self) -> Outcome {
@@ -88,7 +95,8 @@ impl Case {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
         let workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
-        let (mut findings, coverage) = check(&workspace, |_| schema.as_ref());
+        let (mut findings, coverage) =
+            check(&workspace, |_| schema.as_ref(), &|rule| self.named == Some(rule.name));
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();

@@ -1,0 +1,1 @@
+//! Rewritings on fixed and on random schemas.

@@ -1,0 +1,215 @@
+//! Building syntax trees, and what their form alone says.
+
+use crate::eval::Filter;
+use crate::source::{Atom, TextRange, uri};
+use crate::syntax::{
+    Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Operator, QName, Qualifier, Spelling, Step,
+    TypeOperator,
+};
+
+pub const ANY_NODE: NodeTest = NodeTest::Kind(KindTest::Node);
+pub const ANY_NAME: NodeTest = NodeTest::Name(NameTest::Any);
+
+/// A longer path is left alone, which bounds the recursion over it.
+const LONGEST_PATH: usize = 128;
+
+pub fn expr(kind: ExprKind) -> Expr {
+    Expr { kind, range: TextRange::default() }
+}
+
+pub fn step(axis: Axis, test: NodeTest, predicates: Vec<Expr>) -> Step {
+    Step { axis, spelling: Spelling::Abbreviated, test, head: TextRange::default(), predicates }
+}
+
+pub fn step_expr(step: Step) -> Expr {
+    expr(ExprKind::Step(Box::new(step)))
+}
+
+/// A single operand stands for itself.
+pub fn joined(operands: Vec<Expr>, join: fn(Vec<Expr>) -> ExprKind) -> Expr {
+    match <[Expr; 1]>::try_from(operands) {
+        Ok([only]) => only,
+        Err(operands) => expr(join(operands)),
+    }
+}
+
+pub fn call(function: &str, argument: Expr) -> Expr {
+    let (local, ns) = (Atom::new(function), Some(Atom::new(uri::FN)));
+    let name = QName { qualifier: Qualifier::None, local, ns, range: TextRange::default() };
+    expr(ExprKind::Call { name: Box::new(name), arguments: vec![argument], arrow: false })
+}
+
+pub fn standard_call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
+    match &expr.kind {
+        ExprKind::Call { name, arguments, .. } if name.ns.is_some_and(|ns| ns == uri::FN) => {
+            Some((name.local.as_str(), arguments))
+        }
+        _ => None,
+    }
+}
+
+pub fn as_step(expr: &Expr) -> Option<&Step> {
+    match &expr.kind {
+        ExprKind::Step(step) => Some(step),
+        _ => None,
+    }
+}
+
+/// What is no path is its own only part.
+pub fn parts(expr: &Expr) -> &[Expr] {
+    match &expr.kind {
+        ExprKind::Path(parts) => parts,
+        _ => std::slice::from_ref(expr),
+    }
+}
+
+pub fn into_parts(expr: Expr) -> Vec<Expr> {
+    match expr.kind {
+        ExprKind::Path(parts) => parts,
+        _ => vec![expr],
+    }
+}
+
+pub fn is_bare(step: &Step, axis: Axis) -> bool {
+    step.axis == axis && step.test == ANY_NODE && step.predicates.is_empty()
+}
+
+/// Whether the expression yields nodes in document order, by steps that the schema can follow.
+pub fn is_navigation(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Root | ExprKind::ContextItem => true,
+        ExprKind::Step(step) => Filter::of(step.axis, &step.test).is_some(),
+        ExprKind::Path(parts) => navigating_parts(parts) == parts.len(),
+        ExprKind::Union(all) => all.iter().all(is_navigation),
+        ExprKind::Filter { base, .. } => is_navigation(base),
+        _ => false,
+    }
+}
+
+/// How many parts at the start of a path are navigation.
+pub fn navigating_parts(parts: &[Expr]) -> usize {
+    parts.iter().take(LONGEST_PATH).take_while(|part| is_navigation(part)).count()
+}
+
+/// Whether the predicate may depend on where the node stands among those that it filters.
+pub fn is_positional(predicate: &Expr) -> bool {
+    may_be_number(predicate) || may_ask_position(predicate)
+}
+
+pub fn counts_positions(step: &Step) -> bool {
+    step.predicates.iter().any(is_positional)
+}
+
+pub fn may_be_number(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Root
+        | ExprKind::Step(_)
+        | ExprKind::String(_)
+        | ExprKind::Union(_)
+        | ExprKind::And(_)
+        | ExprKind::Or(_)
+        | ExprKind::Quantified { .. }
+        | ExprKind::Binary { operator: Operator::General(_) | Operator::Value(_), .. }
+        | ExprKind::Binary {
+            operator: Operator::Is | Operator::Precedes | Operator::Follows,
+            ..
+        }
+        | ExprKind::Typed { operator: TypeOperator::InstanceOf | TypeOperator::Castable, .. } => {
+            false
+        }
+        ExprKind::Path(parts) => parts.last().is_none_or(may_be_number),
+        ExprKind::Filter { base, .. } => may_be_number(base),
+        _ => !matches!(
+            standard_call(expr),
+            Some((
+                "not"
+                    | "true"
+                    | "false"
+                    | "boolean"
+                    | "exists"
+                    | "empty"
+                    | "contains"
+                    | "starts-with"
+                    | "ends-with"
+                    | "matches"
+                    | "lang"
+                    | "string"
+                    | "normalize-space",
+                _
+            ))
+        ),
+    }
+}
+
+fn may_ask_position(expr: &Expr) -> bool {
+    match &expr.kind {
+        // Its predicates have a focus of their own.
+        ExprKind::Step(_) => false,
+        ExprKind::FunctionReference { .. } => true,
+        ExprKind::Call { name, .. }
+            if matches!(
+                name.local.as_str(),
+                "position" | "last" | "function-lookup" | "evaluate"
+            ) =>
+        {
+            true
+        }
+        _ => {
+            let mut asks = false;
+            expr.for_each_child(&mut |child| asks = asks || may_ask_position(child));
+            asks
+        }
+    }
+}
+
+/// Equality apart from places in the text.
+pub fn same(a: &Expr, b: &Expr) -> bool {
+    match (&a.kind, &b.kind) {
+        (ExprKind::Step(a), ExprKind::Step(b)) => {
+            same_head(a, b) && all_same(&a.predicates, &b.predicates)
+        }
+        (ExprKind::Path(a), ExprKind::Path(b)) => all_same(a, b),
+        (
+            ExprKind::Binary { operator, left, right },
+            ExprKind::Binary { operator: other, left: other_left, right: other_right },
+        ) => operator == other && same(right, other_right) && same(left, other_left),
+        (ExprKind::Number(_) | ExprKind::String(_) | ExprKind::Root, _) => a.kind == b.kind,
+        (x, y) => {
+            std::mem::discriminant(x) == std::mem::discriminant(y) && a.to_string() == b.to_string()
+        }
+    }
+}
+
+fn all_same(a: &[Expr], b: &[Expr]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
+}
+
+pub fn same_head(a: &Step, b: &Step) -> bool {
+    a.axis == b.axis
+        && match (&a.test, &b.test) {
+            (NodeTest::Name(NameTest::Exact(a)), NodeTest::Name(NameTest::Exact(b))) => {
+                (a.ns, a.local) == (b.ns, b.local) && a.ns.is_some()
+            }
+            (a, b) => a == b,
+        }
+}
+
+pub fn push_new(list: &mut Vec<Expr>, item: Expr) {
+    if !list.iter().any(|known| same(known, &item)) {
+        list.push(item);
+    }
+}
+
+pub fn count_steps(expr: &Expr, counts: &dyn Fn(&Step) -> bool) -> usize {
+    let mut count = usize::from(as_step(expr).is_some_and(counts));
+    expr.for_each_child(&mut |child| count += count_steps(child, counts));
+    count
+}
+
+/// Whether the axis is recursive or reverse.
+pub fn is_costly(step: &Step) -> bool {
+    !matches!(
+        step.axis,
+        Axis::Child | Axis::Attribute | Axis::Namespace | Axis::Itself | Axis::FollowingSibling
+    )
+}
