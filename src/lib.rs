@@ -1,11 +1,13 @@
 //! Finds XPath that can never select anything, by evaluating it on the schema of its input.
-
+//!
+#![doc = include_str!("../docs/library.md")]
 #![allow(dead_code, unused_imports)]
 
 mod automaton;
 mod cli;
 mod conflict;
 mod eval;
+mod facade;
 mod host;
 mod project;
 mod report;
@@ -16,4 +18,11 @@ mod source;
 mod syntax;
 mod xml;
 
+/// For the binary of this package alone; it may change in any release.
+#[doc(hidden)]
 pub use cli::run;
+pub use facade::{
+    Decision, Diagnostic, Error, Location, Report, Rewriting, Schema, SchemaBuilder, Severity,
+    XPathVersion,
+};
+pub use project::query::Verdict;

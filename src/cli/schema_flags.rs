@@ -4,11 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::eval::InputUris;
-use crate::host::StaticContext;
-use crate::project::SchemaOptions;
+use crate::project::{SchemaOptions, binding, parse_root};
 use crate::schema::RootName;
-use crate::source::{Atom, Binding, Name, Namespaces};
+use crate::source::Binding;
 use crate::syntax::Version;
 
 #[derive(Args)]
@@ -37,43 +35,7 @@ pub struct SchemaFlags {
 
 impl SchemaFlags {
     pub fn options(self) -> SchemaOptions {
-        let namespaces = Namespaces::default().with(self.ns);
-        let roots = self.root.into_iter().map(|root| bound(root, &namespaces)).collect();
-        let context = StaticContext { namespaces, version: self.xpath };
-        let input_uris = InputUris::default();
-        SchemaOptions { files: self.schema, roots, input_uris, catalogs: self.catalog, context }
-    }
-}
-
-fn bound(root: RootName, namespaces: &Namespaces) -> RootName {
-    let (prefix, local) = match &root {
-        RootName::Exact(_) => return root,
-        RootName::Local(local) => ("", local),
-        RootName::Prefixed(prefix, local) => (prefix.as_str(), local),
-    };
-    match namespaces.binding(Atom::new(prefix)) {
-        Some(binding) => RootName::Exact(Name::new(&binding.uri, local)),
-        None => root,
-    }
-}
-
-/// Only tells a name from other notations; whether it is declared is for the schema to say.
-fn looks_like_name(text: &str) -> bool {
-    !text.is_empty()
-        && text.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "_-.".contains(c))
-}
-
-fn parse_root(text: &str) -> Result<RootName, &'static str> {
-    let braced = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
-    match (braced, text.split_once(':')) {
-        (Some((uri, local)), _) if looks_like_name(local) => {
-            Ok(RootName::Exact(Name::new(uri, local)))
-        }
-        (None, Some((prefix, local))) if looks_like_name(prefix) && looks_like_name(local) => {
-            Ok(RootName::Prefixed(prefix.to_owned(), local.to_owned()))
-        }
-        _ if looks_like_name(text) => Ok(RootName::Local(text.to_owned())),
-        _ => Err("write an element name as `local`, `prefix:local` or `Q{uri}local`"),
+        SchemaOptions::new(self.schema, self.root, self.catalog, self.ns, self.xpath)
     }
 }
 
@@ -83,12 +45,6 @@ fn parse_version(text: &str) -> Result<Version, &'static str> {
 }
 
 fn parse_binding(text: &str) -> Result<Binding, &'static str> {
-    match text.split_once('=') {
-        Some((prefix, uri))
-            if prefix.is_empty() || (looks_like_name(prefix) && !uri.is_empty()) =>
-        {
-            Ok(Binding { prefix: Atom::new(prefix), uri: Atom::new(uri), declared_at: None })
-        }
-        _ => Err("write `PREFIX=URI`, or `=URI` for the default namespace"),
-    }
+    let parsed = text.split_once('=').and_then(|(prefix, uri)| binding(prefix, uri));
+    parsed.ok_or("write `PREFIX=URI`, or `=URI` for the default namespace")
 }

@@ -1,25 +1,14 @@
-//! What the user says about the input documents, and its loading.
+//! Loads the catalogs and the schema.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::Problem;
-use crate::eval::InputUris;
+use super::{Problem, SchemaOptions};
 use crate::host::StaticContext;
-use crate::schema::{self, RootName, Schema};
+use crate::schema::{self, Schema};
 use crate::source::Sources;
 use crate::xml::Catalog;
 
 const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
-
-#[derive(Clone, Debug, Default)]
-pub struct SchemaOptions {
-    pub files: Vec<PathBuf>,
-    pub roots: Vec<RootName>,
-    pub catalogs: Vec<PathBuf>,
-    pub input_uris: InputUris,
-    /// For expressions outside a host file.
-    pub context: StaticContext,
-}
 
 /// A schema that is loaded once, for many expressions or runs.
 pub struct Input {

@@ -2,13 +2,16 @@
 
 mod discovery;
 mod input;
+mod options;
 pub mod query;
 mod run;
 mod selection;
 mod workers;
 
-pub use input::{Input, SchemaOptions};
-pub use run::{Outcome, check};
+pub use discovery::discover;
+pub use input::Input;
+pub use options::{SchemaOptions, binding, parse_root};
+pub use run::{Outcome, check, lint};
 pub use selection::{Selection, Selector};
 pub use workers::on_workers;
 

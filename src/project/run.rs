@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::input::{load_catalog, load_schema};
-use super::{Problem, SchemaOptions, Selection, discovery};
+use super::{Input, Problem, SchemaOptions, Selection, discovery};
 use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Coverage, Finding, Severity};
 use crate::schema::{self, Schema, SchemaProblem};
@@ -51,23 +51,44 @@ pub fn check(
     );
     let (mut workspace, schema) = (workspace?, schema?);
     workspace.input_uris = options.input_uris.clone();
-    let is_given = schema.is_some();
-    let schema = schema.or_else(|| default_schema(sources, &catalog, &workspace, notes));
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
-
-    // Nothing says that other files of the run read what the XSDs with embedded rules describe.
-    let schema_of = |module: &Module| schema.as_ref().filter(|_| is_given || is_embedded(module));
-    let (mut findings, coverage) = rules::check(&workspace, schema_of, &|it| selection.names(it));
-    findings.retain(|finding| selection.shows(finding));
-    put_in_order(&mut findings, sources);
-    let outcome = Outcome {
-        findings,
-        files: count_files(&workspace),
-        coverage,
-        has_schema: schema.is_some(),
-    };
+    let outcome = judge(sources, &catalog, &workspace, schema.as_ref(), selection, notes);
     std::mem::forget((workspace, schema));
     Ok(outcome)
+}
+
+/// Lints `files` against a schema that is loaded already, from `sources` or what they fork.
+pub fn lint(
+    sources: &Sources,
+    files: &[PathBuf],
+    input: &Input,
+    selection: &Selection,
+    notes: &mut Vec<Problem>,
+) -> Outcome {
+    let workspace = host::load(sources, &input.catalog, files, &input.context);
+    let given = input.is_given.then_some(&input.schema);
+    judge(sources, &input.catalog, &workspace, given, selection, notes)
+}
+
+fn judge(
+    sources: &Sources,
+    catalog: &Catalog,
+    workspace: &Workspace,
+    given: Option<&Schema>,
+    selection: &Selection,
+    notes: &mut Vec<Problem>,
+) -> Outcome {
+    let embedding = given.is_none().then(|| default_schema(sources, catalog, workspace, notes));
+    let embedding = embedding.flatten();
+    notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
+
+    // Nothing says that other files of the run read what the XSDs with embedded rules describe.
+    let schema_of = |module: &Module| given.or(embedding.as_ref().filter(|_| is_embedded(module)));
+    let (mut findings, coverage) = rules::check(workspace, schema_of, &|it| selection.names(it));
+    findings.retain(|finding| selection.shows(finding));
+    put_in_order(&mut findings, sources);
+    let has_schema = given.is_some() || embedding.is_some();
+    Outcome { findings, files: count_files(workspace), coverage, has_schema }
 }
 
 fn is_embedded(module: &Module) -> bool {

@@ -1,5 +1,7 @@
 //! Runs the binary as a user does.
 
+#![allow(dead_code, reason = "each test program uses only a part")]
+
 use std::path::Path;
 use std::process::Command;
 
@@ -11,11 +13,15 @@ pub struct Run {
     pub stderr: String,
 }
 
-/// `xpathlint check ARGS` in `directory`, unaffected by the caller's environment.
-pub fn check_command(directory: &Path, args: &[&str]) -> Command {
+/// `xpathlint SUBCOMMAND ARGS` in `directory`, unaffected by the caller's environment.
+pub fn command(directory: &Path, subcommand: &str, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xpathlint"));
-    command.current_dir(directory).env_remove("XML_CATALOG_FILES").arg("check").args(args);
+    command.current_dir(directory).env_remove("XML_CATALOG_FILES").arg(subcommand).args(args);
     command
+}
+
+pub fn check_command(directory: &Path, args: &[&str]) -> Command {
+    command(directory, "check", args)
 }
 
 pub fn check(directory: &Path, args: &[&str]) -> Run {
