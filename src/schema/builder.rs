@@ -6,9 +6,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    AttributeDecl, Builtin, Caveats, Content, ContentModel, Edge, ElementType, NamespaceConstraint,
-    Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, SchemaProblem, SimpleType,
-    SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
+    AttributeDecl, Builtin, Caveats, Content, ContentModel, Edge, ElementType, IdentityConstraint,
+    NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, SchemaProblem,
+    SimpleType, SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
 };
 use crate::source::{Atom, Name, Span, uri};
 
@@ -25,6 +25,10 @@ pub(super) struct Definitions {
     pub substitutes: FxHashMap<Name, Vec<NodeId>>,
     pub defined: BTreeSet<Atom>,
     pub notes: Vec<SchemaProblem>,
+    pub constraints: FxHashMap<NodeId, Vec<IdentityConstraint>>,
+    /// Those of the builder, once it has finished.
+    pub open: BTreeSet<Atom>,
+    pub prefixes: Vec<(Atom, Atom)>,
 }
 
 pub(super) struct Builder {
@@ -182,7 +186,9 @@ impl Builder {
                 self.graph.add_edge(parent, NodeIndex::new(child.index()), edge);
             }
         }
-        Schema::new(self.graph, self.definitions)
+        let definitions =
+            Definitions { open: self.open, prefixes: self.prefixes, ..self.definitions };
+        Schema::new(self.graph, definitions)
     }
 
     fn collect_edges(&self, parent: &Node, edges: &mut Vec<(NodeId, Edge)>) {

@@ -4,6 +4,7 @@ mod axes;
 mod builder;
 mod content;
 mod dtd;
+mod identity;
 mod model;
 mod node;
 mod order;
@@ -15,6 +16,7 @@ mod xsd;
 
 pub use axes::Direction;
 pub use content::*;
+pub use identity::*;
 pub use model::*;
 pub use node::*;
 pub use roots::RootName;

@@ -164,6 +164,18 @@ impl Schema {
     pub fn global(&self, name: Name, kind: NodeKind) -> &[NodeId] {
         self.definitions.globals.get(&(name, kind)).map_or(&[], Vec::as_slice)
     }
+    /// Whether there is such a global declaration, even an abstract one.
+    pub fn is_global(&self, name: Name, kind: NodeKind) -> bool {
+        self.definitions.globals.contains_key(&(name, kind))
+    }
+    /// Whether the declarations of the namespace are not available.
+    pub fn is_open(&self, ns: Atom) -> bool {
+        self.definitions.open.contains(&ns)
+    }
+    /// What the schema files bind to the namespace; the empty prefix is the default namespace.
+    pub fn prefixes_of(&self, ns: Atom) -> impl Iterator<Item = Atom> + '_ {
+        self.definitions.prefixes.iter().filter(move |bound| bound.1 == ns).map(|bound| bound.0)
+    }
     /// The global element and the members of its substitution group.
     pub fn substitutes(&self, head: Name) -> NodeSet {
         self.set_of(self.definitions.substitutes.get(&head).into_iter().flatten().copied())

@@ -18,7 +18,7 @@ mod tests;
 mod validate;
 
 pub use comparison::{Constant, Semantics, ValueTest, double_of, number_of};
-pub use lexical::{Validity, is_space, normalize};
+pub use lexical::{Validity, is_space, is_xml_character, normalize};
 
 use std::sync::OnceLock;
 
@@ -93,8 +93,7 @@ impl Schema {
 
     /// Whether the raw text is sure to be valid for the node, assertions and identifiers aside.
     pub fn accepts(&self, node: NodeId, text: &str) -> bool {
-        let is_xml = |c: char| is_space(c) || (c >= ' ' && !matches!(c, '\u{fffe}' | '\u{ffff}'));
-        text.chars().all(is_xml) && self.validity(node, text) == Validity::Valid
+        text.chars().all(is_xml_character) && self.validity(node, text) == Validity::Valid
     }
 
     fn validity(&self, node: NodeId, text: &str) -> Validity {

@@ -160,7 +160,13 @@ impl<'s> Validator<'s> {
         let same = self.same_value(id, text, &literal.text);
         // A prefix means what the document says, and a witness binds none for its values.
         let is_bound = same == Validity::Valid
-            && (!literal.qname_ns.is_empty() || literal.text.contains(':'))
+            && matches!(
+                self.schema.simple_type(id).builtin,
+                Builtin::QName | Builtin::Notation | Builtin::AnySimpleType
+            )
+            && (literal.text.contains(':')
+                || !literal.qname_ns.is_empty()
+                || self.schema.namespaces().any(|ns| !ns.is_empty()))
             && self.atoms(id, text).is_none_or(|atoms| {
                 atoms.iter().any(|atom| matches!(atom.0, Builtin::QName | Builtin::Notation))
             });

@@ -6,10 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::components::{Component, Site, Space};
 use super::derivation::TypeRef;
-use super::syntax::Methods;
+use super::syntax::{Methods, Tag};
 use super::{Loader, Result};
-use crate::schema::{Caveats, ElementDecl, Node, NodeId, NodeKind, Variety, Xsi};
-use crate::source::Name;
+use crate::schema::{
+    Caveats, ConstraintKind, ConstraintPath, ElementDecl, IdentityConstraint, Node, NodeId,
+    NodeKind, Variety, Xsi,
+};
+use crate::source::{Atom, Name};
 
 impl<'d> Loader<'_, 'd> {
     pub(super) fn load_global_elements(&mut self) -> Result<()> {
@@ -125,10 +128,14 @@ impl<'d> Loader<'_, 'd> {
     ) -> Result<Arc<[NodeId]>> {
         self.builder.declare(name, NodeKind::Element);
         let mut caveats = Caveats::empty();
+        let mut constraints = Vec::new();
         let mut selectable = vec![declared];
         for child in site.children() {
             match child.tag.kind() {
-                "key" | "keyref" | "unique" => caveats |= Caveats::IDENTITY_CONSTRAINTS,
+                "key" | "keyref" | "unique" => {
+                    caveats |= Caveats::IDENTITY_CONSTRAINTS;
+                    constraints.push(identity_constraint(child));
+                }
                 "alternative" => {
                     caveats |= Caveats::ALTERNATIVES;
                     selectable.extend(self.type_given(child)?);
@@ -152,7 +159,12 @@ impl<'d> Loader<'_, 'd> {
                 nodes.push(self.builder.node(Node::Element(element), Some(at)));
             }
         }
-        Ok(sorted(nodes))
+        let nodes = sorted(nodes);
+        for &node in nodes.iter().filter(|_| !constraints.is_empty()) {
+            let known = self.builder.definitions.constraints.entry(node).or_default();
+            known.extend(constraints.iter().cloned());
+        }
+        Ok(nodes)
     }
 
     /// Whether the type, or one that may stand for it, has a name.
@@ -164,6 +176,27 @@ impl<'d> Loader<'_, 'd> {
                 simple.name.is_some() || matches!(simple.variety, Variety::Union(_))
             }
         }
+    }
+}
+
+fn identity_constraint(site: Site) -> IdentityConstraint {
+    let path = |part: Site| {
+        let has_default = |tag: Tag| tag.get("xpathDefaultNamespace").is_some();
+        let is_plain = !has_default(part.tag) && !has_default(part.document.root());
+        let text = part.tag.get("xpath").filter(|_| is_plain).unwrap_or_default();
+        ConstraintPath { text: text.into(), namespaces: part.tag.0.namespaces().clone() }
+    };
+    let local = |attribute| site.tag.get(attribute)?.rsplit(':').next().map(Atom::new);
+    let parts = site.children().filter(|part| part.tag.kind() == "field");
+    IdentityConstraint {
+        name: local("name"),
+        kind: match site.tag.kind() {
+            "key" => ConstraintKind::Key,
+            "unique" => ConstraintKind::Unique,
+            _ => ConstraintKind::Reference(local("refer")),
+        },
+        selector: site.child(&["selector"]).map(path).unwrap_or_default(),
+        fields: parts.map(path).collect(),
     }
 }
 
