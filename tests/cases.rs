@@ -9,17 +9,6 @@ use serde_json::Value;
 
 const ENDINGS: &[&str] = &["sch", "xq", "xsl"];
 
-/// Faults about values, positions and contradictions, for which there is no rule.
-const NOT_EXPECTED: &[&str] = &[
-    "sch-both-choice-branches",
-    "sch-value-outside-enumeration",
-    "xq-always-true-inequality",
-    "xsl-comparison-with-or-of-strings",
-    "xsl-contradictory-predicate",
-    "xsl-position-zero",
-    "xsl-second-of-single-element",
-];
-
 fn programs(stem: &str) -> Vec<PathBuf> {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
     let found: Vec<_> = ["faults", "traps"]
@@ -69,5 +58,5 @@ fn faults_are_caught_on_their_lines() {
         .map(|program| program.parent().unwrap().file_name().unwrap().to_owned())
         .collect();
     missed.sort();
-    assert_eq!(missed, NOT_EXPECTED);
+    assert!(missed.is_empty(), "{missed:?}");
 }

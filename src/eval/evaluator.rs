@@ -1,7 +1,7 @@
 //! Abstract evaluation of an expression, in time linear in its size.
 
 use super::step::Place;
-use super::{Constructions, InputUris, Observation, Paths, Traits, Value};
+use super::{Constructions, InputUris, Observation, Paths, Probe, Subject, Traits, Value};
 use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{
     Axis, Clause, Expr, ExprKind, Expression, Function, Operator, Parameter, TypeOperator,
@@ -28,6 +28,9 @@ pub struct Evaluator<'a, 's, 'e, E> {
     /// Local variables, innermost last.
     pub variables: &'a mut Vec<(Name, Value)>,
     pub observations: &'a mut Vec<Observation<'e>>,
+    pub probes: &'a mut Vec<Probe<'e>>,
+    /// Which of `variables` hold one item at a time.
+    pub iterated: Vec<usize>,
     pub expression: &'e Expression,
     pub namespaces: &'e Namespaces,
     /// The values of `current()` and `current-group()`.
@@ -45,11 +48,14 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             ExprKind::Variable(name) => {
                 name.expanded().map_or(Value::FOREIGN, |n| self.variable(n))
             }
-            ExprKind::Step(step) => self.step(step, focus, Place::default()),
-            ExprKind::Path(parts) | ExprKind::Map(parts) => self.path(parts, 0, focus),
+            ExprKind::Step(_) => self.path(std::slice::from_ref(expr), 0, focus),
+            ExprKind::Path(parts) => self.path(parts, 0, focus),
+            ExprKind::Map(parts) => parts.iter().fold(focus, |each, part| self.operand(part, each)),
             ExprKind::Filter { base, predicates } => {
                 let base = self.operand(base, focus);
-                self.predicates(predicates, base)
+                let value = self.predicates(predicates, base);
+                self.probe(expr, Subject::Predicates(predicates), base);
+                value
             }
             ExprKind::Sequence(items) => items.iter().fold(Value::NOTHING, |sum, item| {
                 let value = self.value_of(item, focus);
@@ -60,8 +66,13 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 self.alternatives(any, |this, one| this.value_of(one, focus));
                 Value::ATOMIC
             }
+            ExprKind::And(_) => {
+                self.operands(expr, focus);
+                self.probe(expr, Subject::Condition, focus);
+                Value::ATOMIC
+            }
             ExprKind::Binary { operator, left, right } => {
-                let value = self.binary(*operator, left, right, focus);
+                let value = self.binary(expr, *operator, [left, right], focus);
                 if *operator == Operator::Concatenate {
                     self.mark_input_uri(expr, value)
                 } else {
@@ -85,7 +96,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             ExprKind::Quantified { bindings, condition, .. } => self.scoped(|this| {
                 for binding in bindings {
                     let value = this.value_of(&binding.value, focus);
-                    this.bind(&binding.variable, value);
+                    this.bind_each(&binding.variable, value);
                 }
                 this.value_of(condition, focus);
                 Value::ATOMIC
@@ -106,7 +117,6 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 Value::FOREIGN
             }
             ExprKind::Or(_)
-            | ExprKind::And(_)
             | ExprKind::Unary { .. }
             | ExprKind::Typed { .. }
             | ExprKind::MapConstructor(_)
@@ -137,15 +147,21 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     /// Evaluates `parts` from position `first` on.
     pub(super) fn path(&mut self, parts: &'e [Expr], first: usize, mut value: Value) -> Value {
+        let (mut start, mut from) = (first, value);
         for (index, part) in parts.iter().enumerate().skip(first) {
             value = match &part.kind {
                 ExprKind::Step(step) => {
                     let (before, after) = (&parts[..index], &parts[index + 1..]);
                     self.step(step, value, Place { before, after, starts_pattern: false })
                 }
-                _ => self.operand(part, value),
+                _ => {
+                    self.probe_steps(&parts[start..index], Subject::Steps, from);
+                    (start, from) = (index + 1, self.operand(part, value));
+                    from
+                }
             };
         }
+        self.probe_steps(parts.get(start..).unwrap_or_default(), Subject::Steps, from);
         value
     }
 
@@ -176,9 +192,9 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     fn binary(
         &mut self,
+        expr: &'e Expr,
         operator: Operator,
-        left: &'e Expr,
-        right: &'e Expr,
+        [left, right]: [&'e Expr; 2],
         focus: Value,
     ) -> Value {
         let left_at = self.observations.len();
@@ -199,6 +215,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                         seen.compared_with = Some(other);
                     }
                 }
+                self.probe_comparison(expr, [(left, left_value), (right, right_value)], focus);
                 Value::ATOMIC
             }
             _ => Value::ATOMIC,
@@ -207,12 +224,20 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     fn clause(&mut self, clause: &'e Clause, focus: Value) {
         match clause {
-            Clause::For(binding) | Clause::Let(binding) => {
+            Clause::For(binding) => {
+                let value = self.value_of(&binding.value, focus);
+                self.bind_each(&binding.variable, value);
+            }
+            Clause::Let(binding) => {
                 let value = self.value_of(&binding.value, focus);
                 self.bind(&binding.variable, value);
             }
             Clause::Where(condition) => _ = self.value_of(condition, focus),
-            Clause::Phrase(pieces) => _ = self.pieces(pieces, focus),
+            Clause::Phrase(pieces) => {
+                // `group by` turns the variables before it into sequences.
+                self.iterated.clear();
+                self.pieces(pieces, focus);
+            }
         }
     }
 
@@ -228,12 +253,19 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         let outer = self.variables.len();
         let value = evaluate(self);
         self.variables.truncate(outer);
+        self.iterated.retain(|&index| index < outer);
         value
     }
 
     pub(super) fn bind(&mut self, variable: &Parameter, value: Value) {
         let value = self.paths.conform(self.constructions, value, variable.declared.as_ref());
         self.variables.extend(variable.name.expanded().map(|name| (name, value)));
+    }
+
+    fn bind_each(&mut self, variable: &Parameter, value: Value) {
+        let index = self.variables.len();
+        self.bind(variable, value);
+        self.iterated.extend((self.variables.len() > index).then_some(index));
     }
 
     fn lookup(&mut self, name: Name) -> Option<Value> {

@@ -2,7 +2,7 @@
 
 use super::{Constructions, Environment, Evaluator, Filter, Paths, SetId, Traits, Value};
 use crate::schema::NodeKind;
-use crate::source::{Atom, uri};
+use crate::source::Atom;
 use crate::syntax::{Axis, Comparison, Expr, ExprKind, ItemType, Operator, SequenceType};
 
 impl Paths<'_> {
@@ -33,7 +33,7 @@ impl Paths<'_> {
                 }
                 _ => nodes,
             },
-            _ => match standard_call(condition) {
+            _ => match condition.standard_call() {
                 Some(("exists" | "boolean", [only])) if is_path(only) => {
                     self.satisfying(nodes, only)
                 }
@@ -109,18 +109,9 @@ fn is_path(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Step(_) | ExprKind::Path(_) | ExprKind::Union(_))
 }
 
-fn standard_call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
-    match &expr.kind {
-        ExprKind::Call { name, arguments, .. } if name.ns.is_some_and(|ns| ns == uri::FN) => {
-            Some((name.local.as_str(), arguments))
-        }
-        _ => None,
-    }
-}
-
 fn is_own_name(expr: &Expr) -> bool {
     matches!(
-        standard_call(expr),
+        expr.standard_call(),
         Some(("name" | "local-name", [] | [Expr { kind: ExprKind::ContextItem, .. }]))
     )
 }

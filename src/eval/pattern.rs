@@ -1,7 +1,7 @@
 //! Patterns: which of some candidate nodes they can match, and which they are sure to.
 
 use super::step::Place;
-use super::{Environment, Evaluator, Filter, Paths, SetId, Traits, Value};
+use super::{Environment, Evaluator, Filter, Paths, SetId, Subject, Traits, Value};
 use crate::schema::NodeKind;
 use crate::syntax::{Axis, Expr, ExprKind, Operator, Step};
 
@@ -62,14 +62,18 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     fn pattern(&mut self, pattern: &'e Expr, universe: Value) -> Value {
         match &pattern.kind {
-            ExprKind::Step(step) => self.first_step(step, &[], universe),
-            ExprKind::Path(parts) => {
+            ExprKind::Step(_) | ExprKind::Path(_) => {
+                let parts = pattern.parts();
                 let Some((first, after)) = parts.split_first() else { return Value::NOTHING };
                 let start = match &first.kind {
                     ExprKind::Step(step) => self.first_step(step, after, universe),
                     _ => self.pattern(first, universe),
                 };
-                self.path(parts, 1, start)
+                let value = self.path(parts, 1, start);
+                if matches!(&first.kind, ExprKind::Step(step) if !step.predicates.is_empty()) {
+                    self.probe_steps(parts, Subject::Pattern, universe);
+                }
+                value
             }
             ExprKind::Union(all) => self.alternatives(all, |this, one| this.pattern(one, universe)),
             ExprKind::Filter { base, predicates } => {

@@ -1,12 +1,17 @@
 //! The lint rules: one file each, and their registry.
 
+mod conflicting_constraints;
+mod constant_condition;
 mod coverage;
 mod dead_alternative;
 mod dead_steps;
 mod finding;
+mod impossible_position;
 mod impossible_step;
+mod impossible_value;
 mod malformed_xml;
 mod missing_module;
+mod refuted;
 #[cfg(test)]
 mod schematron_tests;
 mod shadowed_rule;
@@ -33,9 +38,11 @@ pub use finding::{Finding, Label, Repair, Severity};
 use rayon::prelude::*;
 
 use self::dead_steps::Tally;
+use crate::eval::Paths;
 use crate::host::names::{self, Kind, Unresolved};
-use crate::host::{self, Module, Program, Workspace};
+use crate::host::{self, Module, Part, Program, Workspace, walk};
 use crate::schema::Schema;
+use crate::syntax::Expr;
 
 /// A rule's name and manual page.
 #[derive(Debug)]
@@ -57,6 +64,10 @@ pub static RULES: &[&Rule] = &[
     &unknown_key::RULE,
     &impossible_step::RULE,
     &unknown_name::RULE,
+    &impossible_value::RULE,
+    &impossible_position::RULE,
+    &conflicting_constraints::RULE,
+    &constant_condition::RULE,
     &dead_alternative::RULE,
     &unreachable_template::RULE,
     &shadowed_rule::RULE,
@@ -126,11 +137,35 @@ fn check_program(
     if let Some(flow) = &mut flow {
         tally = dead_steps::check(flow, &mut findings);
         unreachable_template::check(flow, &mut findings);
+        refuted::check(flow, &mut findings);
+    } else {
+        refuted::check(&mut host::analyse(workspace, program, &refuted::ANY_XML), &mut findings);
     }
+    let mut logic = Paths::new(&refuted::ANY_XML);
     for &id in &program.modules {
+        check_conditions(workspace.module(id), &mut logic, &mut findings);
         shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);
     }
     (findings, tally)
+}
+
+/// The rules about tests and positions that the text alone settles.
+fn check_conditions(module: &Module, logic: &mut Paths, findings: &mut Vec<Finding>) {
+    fn visit(expr: &Expr, check: &mut dyn FnMut(&Expr)) {
+        check(expr);
+        expr.for_each_child(&mut |child| visit(child, check));
+    }
+    for declaration in &module.declarations {
+        walk::declaration(declaration, &mut |part| match part {
+            Part::Expression(expression) if !expression.is_tentative => {
+                visit(&expression.tree, &mut |expr| {
+                    constant_condition::check(logic, expression, expr, findings);
+                    impossible_position::check_text(expression, expr, findings);
+                })
+            }
+            _ => {}
+        });
+    }
 }
 
 fn check_name(unresolved: &Unresolved<'_>) -> Option<Finding> {

@@ -3,6 +3,7 @@
 mod axes;
 mod builder;
 mod content;
+mod counts;
 mod dtd;
 mod identity;
 mod model;

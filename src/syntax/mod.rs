@@ -7,6 +7,7 @@ mod names;
 mod pattern;
 mod print;
 mod query;
+mod shapes;
 #[cfg(test)]
 mod tests;
 mod vocabulary;

@@ -17,7 +17,7 @@ use self::cells::Cells;
 use self::index::{Index, UnitKind};
 use self::run::{Run, Trace};
 use super::{Mode, Module, ModuleId, Program, Template, Workspace};
-use crate::eval::{Observation, Paths, Value};
+use crate::eval::{Observation, Paths, Probe, Value};
 use crate::schema::Schema;
 use crate::source::Span;
 use crate::syntax::Expression;
@@ -27,6 +27,7 @@ pub struct Flow<'w, 's> {
     pub paths: Paths<'s>,
     /// Grouped by module.
     pub observations: Vec<(&'w Module, Vec<Observation<'w>>)>,
+    pub probes: Vec<Probe<'w>>,
     /// Expressions that are the whole value of a variable or parameter, and select nothing.
     pub empty_defaults: Vec<&'w Expression>,
     /// What the context of each Schematron rule matches, by the address of the expression.
@@ -88,6 +89,7 @@ pub fn analyse<'w, 's>(
     let mut flow = Flow {
         paths,
         observations: Vec::new(),
+        probes: Vec::new(),
         empty_defaults: Vec::new(),
         rule_contexts: FxHashMap::default(),
         rules: Vec::new(),
@@ -106,6 +108,7 @@ pub fn analyse<'w, 's>(
                 is_in_entry,
             });
         }
+        flow.probes.append(&mut trace.probes);
         flow.empty_defaults.append(&mut trace.empty_defaults);
         let contexts = trace.rule_contexts.iter();
         flow.rule_contexts.extend(contexts.map(|&(it, nodes)| (std::ptr::from_ref(it), nodes)));

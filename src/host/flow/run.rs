@@ -3,7 +3,9 @@
 use super::Application;
 use super::cells::{CellId, Cells, Passage, Slot};
 use super::index::{Callee, CalleeId, Index, UnitId, UnitKind};
-use crate::eval::{Environment, Evaluator, InputUris, Matched, Observation, Paths, Traits, Value};
+use crate::eval::{
+    Environment, Evaluator, InputUris, Matched, Observation, Paths, Probe, Traits, Value,
+};
 use crate::host::{
     Accumulator, Function, Initializer, Key, Parsed, Template, Variable, VariableRole, context_item,
 };
@@ -15,6 +17,7 @@ use crate::syntax::{Expr, Expression, SequenceType};
 pub struct Trace<'w> {
     pub was_reached: bool,
     pub observations: Vec<Observation<'w>>,
+    pub probes: Vec<Probe<'w>>,
     pub applications: Vec<Application>,
     pub empty_defaults: Vec<&'w Expression>,
     pub rule_contexts: Vec<(&'w Expression, Value)>,
@@ -158,6 +161,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         trace: &'a mut Trace<'w>,
     ) -> Self {
         trace.observations.clear();
+        trace.probes.clear();
         trace.applications.clear();
         trace.empty_defaults.clear();
         trace.rule_contexts.clear();
@@ -219,6 +223,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         let candidates = self.paths.whole_documents(Value::GHOST);
         let matches = self.matched(&rule.pattern, candidates).anywhere;
         self.trace.observations.clear();
+        self.trace.probes.clear();
         matches.with(Traits::GHOST)
     }
 
@@ -299,6 +304,8 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
             environment: &mut self.links,
             variables: &mut self.variables,
             observations: &mut self.trace.observations,
+            probes: &mut self.trace.probes,
+            iterated: Vec::new(),
             expression,
             namespaces: &expression.namespaces,
             current: focus,

@@ -57,6 +57,11 @@ pub fn names(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> Vec<Stri
     names
 }
 
+/// "`a`, `b` or `c`"
+pub fn nodes(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> String {
+    list(&names(paths, layer, namespaces), CONTEXTS_SHOWN, "or")
+}
+
 pub fn list(names: &[String], most: usize, conjunction: &str) -> String {
     match names {
         [] => String::new(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::place;
 use crate::host::{Instruction, Module, Part, walk};
-use crate::source::{Span, uri};
+use crate::source::Span;
 use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose, Step};
 
 /// The dead steps of a module.
@@ -50,14 +50,30 @@ impl Dead {
 }
 
 fn given(expression: &Expression, is_dead: &dyn Fn(&Step) -> bool) -> Option<&'static str> {
-    Premise { is_dead }.effect(expression)
+    Premise { is_dead, falsehood: None }.effect(expression)
+}
+
+/// What follows for the whole expression where `part` is always false or empty.
+pub fn effect_of_falsehood(expression: &Expression, part: &Expr) -> Option<&'static str> {
+    Premise { is_dead: &|_| false, falsehood: Some(part) }.effect(expression)
+}
+
+/// Whether the assertion fails, or the report fires, on every node where `part` is false or empty.
+pub fn always_trips(expression: &Expression, part: &Expr) -> bool {
+    let truth = Premise { is_dead: &|_| false, falsehood: Some(part) }.truth(&expression.tree);
+    truth == Some(expression.purpose == Purpose::Report)
 }
 
 struct Premise<'p> {
     is_dead: &'p dyn Fn(&Step) -> bool,
+    falsehood: Option<&'p Expr>,
 }
 
 impl Premise<'_> {
+    fn is_falsehood(&self, expr: &Expr) -> bool {
+        self.falsehood.is_some_and(|part| std::ptr::eq(part, expr))
+    }
+
     fn effect(&self, expression: &Expression) -> Option<&'static str> {
         let tree = &expression.tree;
         Some(match expression.purpose {
@@ -74,6 +90,7 @@ impl Premise<'_> {
         let rejects =
             |predicates: &[Expr]| predicates.iter().any(|it| self.truth(it) == Some(false));
         match &expr.kind {
+            ExprKind::Step(_) | ExprKind::Filter { .. } if self.is_falsehood(expr) => true,
             ExprKind::Step(step) => (self.is_dead)(step) || rejects(&step.predicates),
             ExprKind::Filter { base, predicates } => self.is_empty(base) || rejects(predicates),
             ExprKind::Path(parts) | ExprKind::Map(parts) => {
@@ -93,6 +110,7 @@ impl Premise<'_> {
     /// The effective boolean value, where the dead steps settle it.
     fn truth(&self, expr: &Expr) -> Option<bool> {
         match &expr.kind {
+            _ if self.is_falsehood(expr) => Some(false),
             ExprKind::And(all) => self.junction(all, false),
             ExprKind::Or(any) => self.junction(any, true),
             ExprKind::Binary {
@@ -101,7 +119,7 @@ impl Premise<'_> {
                 right,
             } => self.comparison(*how, left, right),
             ExprKind::If { condition, then, otherwise } => {
-                let settled = |branch: &Expr| match call(branch) {
+                let settled = |branch: &Expr| match branch.standard_call() {
                     Some((constant @ ("true" | "false"), [])) => Some(constant == "true"),
                     _ => self.truth(branch),
                 };
@@ -110,7 +128,7 @@ impl Premise<'_> {
             ExprKind::Quantified { every, bindings, .. } => {
                 bindings.iter().any(|it| self.is_empty(&it.value)).then_some(*every)
             }
-            _ => match call(expr) {
+            _ => match expr.standard_call() {
                 Some(("not", [operand])) => self.truth(operand).map(|holds| !holds),
                 Some(("boolean", [operand])) => self.truth(operand),
                 Some(("empty", [operand])) => self.is_empty(operand).then_some(true),
@@ -151,7 +169,7 @@ impl Premise<'_> {
     }
 
     fn is_zero(&self, expr: &Expr) -> bool {
-        match call(expr) {
+        match expr.standard_call() {
             Some(("count" | "sum", [operand])) => self.is_empty(operand),
             Some(("string-length", [operand])) => self.is_empty(operand) || self.is_blank(operand),
             _ => false,
@@ -159,7 +177,7 @@ impl Premise<'_> {
     }
 
     fn is_blank(&self, expr: &Expr) -> bool {
-        matches!(call(expr), Some(("string" | "normalize-space", [operand]))
+        matches!(expr.standard_call(), Some(("string" | "normalize-space", [operand]))
             if self.is_empty(operand) || self.is_blank(operand))
     }
 }
@@ -180,11 +198,8 @@ fn is_no_boolean(expr: &Expr) -> bool {
     matches!(
         expr.kind,
         String(_) | Number(_) | Step(_) | Path(_) | Union(_) | Sequence(_) | ContextItem
-    ) || matches!(call(expr), Some(("count" | "sum" | "string" | "concat" | "normalize-space", _)))
-}
-
-/// The local name and the arguments of a call of a standard function.
-pub fn call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
-    let ExprKind::Call { name, arguments, .. } = &expr.kind else { return None };
-    name.ns.filter(|&ns| ns == uri::FN).map(|_| (name.local.as_str(), arguments.as_slice()))
+    ) || matches!(
+        expr.standard_call(),
+        Some(("count" | "sum" | "string" | "concat" | "normalize-space", _))
+    )
 }

@@ -7,7 +7,9 @@ mod namespace_cause;
 mod route;
 mod suggest;
 
+pub use self::describe::nodes as describe_nodes;
 use self::effect::Dead;
+pub use self::effect::{always_trips, effect_of_falsehood};
 use self::instances::Instances;
 pub use self::instances::{Tally, place};
 use self::suggest::{Hint, Suggestion};
@@ -178,7 +180,7 @@ impl<'w> DeadStep<'w> {
     /// `<sch:assert test="not(tested)">` documents a constraint that is checked elsewhere.
     fn stands_for_no_check(&self) -> bool {
         let Observation { expression, step, filter, .. } = self.seen;
-        let is_whole_test = matches!(effect::call(&expression.tree), Some(("not", [operand]))
+        let is_whole_test = matches!(expression.tree.standard_call(), Some(("not", [operand]))
             if matches!(&operand.kind, ExprKind::Step(only) if std::ptr::eq(&**only, step)));
         is_whole_test
             && expression.purpose == Purpose::Assertion

@@ -1,0 +1,92 @@
+//! A position or a count that cannot be reached.
+
+use super::refuted::Refuted;
+use super::{Finding, Repair, Rule, Severity};
+use crate::conflict::is_impossible_position;
+use crate::eval::Subject;
+use crate::source::TextRange;
+use crate::syntax::{Axis, Expr, ExprKind, Expression};
+
+pub static RULE: Rule = Rule {
+    name: "impossible-position",
+    summary: "A position or count lies outside what can occur",
+    manual: r#"Positions start at 1, and a predicate on a step counts among the children of one parent. `[0]`
+selects nothing, and neither does `[2]` on an element that its parent holds only once.
+
+```xml
+<xsl:value-of select="line/price[2]"/>
+```
+
+Count the step that repeats, or the whole path:
+
+```xml
+<xsl:value-of select="line[2]/price"/>
+<xsl:value-of select="(line/price)[2]"/>
+```
+
+`count()` is held against the same occurrence ranges. A Schematron test that only repeats such a range
+is left alone."#,
+};
+
+/// What needs no schema: `[0]`, `[position() < 1]`, `[1][2]`.
+pub(super) fn check_text(expression: &Expression, expr: &Expr, findings: &mut Vec<Finding>) {
+    let predicates = match &expr.kind {
+        // `self::*[0]` is one way to write an empty node set.
+        ExprKind::Step(step) if step.axis != Axis::Itself => &step.predicates,
+        ExprKind::Filter { base, predicates }
+            if !matches!(base.kind, ExprKind::ContextItem | ExprKind::Root) =>
+        {
+            predicates
+        }
+        _ => return,
+    };
+    let Some(last) =
+        (0..predicates.len()).find(|&last| is_impossible_position(&predicates[..=last]))
+    else {
+        return;
+    };
+    let (position, text) = (&predicates[last], &expression.text);
+    let is_alone = is_impossible_position(std::slice::from_ref(position));
+    let message = match is_alone {
+        true => format!("`[{position}]` selects nothing: positions are whole numbers from 1"),
+        false => {
+            format!("`[{position}]` selects nothing: the predicate before it leaves too few items")
+        }
+    };
+    let mut finding = Finding::new(&RULE, Severity::Error, text.span(position.range), message);
+    finding.label = Some("no item has this position".to_owned());
+    if matches!(&position.kind, ExprKind::Number(number) if number.value == 0.0) {
+        let before =
+            TextRange { start: expr.range.start, end: position.range.start }.of(text.as_str());
+        finding.help = Some(format!("did you mean `{before}1]`?"));
+        finding.repair = Some(Repair { span: finding.span, text: "1".to_owned() });
+    }
+    findings.push(finding);
+}
+
+pub(super) fn beyond_range(refuted: &Refuted) -> Finding {
+    let mut finding = refuted.finding(&RULE);
+    if let (Subject::Steps(parts), [(position, _)]) =
+        (refuted.probe.subject, &refuted.conflict.parts[..])
+    {
+        finding.help = moved(parts, *position, refuted.probe.expression.text.as_str());
+    }
+    finding
+}
+
+/// `a/b[2]` is mostly meant as `a[2]/b` or `(a/b)[2]`.
+fn moved(parts: &[Expr], position: TextRange, text: &str) -> Option<String> {
+    let [first, .., _] = parts else { return None };
+    let at = parts.iter().position(|part| part.range.contains(position)).filter(|&at| at > 0)?;
+    let ExprKind::Step(step) = &parts[at].kind else { return None };
+    let slice = |start, end| TextRange { start, end }.of(text);
+    let (owner, number) = (parts[at - 1].range, position.of(text));
+    let (before, own) = (slice(first.range.start, owner.end), slice(owner.end, step.head.end));
+    let is_plain =
+        matches!(&step.predicates[..], [only] if only.range == position) && own.starts_with('/');
+    is_plain
+        .then(|| format!("did you mean `{before}[{number}]{own}` or `({before}{own})[{number}]`?"))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,148 @@
+//! A comparison that type or facets rule out.
+
+use super::dead_steps::describe_nodes;
+use super::refuted::{Refuted, repeats_schema, with_effect};
+use super::spelling::{Slip, nearest};
+use super::{Finding, Label, Repair, Rule, Severity};
+use crate::conflict::{can_pass, value_tests};
+use crate::eval::{Paths, Probe, Traits};
+use crate::schema::{Constant, NodeId, ValueTest};
+use crate::syntax::{Comparison, Expr};
+
+pub static RULE: Rule = Rule {
+    name: "impossible-value",
+    summary: "A node is compared with a value that its type does not allow",
+    manual: r#"The comparison is false for every valid value: the constant is outside the enumeration, bounds,
+length or pattern of the type, or differs from a fixed value.
+
+```xml
+<xsl:if test="@status = 'shiped'">  <!-- the schema has open, shipped and paid -->
+```
+
+Compare with a value that can occur:
+
+```xml
+<xsl:if test="@status = 'shipped'">
+```
+
+Values are taken as raw text, so `01` may stand for an integer and ` a ` for the token `a`. A Schematron
+test that only repeats a bound of the schema is left alone."#,
+};
+
+pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+    let Some((_, tests)) = value_tests(probe.expr, probe.expression.version) else {
+        return Vec::new();
+    };
+    let declared = paths.without(probe.context.nodes, paths.wildcards);
+    let nodes: Vec<NodeId> = paths.members(declared).collect();
+    let is_possible = |test: &ValueTest| {
+        nodes.iter().any(|&node| can_pass(paths, node, std::slice::from_ref(test)))
+    };
+    let impossible: Vec<_> =
+        tests.iter().filter(|(test, _)| !nodes.is_empty() && !is_possible(test)).collect();
+    if impossible.is_empty() || probe.context.has(Traits::GHOST) {
+        return Vec::new();
+    }
+    // Copies, strings from elsewhere and wildcard content may have any value.
+    let is_partial = probe.context.has(Traits::OPEN | Traits::ATOMIC | Traits::DETACHED)
+        || declared != probe.context.nodes;
+    let severity =
+        if probe.context.is_certain() && !is_partial { Severity::Error } else { Severity::Warning };
+    let names = describe_nodes(paths, declared, probe.namespaces);
+    let listed: Option<Vec<Vec<&str>>> =
+        nodes.iter().map(|&node| paths.schema.enumeration(node)).collect();
+    let listed = listed.map(|lists| lists.concat());
+
+    let mut findings = Vec::new();
+    for (test, constant) in &impossible {
+        let meant = match (&test.constant, &listed) {
+            (Constant::Text(text), Some(listed)) if test.comparison == Comparison::Equal => {
+                nearest(text, listed.iter().copied())
+            }
+            _ => None,
+        };
+        // The likely value must not stand in the same list already.
+        let meant = meant.filter(|(meant, _)| {
+            tests.iter().all(|(other, _)| other.constant != Constant::Text((*meant).into()))
+        });
+        let is_near = meant.is_some_and(|(meant, slip)| {
+            slip == Slip::Case || (slip == Slip::OneEdit && is_word(meant))
+        });
+        // A value that the name may have elsewhere is one that a guard may forbid here on purpose.
+        let mut namesakes = nodes
+            .iter()
+            .filter_map(|&node| paths.schema.name(node))
+            .flat_map(|name| paths.schema.with_local_name(name.local));
+        let is_unlisted = listed.is_some()
+            && test.comparison == Comparison::Equal
+            && !namesakes.any(|&node| {
+                paths.schema.enumeration(node).is_some()
+                    && can_pass(paths, node, std::slice::from_ref(test))
+            });
+        if !is_near && (is_partial || (!is_unlisted && repeats_schema(probe))) {
+            continue;
+        }
+        let mut finding = finding(paths, probe, &nodes, &names, (test, constant), severity);
+        if let Some((meant, _)) = meant {
+            let quote =
+                constant.range.of(probe.expression.text.as_str()).chars().next().unwrap_or('\'');
+            let text = format!("{quote}{meant}{quote}");
+            let allowed = finding.help.take().map(|help| format!("\n{help}")).unwrap_or_default();
+            finding.help = Some(format!("did you mean `{text}`?{allowed}"));
+            finding.repair =
+                (!meant.contains(quote)).then_some(Repair { span: finding.span, text });
+        }
+        findings.push(if impossible.len() == tests.len() {
+            with_effect(finding, probe)
+        } else {
+            finding
+        });
+    }
+    findings
+}
+
+/// Codes such as `380` or `AE` are all one edit from each other.
+fn is_word(value: &str) -> bool {
+    value.chars().filter(|c| c.is_alphabetic()).count() >= 4
+}
+
+fn finding(
+    paths: &Paths,
+    probe: &Probe,
+    nodes: &[NodeId],
+    names: &str,
+    (test, constant): (&ValueTest, &Expr),
+    severity: Severity,
+) -> Finding {
+    let relation = match test.comparison {
+        Comparison::Equal => "",
+        Comparison::NotEqual => "other than ",
+        Comparison::Less => "less than ",
+        Comparison::LessOrEqual => "at most ",
+        Comparison::Greater => "greater than ",
+        Comparison::GreaterOrEqual => "at least ",
+    };
+    let span = probe.expression.text.span(constant.range);
+    let mut finding =
+        Finding::new(&RULE, severity, span, format!("{names} is never {relation}`{constant}`"));
+    finding.label = Some("no valid value passes this test".to_owned());
+    let mut allowed: Vec<String> =
+        nodes.iter().filter_map(|&node| paths.schema.describe_values(node)).collect();
+    allowed.sort();
+    allowed.dedup();
+    finding.help =
+        (1..=2).contains(&allowed.len()).then(|| format!("its value is {}", allowed.join(", or ")));
+    if let [node] = nodes {
+        let text = format!("{names} is declared here");
+        finding.related.extend(paths.schema.declared_at(*node).map(|span| Label { span, text }));
+    }
+    finding
+}
+
+/// The comparison is possible in general, but not for the nodes that the other conditions leave.
+pub(super) fn among_conditions(refuted: &Refuted) -> Finding {
+    refuted.finding(&RULE)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,48 @@
+//! How often some nodes occur in one parent.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Compositor, Group, Node, NodeId, NodeKind, NodeSet, Occurs, Particle, Schema, Term};
+
+impl Schema {
+    /// How many children and attributes of one `parent` are in `of`, all counted together.
+    pub fn occurrences(&self, parent: NodeId, of: &NodeSet) -> Occurs {
+        let others = self
+            .edges(parent)
+            .filter(|&(node, _)| of.contains(node) && self.kind(node) != NodeKind::Element);
+        let others = others.fold(Occurs::NEVER, |sum, (_, edge)| sum.plus(edge.occurs));
+        let Some(model) = self.type_of(parent).and_then(|it| it.content.model()) else {
+            return others;
+        };
+        let elements = count(&model.whole(), of, &mut FxHashMap::default());
+        let is_nillable = matches!(self.node(parent), Node::Element(it) if it.is_nillable());
+        others.plus(if is_nillable { elements.optional() } else { elements })
+    }
+}
+
+fn count(
+    particle: &Particle,
+    of: &NodeSet,
+    shared: &mut FxHashMap<*const Group, Occurs>,
+) -> Occurs {
+    let once = match &particle.term {
+        Term::Leaf { nodes, .. } => match nodes.iter().filter(|&&node| of.contains(node)).count() {
+            0 => Occurs::NEVER,
+            some if some == nodes.len() => Occurs::ONCE,
+            _ => Occurs::OPTIONAL,
+        },
+        Term::Group(group) => shared.get(&Arc::as_ptr(group)).copied().unwrap_or_else(|| {
+            let items = group.items.iter().map(|item| count(item, of, shared));
+            let combine =
+                if group.compositor == Compositor::Choice { Occurs::or } else { Occurs::plus };
+            let occurs = items.reduce(combine).unwrap_or(Occurs::NEVER);
+            if Arc::strong_count(group) > 1 {
+                shared.insert(Arc::as_ptr(group), occurs);
+            }
+            occurs
+        }),
+    };
+    once.times(particle.occurs)
+}
