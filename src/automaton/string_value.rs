@@ -3,7 +3,7 @@
 use super::Mode;
 use super::formula::{Claim, Formula, Formulas, Move};
 use super::region::{Pick, Region};
-use super::text::{passes_all, required_text};
+use super::text::{may_pass, passes_all, required_text};
 use crate::schema::{Constant, NodeKind, Occurs, Semantics, ValueTest};
 use crate::syntax::Comparison;
 
@@ -36,7 +36,7 @@ impl Formulas {
             // A part of a number that holds a digit is a number.
             let number = self.is_number();
             asked.push(self.some_child(number));
-        } else if !passes_all(tests, "") {
+        } else if !tests.iter().all(|test| may_pass(test, "")) {
             let empty = self.has_text("");
             asked.push(self.some_child(!empty));
         }

@@ -96,9 +96,11 @@ impl<'s> Support<'s> {
         let ahead = match region {
             Region::Rightwards => targets,
             Region::Subtree | Region::Forest => targets.map(|nodes| self.at_or_above(nodes)),
-            _ => targets.filter(|nodes| nodes.is_empty()),
+            _ => None,
         };
-        Known { here: ahead.filter(|nodes| region == Region::Subtree || nodes.is_empty()), ahead }
+        let nowhere = targets.filter(|&nodes| self.paths.set(nodes).is_empty());
+        let here = ahead.filter(|_| region == Region::Subtree);
+        Known { here: nowhere.or(here), ahead: nowhere.or(ahead) }
     }
 
     fn both(&mut self, a: Nodes, b: Nodes) -> Nodes {

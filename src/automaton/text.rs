@@ -44,6 +44,13 @@ pub fn passes_all(tests: &[ValueTest], text: &str) -> bool {
     tests.iter().all(|test| test.passes(text))
 }
 
+/// Unlike `ValueTest::passes`, true where processors differ, or where an error may go unnoticed.
+pub fn may_pass(test: &ValueTest, text: &str) -> bool {
+    let opposite = ValueTest { outcome: !test.outcome, ..test.clone() };
+    let is_error = test.outcome && test.semantics != Semantics::XPath1;
+    test.passes(text) || !(is_error || opposite.passes(text))
+}
+
 /// The one untyped text that a test allows.
 pub fn required_text(tests: &[ValueTest]) -> Option<&str> {
     tests.iter().find_map(|test| match (&test.constant, test.comparison, test.outcome) {
@@ -96,8 +103,8 @@ fn whitespace(tests: &[ValueTest]) -> Option<Text> {
     let tells_apart = |test: &ValueTest| {
         matches!(&test.constant, Constant::Text(text) if text.starts_with(char::is_whitespace))
     };
-    first_passing(tests, [" ", "\n", "  "])
-        .or_else(|| tests.iter().any(tells_apart).then(|| Text::Doubtful(" ".into())))
+    let is_open = tests.iter().all(|test| tells_apart(test) || may_pass(test, " "));
+    first_passing(tests, [" ", "\n", "  "]).or_else(|| is_open.then(|| Text::Doubtful(" ".into())))
 }
 
 /// For an element with simple content that has a text node.
@@ -108,19 +115,17 @@ pub fn of_simple_content(schema: &Schema, element: NodeId, tests: &[ValueTest]) 
 /// For an element with simple content that has no text node, perhaps because it was stripped.
 pub fn of_empty_content(schema: &Schema, element: NodeId, tests: &[ValueTest]) -> Option<Text> {
     Text::of(schema.solve(element, &with(tests, equality("", true)))).or_else(|| {
-        (passes_all(tests, "") && whitespace_matters(schema, element))
+        (tests.iter().all(|test| may_pass(test, "")) && whitespace_matters(schema, element))
             .then(|| Text::Doubtful("".into()))
     })
 }
 
-pub fn of_nilled(tests: &[ValueTest]) -> Option<Text> {
+/// For an element that is nilled or has empty content.
+pub fn of_nothing(tests: &[ValueTest]) -> Option<Text> {
     // Once validated it has no typed value, and every comparison with it fails.
-    let is_typed_outcome = |test: &ValueTest| match test.semantics {
-        Semantics::XPath1 => test.passes(""),
-        Semantics::General | Semantics::Value => !test.outcome,
-    };
-    first_passing(tests, [""])
-        .or_else(|| tests.iter().all(is_typed_outcome).then(|| Text::Doubtful("".into())))
+    let fails = |test: &ValueTest| test.semantics != Semantics::XPath1 && !test.outcome;
+    let is_open = tests.iter().all(|test| fails(test) || may_pass(test, ""));
+    first_passing(tests, [""]).or_else(|| is_open.then(|| Text::Doubtful("".into())))
 }
 
 /// Whether the simple content can stand within an XPath 1.0 number.

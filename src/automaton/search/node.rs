@@ -112,10 +112,10 @@ impl Search<'_> {
         };
         let mut forms = Vec::new();
         if is_nillable && !(is_fixed && self.mode == Mode::Assured) {
-            forms.extend(text::of_nilled(tests).map(|text| Form { is_nil: true, ..form(text, empty) }));
+            forms.extend(text::of_nothing(tests).map(|text| Form { is_nil: true, ..form(text, empty) }));
         }
         match schema.element_type(type_id).content {
-            Content::Empty => forms.extend(text::of_nilled(tests).map(|text| form(text, empty))),
+            Content::Empty => forms.extend(text::of_nothing(tests).map(|text| form(text, empty))),
             Content::Simple(_) => {
                 let is_part = all.contains(&self.branches.formulas.claim(Formula::NumberPart));
                 if is_part && !text::can_be_number_part(schema, node, tests) {
