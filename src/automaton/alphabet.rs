@@ -123,7 +123,8 @@ impl<'a> Alphabet<'a> {
         let mut found = match self.schema.wildcard(node) {
             Some(wildcard) => self.admitted(node, wildcard, role),
             None if node == NodeId::INSTRUCTION => {
-                let named = |local| Symbol { node, name: Some(Name { ns: Atom::EMPTY, local }), role };
+                let named =
+                    |local| Symbol { node, name: Some(Name { ns: Atom::EMPTY, local }), role };
                 self.locals(NodeKind::Instruction, &|_| false).into_iter().map(named).collect()
             }
             None => vec![Symbol { node, name: self.schema.name(node), role }],

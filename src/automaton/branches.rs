@@ -99,7 +99,12 @@ impl<'f> Branches<'f> {
         }
     }
 
-    fn terms(&mut self, claim: Claim, class: Class, budget: &mut Budget) -> Result<Terms, Exhausted> {
+    fn terms(
+        &mut self,
+        claim: Claim,
+        class: Class,
+        budget: &mut Budget,
+    ) -> Result<Terms, Exhausted> {
         if let Some(known) = self.terms.get(&(claim, class)) {
             return Ok(Rc::clone(known));
         }
@@ -161,7 +166,8 @@ impl<'f> Branches<'f> {
                 if factor.iter().any(|other| is_subset(other, &term)) {
                     longer.push(term);
                 } else {
-                    let joined = factor.iter().map(|other| sorted(term.iter().chain(other).copied()));
+                    let joined =
+                        factor.iter().map(|other| sorted(term.iter().chain(other).copied()));
                     longer.extend(joined.filter(|joined| !is_contradictory(joined)));
                 }
             }

@@ -182,7 +182,8 @@ impl<'a> Hedge<'a> {
     /// The attributes in one fixed order, without the optional ones that the query cannot see.
     pub fn attributes(&mut self, symbol: Symbol, of: &ElementType, is_nil: bool) -> State {
         let schema = self.schema;
-        let mut uses = Vec::from_iter(of.attributes.iter().map(|u| (u.node, Role::Plain, u.required)));
+        let mut uses =
+            Vec::from_iter(of.attributes.iter().map(|u| (u.node, Role::Plain, u.required)));
         if let Node::Element(element) = schema.node(symbol.node) {
             let xsi = [
                 (Xsi::TYPE, "type", Role::TypeName(of.name), element.needs_xsi_type),
@@ -200,14 +201,17 @@ impl<'a> Hedge<'a> {
         }
         let mut items = Vec::new();
         for &(node, role, required) in &uses {
-            if required || schema.name(node).is_some_and(|n| self.alphabet.is_visible_attribute(n)) {
+            if required || schema.name(node).is_some_and(|n| self.alphabet.is_visible_attribute(n))
+            {
                 let occurs = if required { Occurs::ONCE } else { Occurs::OPTIONAL };
                 items.push(self.leaf(&[node], role, occurs));
             }
         }
         let admitted = of.attribute_wildcard.map(|node| self.alphabet.of(node, symbol.role));
         for &extra in admitted.iter().flat_map(|symbols| symbols.iter()) {
-            let Symbol { node, name: Some(name), .. } = self.alphabet.symbols[extra] else { continue };
+            let Symbol { node, name: Some(name), .. } = self.alphabet.symbols[extra] else {
+                continue;
+            };
             let is_single = self.alphabet.classes[self.alphabet.class(extra)].name().is_some()
                 || schema.wildcard(node).is_none();
             let is_declared = !of.caveats.contains(Caveats::WIDENED)

@@ -109,8 +109,12 @@ impl Doubt {
     fn reason(&self, is_in_fragment: bool) -> &'static str {
         match self {
             Doubt::Assertions => "a witness would have to meet assertions, which are not checked",
-            Doubt::Alternatives => "a witness would depend on type alternatives, which are not checked",
-            Doubt::IdentityConstraints => "no witness was found that meets the identity constraints",
+            Doubt::Alternatives => {
+                "a witness would depend on type alternatives, which are not checked"
+            }
+            Doubt::IdentityConstraints => {
+                "no witness was found that meets the identity constraints"
+            }
             Doubt::Identifiers => "no witness was found that meets the rules for identifiers",
             Doubt::Widened => "a witness would need a part of the schema that is not known exactly",
             Doubt::TooLarge => "a witness would be too large",

@@ -122,7 +122,11 @@ impl Models {
             return item;
         }
         let occurs = if self.least(item) == 0 { occurs.optional() } else { occurs };
-        self.add(Model::Repeated(item, occurs), self.least(item).saturating_mul(occurs.min), &[item])
+        self.add(
+            Model::Repeated(item, occurs),
+            self.least(item).saturating_mul(occurs.min),
+            &[item],
+        )
     }
 
     /// Each set of symbols that can come first, with what may come after it.

@@ -78,7 +78,8 @@ impl<'s> Support<'s> {
                 Known { here: None, ahead: self.of(formulas, inner).ahead }
             }
             Formula::Pick(pick) => {
-                let (counted, then) = (self.of(formulas, pick.counted), self.of(formulas, pick.then));
+                let (counted, then) =
+                    (self.of(formulas, pick.counted), self.of(formulas, pick.then));
                 let targets = self.both(counted.here, then.here);
                 self.within(pick.region, targets)
             }

@@ -227,9 +227,10 @@ fn what_selects_in_a_random_document_is_never_unsatisfiable() {
                 Decision::Unknown(reason) => unknown.push(format!("{query}: {reason}")),
                 Decision::Unsatisfiable(_) => {
                     unsatisfiable += 1;
-                    let shown = sample.instances.iter().find(|instance| {
-                        instance.selects(&expr, version) == Some(true)
-                    });
+                    let shown = sample
+                        .instances
+                        .iter()
+                        .find(|instance| instance.selects(&expr, version) == Some(true));
                     assert_eq!(shown, None, "{query}\n{}", sample.xsd);
                 }
             }

@@ -68,7 +68,10 @@ fn is_blank(text: &str) -> bool {
     text.chars().all(is_space)
 }
 
-fn first_passing<'t>(tests: &[ValueTest], texts: impl IntoIterator<Item = &'t str>) -> Option<Text> {
+fn first_passing<'t>(
+    tests: &[ValueTest],
+    texts: impl IntoIterator<Item = &'t str>,
+) -> Option<Text> {
     texts.into_iter().find(|text| passes_all(tests, text)).map(|text| Text::Sure(text.into()))
 }
 
@@ -86,7 +89,8 @@ pub fn of_leaf(schema: &Schema, symbol: Symbol, tests: &[ValueTest]) -> Option<T
         Role::Nil(is_nil) => {
             let forms = if is_nil { ["true", "1"] } else { ["false", "0"] };
             let is_other = required_text(tests).is_some_and(|text| !forms.contains(&text.trim()));
-            first_passing(tests, forms).or_else(|| by_type().filter(|_| !is_other).map(Text::doubted))
+            first_passing(tests, forms)
+                .or_else(|| by_type().filter(|_| !is_other).map(Text::doubted))
         }
         Role::TypeName(name) => first_passing(tests, name.map(|name| name.local.as_str()))
             .or_else(|| Text::of(solve_untyped(tests)).or_else(by_type).map(Text::doubted)),
@@ -100,9 +104,7 @@ fn whitespace(tests: &[ValueTest]) -> Option<Text> {
         return first_passing(tests, Some(text).filter(|text| !text.is_empty() && is_blank(text)));
     }
     // Otherwise only a constant that starts with whitespace tells two such texts apart.
-    let tells_apart = |test: &ValueTest| {
-        matches!(&test.constant, Constant::Text(text) if text.starts_with(char::is_whitespace))
-    };
+    let tells_apart = |test: &ValueTest| matches!(&test.constant, Constant::Text(text) if text.starts_with(char::is_whitespace));
     let is_open = tests.iter().all(|test| tells_apart(test) || may_pass(test, " "));
     first_passing(tests, [" ", "\n", "  "]).or_else(|| is_open.then(|| Text::Doubtful(" ".into())))
 }
@@ -155,13 +157,17 @@ fn whitespace_matters(schema: &Schema, element: NodeId) -> bool {
     !schema.derivation(id).any(|step| {
         let (values, patterns) = (&step.facets.enumeration, &step.facets.patterns);
         (!values.is_empty() && values.iter().all(|value| value.text.trim() == &*value.text))
-            || (own.variety == Variety::Atomic && !patterns.is_empty() && patterns.iter().all(is_solid))
+            || (own.variety == Variety::Atomic
+                && !patterns.is_empty()
+                && patterns.iter().all(is_solid))
     })
 }
 
 /// Whether `part` can be one of the text nodes into which comments split the simple content.
 fn can_hold(schema: &Schema, element: NodeId, part: &str) -> bool {
-    let Some(own) = schema.value_type(element).map(|id| schema.simple_type(id)) else { return true };
+    let Some(own) = schema.value_type(element).map(|id| schema.simple_type(id)) else {
+        return true;
+    };
     let mut words = part.split_ascii_whitespace();
     if own.builtin.derives_from(Builtin::Decimal) {
         return words.all(|word| word.chars().all(|c| c.is_ascii_digit() || "+-.".contains(c)));

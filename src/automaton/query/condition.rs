@@ -28,7 +28,11 @@ impl Compiler<'_> {
         match (&expr.kind, standard_call(expr)) {
             (ExprKind::And(parts) | ExprKind::Or(parts), _) => {
                 let parts = Vec::from_iter(parts.iter().map(|part| self.condition(part, place)));
-                if matches!(expr.kind, ExprKind::And(_)) { self.all(&parts) } else { self.any(&parts) }
+                if matches!(expr.kind, ExprKind::And(_)) {
+                    self.all(&parts)
+                } else {
+                    self.any(&parts)
+                }
             }
             (ExprKind::String(text), _) => Bounds::exact(Claim::from(!text.is_empty())),
             (ExprKind::Binary { operator: Operator::General(comparison), left, right }, _) => {
@@ -120,7 +124,11 @@ impl Compiler<'_> {
                 let mut bounds = self.select_every(within, Bounds::exact(is_equal));
                 bounds.may = self.select(within, Bounds::TRUE).may;
                 // A validated value has lost some of its whitespace.
-                if part.contains(char::is_whitespace) { Bounds::at_most(bounds.may) } else { bounds }
+                if part.contains(char::is_whitespace) {
+                    Bounds::at_most(bounds.may)
+                } else {
+                    bounds
+                }
             }
             _ => Bounds::UNKNOWN,
         }

@@ -149,7 +149,8 @@ impl Compiler<'_> {
             Axis::Attribute if filter.spelling().is_none() => {
                 self.sight.any_attribute = true;
                 if !filter.tests_name() {
-                    let is_xsi = self.is(Filter::Namespace(NodeKind::Attribute, Atom::new(uri::XSI)));
+                    let is_xsi =
+                        self.is(Filter::Namespace(NodeKind::Attribute, Atom::new(uri::XSI)));
                     claim = self.formulas.all([claim, !is_xsi]);
                 }
             }
@@ -167,7 +168,8 @@ impl Compiler<'_> {
 
     fn with_predicates<'e>(&mut self, hop: Hop<'e>, predicates: &'e [Expr]) -> Hop<'e> {
         let is_plain = |predicate: &&Expr| places(predicate).is_empty();
-        let (plain, positional) = predicates.split_at(predicates.iter().take_while(is_plain).count());
+        let (plain, positional) =
+            predicates.split_at(predicates.iter().take_while(is_plain).count());
         Hop { test: self.meeting(plain, None, hop.test), positional, ..hop }
     }
 
@@ -190,7 +192,8 @@ impl Compiler<'_> {
         if steps.iter().any(|step| step.axis != axis) {
             return None;
         }
-        let hops: Vec<Hop> = steps.into_iter().map(|step| self.step(step)).collect::<Option<_>>()?;
+        let hops: Vec<Hop> =
+            steps.into_iter().map(|step| self.step(step)).collect::<Option<_>>()?;
         let test = self.any(&Vec::from_iter(hops.iter().map(|hop| hop.test)));
         Some(Hop { test, ..*hops.first()? })
     }
@@ -201,7 +204,8 @@ impl Compiler<'_> {
         let Part::Hop(last) = parts.pop()? else { return None };
         let last = last.positional.is_empty().then_some(Hop { counts_backwards: false, ..last })?;
         let last = self.with_predicates(last, predicates);
-        let has_one_origin = parts.iter().all(|part| matches!(part, Part::Hop(hop) if hop.is_single));
+        let has_one_origin =
+            parts.iter().all(|part| matches!(part, Part::Hop(hop) if hop.is_single));
         parts.push(Part::Hop(last));
         (has_one_origin || last.positional.is_empty()).then_some(parts)
     }
@@ -275,7 +279,10 @@ impl Compiler<'_> {
         };
         // The order of attributes is up to the processor.
         if hop.test.is_exact() && hop.axis != Axis::Attribute {
-            return Bounds { may: pick(hop.test.may, then.may), must: pick(hop.test.may, then.must) };
+            return Bounds {
+                may: pick(hop.test.may, then.may),
+                must: pick(hop.test.may, then.must),
+            };
         }
         let enough = Bounds {
             may: self.at_least(hop.axis, &[hop.test], before.min + after.min + 1).may,
@@ -297,7 +304,9 @@ impl Compiler<'_> {
     fn at_least(&mut self, axis: Axis, weights: &[Bounds], least: u32) -> Bounds {
         let mut sum = |bound: fn(&Bounds) -> Claim| {
             let weights: Rc<[Claim]> = weights.iter().map(bound).collect();
-            on_axis(self.formulas, axis, |formulas, region| formulas.at_least(region, &weights, least))
+            on_axis(self.formulas, axis, |formulas, region| {
+                formulas.at_least(region, &weights, least)
+            })
         };
         Bounds { may: sum(|weight| weight.may), must: sum(|weight| weight.must) }
     }

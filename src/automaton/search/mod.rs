@@ -215,7 +215,8 @@ impl<'a> Search<'a> {
 
     fn is_known(&self, table: Id<Table>, demands: Claims) -> bool {
         let sets = &self.branches.sets;
-        let covers = |&known: &Id<Answer>| is_subset(&sets[self.answer(known).demands], &sets[demands]);
+        let covers =
+            |&known: &Id<Answer>| is_subset(&sets[self.answer(known).demands], &sets[demands]);
         self.table(table).answers.iter().any(covers)
     }
 
@@ -228,7 +229,8 @@ impl<'a> Search<'a> {
 
     fn offer(&mut self, table: Id<Table>, id: Id<Answer>) {
         let answer = self.answer(id);
-        let priority = total(&[self.table(table).outside, answer.cost, self.cost_of(answer.demands)]);
+        let priority =
+            total(&[self.table(table).outside, answer.cost, self.cost_of(answer.demands)]);
         self.schedule(priority, Task::Publish(table, id));
     }
 

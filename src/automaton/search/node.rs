@@ -47,7 +47,9 @@ impl Search<'_> {
     fn supports(&mut self, symbol: Id<Symbol>, claims: Claims) -> bool {
         let node = self.hedge.alphabet.symbols[symbol].node;
         self.branches.sets[claims].iter().all(|&claim| {
-            self.support.here(self.branches.formulas, claim).is_none_or(|nodes| nodes.contains(node))
+            self.support
+                .here(self.branches.formulas, claim)
+                .is_none_or(|nodes| nodes.contains(node))
         })
     }
 
@@ -78,7 +80,8 @@ impl Search<'_> {
         } else if let Some(text) = text::of_leaf(self.schema, letter, &tests)
             && let Some(cost) = self.cost_with(symbol, Some(&text))
         {
-            let run = NodeRun { symbol, claims, text: Some(text), attributes: None, children: None };
+            let run =
+                NodeRun { symbol, claims, text: Some(text), attributes: None, children: None };
             self.propose(table, Answer { demands: NO_CLAIMS, cost, run: Run::Node(run) });
         }
         Ok(())
@@ -112,7 +115,9 @@ impl Search<'_> {
         };
         let mut forms = Vec::new();
         if is_nillable && !(is_fixed && self.mode == Mode::Assured) {
-            forms.extend(text::of_nothing(tests).map(|text| Form { is_nil: true, ..form(text, empty) }));
+            forms.extend(
+                text::of_nothing(tests).map(|text| Form { is_nil: true, ..form(text, empty) }),
+            );
         }
         match schema.element_type(type_id).content {
             Content::Empty => forms.extend(text::of_nothing(tests).map(|text| form(text, empty))),
@@ -217,7 +222,8 @@ impl Search<'_> {
         attributes: Id<Answer>,
         children: Id<Answer>,
     ) {
-        let [Some(some), Some(more)] = [attributes, children].map(|l| self.demands_on_parent(l)) else {
+        let [Some(some), Some(more)] = [attributes, children].map(|l| self.demands_on_parent(l))
+        else {
             return;
         };
         let demands = self.branches.set(some.into_iter().chain(more));

@@ -57,7 +57,8 @@ impl Search<'_> {
         }
         // Among equals the latest goes first, and that should be what the schema names first.
         for transition in self.hedge.transitions(state, &mut self.budget)?.iter().rev() {
-            let (symbols, class, target) = (transition.symbols, transition.class, transition.target);
+            let (symbols, class, target) =
+                (transition.symbols, transition.class, transition.target);
             let branches = self.branches_of(claims, class)?;
             self.budget.spend(1 + branches.len())?;
             for &branch in branches.iter() {
