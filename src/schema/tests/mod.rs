@@ -38,7 +38,7 @@ fn together(files: &[(&str, String)], given: usize) -> Schema {
     load_files(files, given, &[]).1.unwrap()
 }
 
-fn schema(body: &str) -> Schema {
+pub(super) fn schema(body: &str) -> Schema {
     together(&[("a.xsd", xsd("", body))], 1)
 }
 
@@ -71,7 +71,7 @@ fn select(schema: &Schema, path: &str) -> NodeSet {
     })
 }
 
-fn only(schema: &Schema, path: &str) -> NodeId {
+pub(super) fn only(schema: &Schema, path: &str) -> NodeId {
     let nodes = select(schema, path);
     assert_eq!(nodes.len(), 1, "{path}");
     nodes.iter().next().unwrap()

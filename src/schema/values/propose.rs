@@ -60,7 +60,8 @@ fn each<T: AsRef<str>>(texts: impl IntoIterator<Item = T>, offer: Offer) -> Sear
 
 /// Other spellings of the same value: enough of them to get past each `!=`.
 fn respell(text: &str, tests: usize, offer: Offer) -> Search {
-    if double_of(text).is_some_and(f64::is_finite) {
+    if let Some(number) = double_of(text).filter(|number| number.is_finite()) {
+        offer(&number.to_string())?;
         let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
         each((1..6).map(|zeros| format!("{sign}{}{digits}", "0".repeat(zeros))), offer)?;
         each(["0", ".0", ".00"].map(|tail| format!("{text}{tail}")), offer)?;
@@ -100,7 +101,7 @@ fn any_text(tests: &[ValueTest], offer: Offer) -> Search {
     each(["text", "a", "b", "1", "0", "", "A", "z"], offer)?;
     for test in tests {
         if let Operand::Text(text) = test.operand() {
-            each(["", "a", "0", " ", ".0"].map(|tail| format!("{text}{tail}")), offer)?;
+            each(["", "a", "0", ".0"].map(|tail| format!("{text}{tail}")), offer)?;
         }
     }
     each((1..tests.len() + 40).map(|number| format!("a{number}")), offer)?;
@@ -196,6 +197,9 @@ impl Guesser<'_> {
             Builtin::HexBinary => each(["00", "11", "FF"].map(|byte| byte.repeat(length)), offer)?,
             Builtin::Base64Binary => {
                 offer(&("AAAA".repeat(length / 3) + ["", "AA==", "AAA="][length % 3]))?;
+            }
+            _ if builtin == Builtin::Language && length > 8 => {
+                offer(&format!("{:a<length$}", "a-".repeat((length - 1) / 2)))?;
             }
             _ if length > 1 => any_text(self.tests, &mut |text| {
                 each([format!("{text:a<length$}"), format!("{text:0>length$}")], offer)

@@ -63,7 +63,8 @@ impl<'s> Validator<'s> {
 
     pub fn check(&self, id: SimpleTypeId, raw: &str) -> Validity {
         let of = self.schema.simple_type(id);
-        let mut text = normalize(raw, self.whitespace_of(id));
+        let whitespace = self.whitespace_of(id);
+        let mut text = normalize(raw, whitespace);
         let own = match &of.variety {
             Variety::Atomic if of.caveats.contains(Caveats::WIDENED) => return Validity::Unsure,
             Variety::Atomic => self.check_atomic(id, &text),
@@ -82,15 +83,14 @@ impl<'s> Validator<'s> {
         };
         let listed = self.schema.steps(id).filter(|(_, step)| !step.facets.enumeration.is_empty());
         let listed = listed.map(|(step_id, step)| {
-            let base = step.base.unwrap_or(step_id);
-            let is_value = |&literal: &Literal| match self.is_literal(id, &text, literal) {
-                // The literal is a value of the base, which may leave more of its whitespace.
-                Validity::Valid if of.variety == Variety::Atomic => {
-                    let whitespace = self.schema.simple_type(base).whitespace;
-                    let is_text = of.builtin.primitive() == Builtin::String;
-                    Validity::sure_if(!is_text || normalize(&literal.text, whitespace) == text)
-                }
-                other => other,
+            let is_text =
+                of.variety == Variety::Atomic && of.builtin.primitive() == Builtin::String;
+            // The literal is a value of the base, which may leave more of its whitespace.
+            let of_base = self.schema.simple_type(step.base.unwrap_or(step_id)).whitespace;
+            let is_value = |&literal: &Literal| match is_text {
+                true if normalize(&literal.text, whitespace) != text => Validity::Invalid,
+                true => Validity::sure_if(normalize(&literal.text, of_base) == text),
+                false => self.is_literal(id, &text, literal),
             };
             Validity::any(step.facets.enumeration.iter().map(is_value))
         });
