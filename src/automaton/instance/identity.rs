@@ -154,7 +154,7 @@ impl Document<'_> {
         if let Node::Element(element) = self.schema.node(node) {
             let may_stand_in = element.is_nillable() || element.value.is_some();
             let is_refused = element.is_nillable() && kind == ConstraintKind::Key;
-            (!is_refused && !(may_stand_in && text.is_empty())).then_some(())?;
+            (!(is_refused || (may_stand_in && text.is_empty()))).then_some(())?;
         }
         let primitive = match self.schema.atoms(id, &text)?.as_slice() {
             [(builtin, _)] => builtin.primitive(),

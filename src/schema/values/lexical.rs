@@ -122,7 +122,8 @@ impl<'t> Atomic<'t> {
             Builtin::Float => double_of(text).map(|value| Atomic::Float(f64::from(value as f32))),
             Builtin::Duration => Duration::parse(text).map(Atomic::Duration),
             Builtin::HexBinary => {
-                let is_hex = text.len() % 2 == 0 && text.bytes().all(|b| b.is_ascii_hexdigit());
+                let is_hex =
+                    text.len().is_multiple_of(2) && text.bytes().all(|b| b.is_ascii_hexdigit());
                 is_hex.then_some(Atomic::Hex(text))
             }
             Builtin::Base64Binary => is_base64(text).then_some(Atomic::Base64(text)),
@@ -215,7 +216,8 @@ fn is_base64(text: &str) -> bool {
         [data @ .., last, b'='] if b"AEIMQUYcgkosw048".contains(last) => data,
         data => data,
     };
-    bytes.len() % 4 == 0 && data.iter().all(|b| b.is_ascii_alphanumeric() || b"+/".contains(b))
+    bytes.len().is_multiple_of(4)
+        && data.iter().all(|b| b.is_ascii_alphanumeric() || b"+/".contains(b))
 }
 
 fn is_name(text: &str) -> bool {

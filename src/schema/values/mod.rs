@@ -18,10 +18,11 @@ mod tests;
 mod validate;
 
 pub use comparison::{Constant, Semantics, ValueTest, double_of, number_of};
-pub use lexical::{Validity, is_space, is_xml_character, normalize};
+pub use lexical::{is_space, is_xml_character, normalize};
 
 use std::sync::OnceLock;
 
+use self::lexical::Validity;
 use self::pattern::Pattern;
 use self::validate::Validator;
 use super::{
@@ -103,11 +104,6 @@ impl Schema {
             None if self.is_empty_element(node) => Validity::Invalid,
             None => self.fixed_value(node).is_none_or(|fixed| fixed.text == text).into(),
         }
-    }
-
-    /// Whether the raw text is a value of the type.
-    pub fn type_validity(&self, of: SimpleTypeId, text: &str) -> Validity {
-        Validator::new(self).check(of, text)
     }
 
     /// The atomic values in valid text, each with its built-in type; `None` where that is not sure.

@@ -220,7 +220,8 @@ impl Guesser<'_> {
             let ascii = pattern.within(&class(&[(' ', '~')]));
             for tree in numeric.iter().chain([&ascii, &pattern.tree]) {
                 let sample = |variant: u64| {
-                    let extra = if variant % 2 == 0 { 0 } else { variant as usize / 2 % 12 };
+                    let extra =
+                        if variant.is_multiple_of(2) { 0 } else { variant as usize / 2 % 12 };
                     strings::sample(tree, length.max(1) + extra, variant)
                 };
                 each((0..SAMPLES).map_while(sample), offer)?;
