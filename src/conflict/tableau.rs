@@ -5,7 +5,7 @@ use super::clash::Clash;
 use super::condition::{Condition, Count, Reach};
 use super::places::{Attachment, PlaceId, Places};
 use crate::eval::{Filter, LayerId, Paths, SetId};
-use crate::schema::{Node, NodeId, NodeKind, Solution, ValueTest};
+use crate::schema::{Node, NodeId, NodeKind, ValueTest};
 use crate::source::{Atom, Name, uri};
 use crate::syntax::{Axis, Expr, Step};
 
@@ -364,5 +364,5 @@ pub fn can_pass(paths: &Paths, node: NodeId, tests: &[ValueTest]) -> bool {
     // A nilled element is empty text, or with validation an empty sequence, which equals nothing.
     let is_nillable = matches!(paths.schema.node(node), Node::Element(it) if it.is_nillable());
     (is_nillable && tests.iter().all(|test| !test.outcome || test.passes("")))
-        || paths.schema.solve(node, tests) != Solution::Impossible
+        || !paths.schema.rules_out(node, tests)
 }

@@ -36,8 +36,17 @@ fn the_rules_of_the_paper_hold_on_any_xml() {
             assert!(conflict(&any, &format!("//e{predicates}"), version).is_some(), "{predicates}");
         }
     }
-    for predicates in ["[a = 1][a = 2]", "[@t <= 2][@t >= 2]", "[not(a[b])]/a", "[not(a[2])]/a", "[@t != 1][@t != 2]"] {
-        assert!(conflict(&any, &format!("//e{predicates}"), Version::V1_0).is_none(), "{predicates}");
+    for predicates in [
+        "[a = 1][a = 2]",
+        "[@t <= 2][@t >= 2]",
+        "[not(a[b])]/a",
+        "[not(a[2])]/a",
+        "[@t != 1][@t != 2]",
+    ] {
+        assert!(
+            conflict(&any, &format!("//e{predicates}"), Version::V1_0).is_none(),
+            "{predicates}"
+        );
     }
 }
 
@@ -64,7 +73,10 @@ fn a_refuted_query_selects_nothing_in_any_valid_document() {
             let query = sample.query(rng);
             if conflict(&sample.schema, &query, Version::V1_0).is_some() {
                 let expr = parse(&query, Version::V1_0);
-                let selects = sample.instances.iter().any(|it| it.selects(&expr, Version::V1_0) == Some(true));
+                let selects = sample
+                    .instances
+                    .iter()
+                    .any(|it| it.selects(&expr, Version::V1_0) == Some(true));
                 assert!(!selects, "seed {seed}: {query}\n{}", sample.xsd);
                 refuted += 1;
             }
