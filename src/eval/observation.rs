@@ -26,6 +26,10 @@ pub struct Observation<'e> {
     /// With the traits that remain once the name is taken into account.
     pub context: Value,
     pub outcome: Outcome,
+    /// The context is certain even before the name rules anything out.
+    pub is_on_input: bool,
+    /// Anywhere in a pattern, its predicates included.
+    pub is_in_pattern: bool,
     /// A wildcard of the schema admits the name here.
     pub is_admitted: bool,
     /// The first step of a pattern, whose context is the candidates themselves.

@@ -17,6 +17,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     pub fn matched(&mut self, pattern: &'e Expr, candidates: Value) -> Matched {
         let universe = self.universe(candidates);
         self.current = universe;
+        let first_seen = self.observations.len();
         let mut offered = Value::NOTHING;
         let mut alternative = |this: &mut Self, one: &'e Expr| {
             let anywhere = this.pattern(one, universe);
@@ -28,6 +29,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             ExprKind::Union(all) => self.alternatives(all, alternative),
             _ => alternative(self, pattern),
         };
+        self.observations[first_seen..].iter_mut().for_each(|seen| seen.is_in_pattern = true);
         Matched { anywhere, offered }
     }
 

@@ -30,6 +30,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 filter,
                 context: selection.context,
                 outcome: selection.outcome,
+                is_on_input: from.is_certain() && selection.context.is_certain(),
+                is_in_pattern: false,
                 is_admitted: selection.is_admitted,
                 starts_pattern: place.starts_pattern,
                 names_variable,

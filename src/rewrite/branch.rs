@@ -4,6 +4,9 @@ use super::tree::{self, ANY_NODE};
 use crate::eval::LayerId;
 use crate::syntax::{Axis, Expr, ExprKind, Step};
 
+/// Further steps stay where they are, which bounds the recursion over a branch.
+const MOST_LOOSE_LINKS: usize = 48;
+
 #[derive(Clone)]
 pub enum Start {
     Context,
@@ -45,9 +48,14 @@ impl Branch {
         self.last().layer
     }
 
+    pub fn is_long(&self) -> bool {
+        self.links.len() > MOST_LOOSE_LINKS
+    }
+
     /// The axis of the last step, unless that step counts positions and so must stay whole.
     pub fn loose_axis(&self) -> Option<Axis> {
-        let last = self.links.last().filter(|link| !tree::counts_positions(&link.step));
+        let last =
+            self.links.last().filter(|link| !self.is_long() && !tree::counts_positions(&link.step));
         last.map(|link| link.step.axis)
     }
 
@@ -61,6 +69,18 @@ impl Branch {
     /// Takes off the links from `first` on, as a relative path.
     pub fn cut(&mut self, first: usize) -> Vec<Expr> {
         self.links.drain(first..).map(|link| tree::step_expr(link.step)).collect()
+    }
+
+    /// Whether the two are the same up to their last predicates, which count no positions.
+    pub fn differs_in_last_condition(&self, other: &Branch) -> bool {
+        let without_it = |branch: &Branch| {
+            let mut branch = branch.clone();
+            branch.last_mut().step.predicates.pop().filter(|it| !tree::is_positional(it))?;
+            Some(branch.into_expr())
+        };
+        self.links.len() == other.links.len()
+            && self.links.iter().zip(&other.links).all(|(a, b)| tree::same_head(&a.step, &b.step))
+            && without_it(self).zip(without_it(other)).is_some_and(|(a, b)| tree::same(&a, &b))
     }
 
     /// `[q]/q` needs no `[q]`.

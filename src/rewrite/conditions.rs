@@ -90,7 +90,7 @@ impl Rewriter<'_, '_> {
         if !self.spend() {
             return Truth::When(condition.clone());
         }
-        match (&condition.kind, tree::standard_call(condition)) {
+        match (&condition.kind, condition.standard_call()) {
             (ExprKind::And(all), _) => every(all.iter().map(|one| self.truth(one, from))),
             (ExprKind::Or(any), _) => some(any.iter().map(|one| self.truth(one, from))),
             (_, Some(("true", []))) => Truth::Always,

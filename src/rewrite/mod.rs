@@ -9,6 +9,8 @@ mod descent;
 mod expressions;
 mod listing;
 mod names;
+#[cfg(test)]
+mod random_tests;
 mod reverse;
 mod steps;
 #[cfg(test)]
@@ -26,8 +28,8 @@ use crate::syntax::{Expr, Version};
 const MOST_BRANCHES: usize = 12;
 /// Steps and predicates to work on; what is left after that stays as it is.
 const WORK: u32 = 2000;
-/// A rewriting may have this many steps, and four for each of the original.
-const READABLE_STEPS: usize = 80;
+/// A rewriting may have this many steps and operands, and four for each of the original.
+const READABLE_SIZE: usize = 80;
 
 pub struct Rewriting {
     /// Selects the same nodes as the original in every valid document. Its names are resolved.
@@ -77,15 +79,14 @@ pub fn rewrite(
     let mut within =
         |room| Rewriter::new(paths, spellings, Goal::Explicit, room).whole(expr, from, room);
     let branching = within(MOST_BRANCHES)?;
-    let size = |expr| tree::count_steps(expr, &|_| true);
-    if size(&branching.expr) <= READABLE_STEPS + 4 * size(expr) {
+    if tree::size(&branching.expr) <= READABLE_SIZE + 4 * tree::size(expr) {
         Some(branching)
     } else {
         within(1)
     }
 }
 
-/// An equivalent path with fewer recursive and reverse axes, or with as many and fewer steps.
+/// An equivalent path with fewer recursive and reverse axes, or with as many and shorter.
 ///
 /// Unlike `rewrite`, it takes `@*` to include the xsi: attributes.
 pub fn simplify(
@@ -97,7 +98,6 @@ pub fn simplify(
 ) -> Option<Expr> {
     let mut rewriter = Rewriter::new(paths, Spellings { namespaces, version }, Goal::Simple, 1);
     let simple = rewriter.whole(path, from, 1)?.expr;
-    let cost =
-        |expr| (tree::count_steps(expr, &tree::is_costly), tree::count_steps(expr, &|_| true));
+    let cost = |expr| (tree::count_steps(expr, &tree::is_costly), tree::size(expr));
     (cost(&simple) < cost(path)).then_some(simple)
 }

@@ -46,6 +46,36 @@ impl Rewriter<'_, '_> {
         }
     }
 
+    /// Branches mostly have ancestors in common: `/a[b/c] | /a[d/c]` is `/a[b/c or d/c]`.
+    pub(super) fn shared_ancestors(
+        &mut self,
+        branches: &[Branch],
+        next: Move,
+    ) -> Option<Vec<Branch>> {
+        if next.is_positional() || !self.spend() || branches.iter().any(Branch::is_long) {
+            return None;
+        }
+        let mut shared: Vec<Branch> = Vec::new();
+        for branch in branches {
+            for mut found in self.ancestors(branch.clone(), next)?.into_iter().rev() {
+                let Some(twin) = shared.iter_mut().find(|it| it.differs_in_last_condition(&found))
+                else {
+                    shared.push(found);
+                    continue;
+                };
+                let (twin, found) = (twin.last_mut(), found.last_mut());
+                twin.layer = self.paths.join(twin.layer, found.layer);
+                let mut any = match twin.step.predicates.pop()? {
+                    Expr { kind: ExprKind::Or(any), .. } => any,
+                    one => vec![one],
+                };
+                tree::push_new(&mut any, found.step.predicates.pop()?);
+                twin.step.predicates.push(tree::joined(any, ExprKind::Or));
+            }
+        }
+        (shared.len() <= next.room).then_some(shared)
+    }
+
     fn ancestors(&mut self, mut branch: Branch, next: Move) -> Option<Vec<Branch>> {
         let (single, mut found, mut below) = (Move { room: 1, ..next }, Vec::new(), Vec::new());
         if next.axis == Axis::AncestorOrSelf {
@@ -183,7 +213,7 @@ fn is_upward(step: &Step) -> bool {
 /// Restates an expression for the parent of its context node; `None` if it needs the node itself.
 fn lift(expr: &mut Expr, lifts_ancestors: bool) -> Option<()> {
     let is_of_operands = matches!(
-        tree::standard_call(expr),
+        expr.standard_call(),
         Some((
             "not"
                 | "boolean"

@@ -35,7 +35,7 @@ impl<'e> Move<'e> {
         Move { axis, ..self }
     }
 
-    fn is_positional(self) -> bool {
+    pub fn is_positional(self) -> bool {
         self.predicates.iter().any(tree::is_positional)
     }
 
@@ -47,13 +47,18 @@ impl<'e> Move<'e> {
 /// `@*` stands for the attributes outside the xsi namespace.
 pub fn reach_outside_xsi(paths: &mut Paths, from: LayerId, axis: Axis, test: &NodeTest) -> LayerId {
     let reached = reach(paths, from, axis, test);
+    let nodes = outside_xsi(paths, paths.nodes(reached), axis, test);
+    paths.restrict(reached, nodes)
+}
+
+fn outside_xsi(paths: &mut Paths, nodes: SetId, axis: Axis, test: &NodeTest) -> SetId {
     if axis != Axis::Attribute || *test != ANY_NAME {
-        return reached;
+        return nodes;
     }
     let schema = paths.schema;
     let is_xsi = |&node: &NodeId| schema.name(node).is_some_and(|name| name.ns == uri::XSI);
-    let xsi = paths.intern(schema.set_of(paths.members(reached).filter(is_xsi)));
-    paths.without(reached, xsi)
+    let xsi = paths.intern(schema.set_of(paths.set(nodes).iter().filter(is_xsi)));
+    paths.difference(nodes, xsi)
 }
 
 fn reach(paths: &mut Paths, from: LayerId, axis: Axis, test: &NodeTest) -> LayerId {
@@ -94,6 +99,13 @@ impl Rewriter<'_, '_> {
         let moves = self.plan(steps);
         let mut longer = Vec::new();
         for (index, &next) in moves.iter().enumerate() {
+            if branches.len() > 1
+                && matches!(next.axis, Axis::Ancestor | Axis::AncestorOrSelf)
+                && let Some(shared) = self.shared_ancestors(&branches, Move { room, ..next })
+            {
+                branches = shared;
+                continue;
+            }
             // The names in `*/..` read better as alternatives in one predicate.
             let is_undone = matches!(next.axis, Axis::Child | Axis::Attribute)
                 && moves.get(index + 1).is_some_and(|after| after.axis == Axis::Parent);
@@ -131,7 +143,10 @@ impl Rewriter<'_, '_> {
         for index in (first_choice + 1..moves.len()).rev() {
             let next = moves[index];
             moves[index - 1].wanted = Filter::of(next.axis, next.test).and_then(|filter| {
-                let passing = self.paths.passing(filter);
+                let mut passing = self.paths.passing(filter);
+                if self.goal == Goal::Explicit {
+                    passing = outside_xsi(self.paths, passing, next.axis, next.test);
+                }
                 let wanted = next.wanted.map_or(passing, |it| self.paths.intersection(passing, it));
                 self.paths.sources(next.axis, wanted)
             });
@@ -146,7 +161,7 @@ impl Rewriter<'_, '_> {
         if useful == SetId::EMPTY {
             return;
         }
-        if !self.spend() || next.is_positional() {
+        if !self.spend() || branch.is_long() || next.is_positional() {
             return out.extend(self.keep(branch, next));
         }
         next.axis = self.narrowest_axis(from, next);
@@ -193,8 +208,11 @@ impl Rewriter<'_, '_> {
 
     /// Narrower tests than that of the move, which all of `nodes` still pass.
     fn specific_tests(&self, nodes: SetId, next: Move) -> Option<Vec<NodeTest>> {
-        let is_open = self.goal == Goal::Explicit && !next.is_named() && nodes != SetId::EMPTY;
-        if !is_open || !Filter::is_exact(next.axis, next.test) {
+        // The `node()` in a `//` is not one that the author wrote.
+        let is_on_the_way =
+            *next.test == ANY_NODE && next.axis == Axis::Child && next.wanted.is_some();
+        let is_open = (self.goal == Goal::Explicit || is_on_the_way) && !next.is_named();
+        if !is_open || nodes == SetId::EMPTY || !Filter::is_exact(next.axis, next.test) {
             return None;
         }
         let (schema, nodes, kind) =

@@ -10,9 +10,6 @@ use crate::syntax::{
 pub const ANY_NODE: NodeTest = NodeTest::Kind(KindTest::Node);
 pub const ANY_NAME: NodeTest = NodeTest::Name(NameTest::Any);
 
-/// A longer path is left alone, which bounds the recursion over it.
-const LONGEST_PATH: usize = 128;
-
 pub fn expr(kind: ExprKind) -> Expr {
     Expr { kind, range: TextRange::default() }
 }
@@ -37,15 +34,6 @@ pub fn call(function: &str, argument: Expr) -> Expr {
     let (local, ns) = (Atom::new(function), Some(Atom::new(uri::FN)));
     let name = QName { qualifier: Qualifier::None, local, ns, range: TextRange::default() };
     expr(ExprKind::Call { name: Box::new(name), arguments: vec![argument], arrow: false })
-}
-
-pub fn standard_call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
-    match &expr.kind {
-        ExprKind::Call { name, arguments, .. } if name.ns.is_some_and(|ns| ns == uri::FN) => {
-            Some((name.local.as_str(), arguments))
-        }
-        _ => None,
-    }
 }
 
 pub fn as_step(expr: &Expr) -> Option<&Step> {
@@ -88,7 +76,7 @@ pub fn is_navigation(expr: &Expr) -> bool {
 
 /// How many parts at the start of a path are navigation.
 pub fn navigating_parts(parts: &[Expr]) -> usize {
-    parts.iter().take(LONGEST_PATH).take_while(|part| is_navigation(part)).count()
+    parts.iter().take_while(|part| is_navigation(part)).count()
 }
 
 /// Whether the predicate may depend on where the node stands among those that it filters.
@@ -120,7 +108,7 @@ pub fn may_be_number(expr: &Expr) -> bool {
         ExprKind::Path(parts) => parts.last().is_none_or(may_be_number),
         ExprKind::Filter { base, .. } => may_be_number(base),
         _ => !matches!(
-            standard_call(expr),
+            expr.standard_call(),
             Some((
                 "not"
                     | "true"
@@ -204,6 +192,16 @@ pub fn count_steps(expr: &Expr, counts: &dyn Fn(&Step) -> bool) -> usize {
     let mut count = usize::from(as_step(expr).is_some_and(counts));
     expr.for_each_child(&mut |child| count += count_steps(child, counts));
     count
+}
+
+/// The steps, operators and values, however they are grouped.
+pub fn size(expr: &Expr) -> usize {
+    use ExprKind::{And, ContextItem, Filter, Or, Path, Union};
+    let only_groups =
+        matches!(expr.kind, And(_) | Or(_) | Union(_) | Path(_) | Filter { .. } | ContextItem);
+    let mut total = usize::from(!only_groups);
+    expr.for_each_child(&mut |child| total += size(child));
+    total
 }
 
 /// Whether the axis is recursive or reverse.

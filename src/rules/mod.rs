@@ -17,6 +17,7 @@ mod schematron_tests;
 mod shadowed_rule;
 #[cfg(test)]
 mod shop;
+mod simplifiable_path;
 mod spelling;
 mod syntax_error;
 #[cfg(test)]
@@ -71,6 +72,7 @@ pub static RULES: &[&Rule] = &[
     &dead_alternative::RULE,
     &unreachable_template::RULE,
     &shadowed_rule::RULE,
+    &simplifiable_path::RULE,
 ];
 
 /// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
@@ -138,6 +140,9 @@ fn check_program(
         tally = dead_steps::check(flow, &mut findings);
         unreachable_template::check(flow, &mut findings);
         refuted::check(flow, &mut findings);
+        if is_named(&simplifiable_path::RULE) {
+            simplifiable_path::check(flow, &mut findings);
+        }
     } else {
         refuted::check(&mut host::analyse(workspace, program, &refuted::ANY_XML), &mut findings);
     }
