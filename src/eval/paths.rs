@@ -225,12 +225,9 @@ impl<'s> Paths<'s> {
         }
     }
 
-    /// The layer that holds the parents of this one, where it was reached from there.
-    pub fn parent_link(&self, layer: LayerId) -> Option<LayerId> {
-        match self.origin(layer) {
-            Origin::ChildOf(above) => Some(above),
-            _ => None,
-        }
+    /// Whether the layer knows from which parents it was reached.
+    pub fn has_parent_link(&self, layer: LayerId) -> bool {
+        matches!(self.origin(layer), Origin::ChildOf(_))
     }
 
     pub fn restrict(&mut self, layer: LayerId, to: SetId) -> LayerId {

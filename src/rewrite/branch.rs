@@ -139,7 +139,7 @@ fn implies(links: &[Link], predicate: &Expr) -> bool {
                 && step.predicates.iter().all(is_asked)
         })
     };
-    let parts = tree::parts(predicate);
+    let parts = predicate.parts();
     parts.len() <= links.len() && parts.iter().zip(links).all(covers)
 }
 

@@ -104,7 +104,7 @@ impl Rewriter<'_, '_> {
                 if tree::is_navigation(left)
                     && matches!(right.kind, ExprKind::String(_) | ExprKind::Number(_)) =>
             {
-                let branches = self.path(tree::parts(left), from, self.inner_room);
+                let branches = self.path(left.parts(), from, self.inner_room);
                 if branches.is_empty() {
                     return Truth::Never;
                 }
@@ -112,7 +112,7 @@ impl Rewriter<'_, '_> {
                 Truth::When(tree::expr(ExprKind::Binary { operator: *operator, left, right }))
             }
             _ if tree::is_navigation(condition) => {
-                let branches = self.path(tree::parts(condition), from, self.inner_room);
+                let branches = self.path(condition.parts(), from, self.inner_room);
                 some(branches.into_iter().map(|branch| self.existence(branch)))
             }
             _ => Truth::When(self.value(condition, from)),

@@ -9,7 +9,7 @@ use crate::syntax::{Axis, Expr, ExprKind};
 impl Rewriter<'_, '_> {
     /// `None` for a path that selects nothing.
     pub(super) fn whole(&mut self, expr: &Expr, from: LayerId, room: usize) -> Option<Rewriting> {
-        let parts = tree::parts(expr);
+        let parts = expr.parts();
         let (known, rest) = match tree::navigating_parts(parts) {
             0 => return Some(Rewriting { expr: self.operands(expr, from), regular: None }),
             count => parts.split_at(count),
@@ -76,16 +76,16 @@ impl Rewriter<'_, '_> {
             ExprKind::Root => vec![Branch::new(Start::Root, self.paths.root)],
             ExprKind::Union(all) => {
                 let room = room.div_ceil(all.len().max(1));
-                all.iter().flat_map(|one| self.path(tree::parts(one), from, room)).collect()
+                all.iter().flat_map(|one| self.path(one.parts(), from, room)).collect()
             }
             ExprKind::Filter { base, predicates } => {
-                let branches = self.path(tree::parts(base), from, room);
+                let branches = self.path(base.parts(), from, room);
                 if predicates.iter().any(tree::is_positional) {
                     return self.filter(branches, predicates).into_iter().collect();
                 }
                 branches.into_iter().filter_map(|it| self.require_all(it, predicates)).collect()
             }
-            _ => self.path(tree::parts(expr), from, room),
+            _ => self.path(expr.parts(), from, room),
         }
     }
 
@@ -100,7 +100,7 @@ impl Rewriter<'_, '_> {
     /// A part in parentheses after the first, as in `a/(b | c)`.
     fn nested(&mut self, before: Vec<Branch>, part: &Expr) -> Vec<Branch> {
         let from = self.layer_of(&before);
-        let inner = self.path(tree::parts(part), from, self.inner_room);
+        let inner = self.path(part.parts(), from, self.inner_room);
         if inner.is_empty() {
             return inner;
         }

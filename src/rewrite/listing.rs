@@ -69,6 +69,8 @@ struct Stage {
     nodes: SetId,
     /// For a descent, the nodes that it may pass or end on.
     through: Option<SetId>,
+    /// Ways of different lengths share their last stages, so several can follow the document node.
+    may_be_first: bool,
 }
 
 /// A way that has been written up to `nodes`, and is in the stage with this index.
@@ -90,39 +92,37 @@ impl Listing<'_, '_> {
     fn stages(&mut self, end: LayerId) -> Vec<Stage> {
         let (mut stages, mut layer) = (Vec::new(), end);
         while !layer.is_empty() && layer != self.paths.root {
-            let nodes = self.paths.nodes(layer);
-            if let Some(parents) = self.paths.parent_link(layer) {
-                stages.push(Stage { nodes, through: None });
-                let (above, has_document) = (
-                    self.paths.along(layer, Axis::Parent),
-                    self.paths.set(nodes).contains(NodeId::DOCUMENT),
-                );
-                if has_document && stages.len() == 1 {
-                    self.add(String::new());
-                }
-                layer = self.paths.restrict(parents, self.paths.nodes(above));
+            let (nodes, mut through) = (self.paths.nodes(layer), None);
+            if self.paths.has_parent_link(layer) {
+                layer = self.paths.along(layer, Axis::Parent);
             } else {
                 let above = self.paths.ancestors_of(nodes);
-                let through = self.paths.union(nodes, above);
-                stages.push(Stage { nodes, through: Some(through) });
+                let on_the_way = self.paths.union(nodes, above);
                 let top = self.paths.loop_start(layer).unwrap_or(self.paths.root);
-                layer = self.paths.restrict(top, through);
+                (layer, through) = (self.paths.restrict(top, on_the_way), Some(on_the_way));
             }
+            stages.push(Stage { nodes, through, may_be_first: self.has_document(layer) });
         }
         stages.reverse();
         stages
     }
 
+    fn has_document(&self, layer: LayerId) -> bool {
+        self.paths.set(self.paths.nodes(layer)).contains(NodeId::DOCUMENT)
+    }
+
     /// `None` if there are more ways than are listed.
     fn list(&mut self, end: LayerId) -> Option<()> {
-        let stages = self.stages(end);
-        let document = self.paths.nodes(self.paths.root);
-        let mut pending = vec![Partial { text: String::new(), nodes: document, stage: 0 }];
+        let (stages, nodes) = (self.stages(end), self.paths.nodes(self.paths.root));
+        let may_start =
+            |&index: &usize| stages.get(index).map_or(self.has_document(end), |it| it.may_be_first);
+        let start = |stage| Partial { text: String::new(), nodes, stage };
+        let mut pending: Vec<_> = (0..=stages.len()).filter(may_start).map(start).collect();
         while let Some(partial) = pending.pop() {
             let first_new = pending.len();
             match stages.get(partial.stage) {
                 None => self.add(partial.text)?,
-                Some(&Stage { nodes, through: None }) => {
+                Some(&Stage { nodes, through: None, .. }) => {
                     let next = self.below(partial.nodes, nodes);
                     self.branch(
                         Partial { nodes: next, stage: partial.stage + 1, ..partial },
@@ -130,7 +130,7 @@ impl Listing<'_, '_> {
                         &mut pending,
                     );
                 }
-                Some(&Stage { nodes, through: Some(through) }) => {
+                Some(&Stage { nodes, through: Some(through), .. }) => {
                     let is_last = partial.stage + 1 == stages.len();
                     self.descend(partial, nodes, through, is_last, &mut pending);
                 }

@@ -185,7 +185,7 @@ impl Rewriter<'_, '_> {
 
     /// For `a[preceding-sibling::b/c]`, the step `b[c]` that `following-sibling::a` can go on from.
     pub(super) fn earlier_sibling(&self, branch: &Branch, condition: &Expr) -> Option<Step> {
-        let (first, rest) = tree::parts(condition).split_first()?;
+        let (first, rest) = condition.parts().split_first()?;
         let first = tree::as_step(first)
             .filter(|it| it.axis == Axis::PrecedingSibling && !tree::counts_positions(it))?;
         let axis = self.mirrorable_axis(branch).filter(|_| tree::is_navigation(condition))?;

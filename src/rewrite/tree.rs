@@ -43,14 +43,6 @@ pub fn as_step(expr: &Expr) -> Option<&Step> {
     }
 }
 
-/// What is no path is its own only part.
-pub fn parts(expr: &Expr) -> &[Expr] {
-    match &expr.kind {
-        ExprKind::Path(parts) => parts,
-        _ => std::slice::from_ref(expr),
-    }
-}
-
 pub fn into_parts(expr: Expr) -> Vec<Expr> {
     match expr.kind {
         ExprKind::Path(parts) => parts,

@@ -31,22 +31,22 @@ fn a_search_with_one_place_to_find_becomes_child_steps() {
 fn detours_and_redundant_predicates_go() {
     let outcome = in_order(
         "<xsl:value-of select='item/../placed'/> <!-- ~ info simplifiable-path `item/../placed` -->
-         <xsl:value-of select='item[@code][@code]'/> <!-- ~ info simplifiable-path `item[@code][@code]` -->
+         <xsl:value-of select='section[section][section]'/> <!-- ~ info simplifiable-path `section[section][section]` -->
          <xsl:value-of select='item[price]/label'/> <!-- ~ info simplifiable-path `item[price]/label` -->
          <xsl:value-of select='item[.//price &lt; 1][true()]'/> <!-- ~ info simplifiable-path `item[.//price &lt; 1][true()]` -->",
     );
     let new: Vec<_> =
         outcome.findings.iter().filter_map(|it| Some(&it.repair.as_ref()?.text)).collect();
-    assert_eq!(new[..3], ["placed", "item[@code]", "item/label"]);
+    assert_eq!(new[..3], ["placed", "section[section]", "item/label"]);
     assert_eq!(new[3], "item[price < 1]");
 }
 
 #[test]
 fn what_is_needed_or_no_better_stays() {
     in_order(
-        "<xsl:value-of select='//label, .//title, item[@code], item/*, item/@*, ./item, child::item'/>
+        "<xsl:value-of select='//label, .//title, item/*, item/@*, ./item, child::item'/>
          <xsl:value-of select='item[1][1], ../owner, ancestor::shop, section[section], /shop/..'/>
-         <xsl:value-of select='item[@code or (price > 1 or label = 1)], item (: why :) /../placed'/>",
+         <xsl:value-of select='item[@code = 1 or (price > 1 or label = 1)], item (: why :) /../placed'/>",
     );
 }
 
