@@ -100,6 +100,13 @@ fn a_dead_step_that_does_not_empty_the_result_proves_nothing() {
 }
 
 #[test]
+fn a_condition_must_be_true_but_any_other_value_counts() {
+    let (_, answers) = answers(&[AUCTION, "/site/x = 1", "not(/x)", "count(/x)", "0", "''"]);
+    let verdicts = field(&answers, "verdict");
+    assert_eq!((verdicts[0], &verdicts[1..]), ("unsatisfiable", &["satisfiable"; 4][..]));
+}
+
+#[test]
 fn what_cannot_be_read_is_invalid() {
     let (status, answers) = answers(&["/a[", "/p:a", "cuont(a)", "concat(a)"]);
     assert_eq!((status, field(&answers, "verdict")), (1, vec!["invalid"; 4]));

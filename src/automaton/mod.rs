@@ -20,6 +20,8 @@ mod tests;
 mod text;
 mod witness;
 
+pub use query::is_boolean;
+
 use self::formula::Formulas;
 use self::search::Search;
 use self::store::{Budget, Exhausted};
@@ -56,7 +58,7 @@ pub fn decide(schema: &Schema, expr: &Expr, version: Version) -> Decision {
         let mut search = Search::new(schema, &mut formulas, &query.sight, mode, Budget(BUDGET));
         match search.run(claim) {
             Ok(None) if mode == Mode::Possible => {
-                let reason = if query::is_boolean(expr) {
+                let reason = if is_boolean(expr) {
                     "it is false in every valid document"
                 } else {
                     "no valid document meets all its steps and conditions together"

@@ -14,7 +14,7 @@ use crate::host::{StaticContext, Workspace, names};
 use crate::rewrite::{self, Rewriting};
 use crate::rules::{self, Finding, Severity};
 use crate::source::Sources;
-use crate::syntax::{self, Expr, Reference};
+use crate::syntax::{self, Expr, ExprKind, Operator, Reference};
 use crate::{conflict, source};
 
 /// What reports call the text of the expression.
@@ -80,14 +80,17 @@ impl Decider<'_> {
         if let Err(end) = reach(paths, expr, Some(root)) {
             return self.dead_end(text, end);
         }
-        if let Some(conflict) = conflict::refute(paths, expr, root, version) {
+        let refute = |paths: &mut Paths, expr| {
+            is_empty_if_false(expr).then(|| conflict::refute(paths, expr, root, version))?
+        };
+        if let Some(conflict) = refute(paths, expr) {
             return Answer::of_conflict(conflict);
         }
         let Some(Rewriting { expr: rewritten, .. }) = self.rewrite(paths, expr) else {
             return self.dead_end(text, DeadEnd(expr.range));
         };
         if rewritten != *expr
-            && let Some(conflict) = conflict::refute(paths, &rewritten, root, version)
+            && let Some(conflict) = refute(paths, &rewritten)
         {
             return Answer::of_conflict(conflict);
         }
@@ -154,6 +157,26 @@ fn with_stack_for<T: Send>(
 
 fn undecided(problem: Problem) -> Box<Answer> {
     Box::new(Answer::new(Verdict::Unknown, problem.message))
+}
+
+/// The conflict rules take `0` and `''` for false, though a query that yields them selects something.
+fn is_empty_if_false(expr: &Expr) -> bool {
+    automaton::is_boolean(expr) || yields_nodes(expr)
+}
+
+fn yields_nodes(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Root | ExprKind::Step(_) | ExprKind::Union(_) => true,
+        ExprKind::Binary { operator, .. } => {
+            matches!(operator, Operator::Intersect | Operator::Except)
+        }
+        ExprKind::Path(parts) | ExprKind::Map(parts) => {
+            parts.iter().rfind(|it| it.kind != ExprKind::ContextItem).is_some_and(yields_nodes)
+        }
+        ExprKind::Filter { base, .. } => yields_nodes(base),
+        ExprKind::Sequence(items) => items.iter().all(yields_nodes),
+        _ => false,
+    }
 }
 
 fn calls_unknown_function(expr: &Expr) -> bool {
