@@ -66,9 +66,10 @@ fn table(title: &str, schemas: &[Schema; 4], work: impl Fn(&Schema, usize)) {
     for (elements, row) in ELEMENTS.iter().zip(times) {
         println!("{elements:>8} {}", row.map(|it| format!("{:>10.3}", it * 1e3)).join(" "));
     }
-    let by_steps = exponent(STEPS, times[ELEMENTS.len() - 1]);
-    let by_elements = exponent(ELEMENTS, times.map(|row| row[STEPS.len() - 1]));
-    println!("time grows as steps^{by_steps:.2} and elements^{by_elements:.2}\n");
+    let by_steps = times.map(|row| exponent(STEPS, row));
+    let by_elements = [0, 1, 2, 3].map(|at| exponent(ELEMENTS, times.map(|row| row[at])));
+    println!("exponent of steps, by row: {by_steps:.1?}");
+    println!("exponent of elements, by column: {by_elements:.1?}\n");
 }
 
 /// The slope of the least-squares line through the logarithms.
