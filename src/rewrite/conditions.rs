@@ -129,7 +129,9 @@ impl Rewriter<'_, '_> {
         if test != tree::ANY_NODE {
             all.insert(0, tree::step_expr(tree::step(Axis::Itself, test, Vec::new())));
         }
-        if !branch.links.is_empty() && !(self.goal == Goal::Simple && self.is_guaranteed(&branch)) {
+        let is_sure =
+            branch.links.is_empty() || (self.goal == Goal::Simple && self.is_guaranteed(&branch));
+        if !is_sure {
             all.push(branch.into_expr());
         }
         every(all.into_iter().map(Truth::When))
