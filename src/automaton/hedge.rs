@@ -66,7 +66,7 @@ pub struct Hedge<'a> {
     pub alphabet: Alphabet<'a>,
     pub models: Models,
     pub choices: Interner<Symbols>,
-    groups: FxHashMap<*const Group, ModelId>,
+    groups: FxHashMap<(*const Group, bool), ModelId>,
     contents: FxHashMap<(TypeId, Role), ModelId>,
     transitions: FxHashMap<State, Rc<[Transition]>>,
 }
@@ -245,23 +245,29 @@ impl<'a> Hedge<'a> {
         match &particle.term {
             Term::Leaf { nodes, .. } => self.leaf(nodes, Role::Plain, occurs),
             Term::Group(group) => {
-                let known = self.groups.get(&Arc::as_ptr(group)).copied();
-                let model = known.unwrap_or_else(|| self.group(group));
-                self.groups.insert(Arc::as_ptr(group), model);
+                let is_loop = occurs.max.is_none();
+                let key = (Arc::as_ptr(group), is_loop);
+                let known = self.groups.get(&key).copied();
+                let model = known.unwrap_or_else(|| self.group(group, is_loop));
+                self.groups.insert(key, model);
                 self.models.repeated(model, occurs)
             }
         }
     }
 
-    fn group(&mut self, group: &Group) -> ModelId {
+    /// The plain items of a choice become one leaf. In a loop, `a*` is as plain as `a?`.
+    fn group(&mut self, group: &Group, is_loop: bool) -> ModelId {
         let mut items = Vec::new();
         let mut plain_choices = Vec::new();
         for item in &group.items {
             match &item.term {
                 Term::Leaf { nodes, .. }
-                    if group.compositor == Compositor::Choice && item.occurs == Occurs::ONCE =>
+                    if group.compositor == Compositor::Choice
+                        && item.occurs.min <= 1
+                        && (is_loop || item.occurs.max == Some(1)) =>
                 {
                     plain_choices.extend_from_slice(nodes);
+                    items.extend((item.occurs.min == 0).then_some(Models::END));
                 }
                 _ => items.push(self.particle(item)),
             }

@@ -25,7 +25,7 @@ pub use query::is_boolean;
 use self::formula::Formulas;
 use self::search::Search;
 use self::store::{Budget, Exhausted};
-use self::witness::Witness;
+use self::witness::{Keys, Witness};
 use crate::schema::{Caveats, Schema};
 use crate::syntax::{Expr, Version};
 
@@ -67,10 +67,15 @@ pub fn decide(schema: &Schema, expr: &Expr, version: Version) -> Decision {
             }
             Ok(None) => {}
             Ok(Some(run)) => {
-                let witness = witness::build(&search, run).ok_or(Doubt::TooLarge);
-                match witness.and_then(|witness| confirm(witness, schema, expr, version)) {
-                    Ok(text) => return Decision::Satisfiable(text),
-                    Err(doubt) => doubts.push(doubt),
+                for keys in [Keys::Ignored, Keys::Distinct, Keys::Complete] {
+                    let witness = witness::build(&search, run, keys).ok_or(Doubt::TooLarge);
+                    match witness.and_then(|witness| confirm(witness, schema, expr, version)) {
+                        Ok(text) => return Decision::Satisfiable(text),
+                        Err(doubt) => doubts.push(doubt),
+                    }
+                    if doubts.last() != Some(&Doubt::IdentityConstraints) {
+                        break;
+                    }
                 }
             }
             Err(Exhausted) => doubts.push(Doubt::Budget),

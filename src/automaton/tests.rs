@@ -188,6 +188,17 @@ fn identifiers_are_unique_and_references_resolve() {
 }
 
 #[test]
+fn keys_are_present_and_distinct() {
+    let schema = load(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' maxOccurs='9'>\
+         <xs:complexType><xs:attribute name='k' type='xs:int'/></xs:complexType></xs:element>\
+         </xs:sequence></xs:complexType>\
+         <xs:key name='key'><xs:selector xpath='a'/><xs:field xpath='@k'/></xs:key></xs:element>",
+    );
+    check(&schema, Version::V1_0, "+ /r/a[3] \n + /r/a[@k][2] \n ? /r/a[@k = 1][2]");
+}
+
+#[test]
 fn an_assertion_is_avoided_or_named() {
     let schema = load(&root(
         "<xs:choice><xs:element name='a'><xs:complexType><xs:assert test='false()'/>\

@@ -7,6 +7,7 @@ use crate::schema::{
     Builtin, Constant, NodeId, NodeKind, Schema, Semantics, Solution, ValueTest, Variety,
     Whitespace, is_space, solve_untyped,
 };
+use crate::source::uri;
 use crate::syntax::Comparison;
 
 #[derive(Clone)]
@@ -94,6 +95,10 @@ pub fn of_leaf(schema: &Schema, symbol: Symbol, tests: &[ValueTest]) -> Option<T
         }
         Role::TypeName(name) => first_passing(tests, name.map(|name| name.local.as_str()))
             .or_else(|| Text::of(solve_untyped(tests)).or_else(by_type).map(Text::doubted)),
+        // Its type does not say that it lists pairs.
+        _ if symbol.name.is_some_and(|name| name.is(uri::XSI, "schemaLocation")) => {
+            first_passing(tests, ["urn:example example.xsd"]).or_else(by_type)
+        }
         _ if schema.kind(symbol.node) == NodeKind::Text => filled(),
         _ => by_type(),
     }

@@ -1,18 +1,32 @@
 //! From an accepting run to a document.
 
+use rustc_hash::FxHashMap;
+
 use super::alphabet::{Role, Symbol, fresh};
 use super::instance::{Element, Instance, Item};
 use super::search::{Answer, NodeRun, Run, Search};
 use super::store::Id;
 use super::text::{self, Text, equality};
 use crate::schema::{
-    Builtin, Caveats, Content, NodeId, NodeKind, Schema, Solution, ValueTest, Variety,
+    Builtin, Caveats, Content, NodeId, NodeKind, Schema, Solution, ValueTest, Variety, double_of,
 };
 use crate::source::{Atom, Name};
 
 /// Runs share their parts, so a document can be far larger than its run.
 const MAX_COST: u32 = 50_000;
 const MAX_DEPTH: usize = 200;
+/// The most values that are looked for, for one declaration.
+const MAX_DISTINCT: usize = 50;
+
+/// What to do about identity constraints, which the search does not see.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keys {
+    Ignored,
+    /// The nth nodes of all declarations get their nth values: keys differ, and references match.
+    Distinct,
+    /// As `Distinct`, and with the optional attributes, which may be fields of a key.
+    Complete,
+}
 
 pub struct Witness {
     pub instance: Instance,
@@ -21,18 +35,19 @@ pub struct Witness {
 }
 
 /// `None` if the document would be too large.
-pub fn build(search: &Search, top: Id<Answer>) -> Option<Witness> {
+pub fn build(search: &Search, top: Id<Answer>, keys: Keys) -> Option<Witness> {
     if search.answer(top).cost > MAX_COST {
         return None;
     }
-    let mut writer = Writer::new(search, None);
+    let mut writer = Writer::new(search, keys, None);
     let document = writer.list(Some(top)).next()?;
     let mut children = writer.children(document, 0)?;
     // References can be filled in only once an identifier is known.
     if writer.has_references {
-        let target = writer.identifiers.first().cloned();
-        writer = Writer::new(search, Some(target.clone().unwrap_or_else(|| "id1".to_owned())));
-        writer.lacks_identifier = target.is_none();
+        let lacks_identifier = writer.identifiers.is_empty();
+        let target = writer.target.or(writer.identifiers.into_iter().next());
+        writer = Writer::new(search, keys, target.or_else(|| Some("id1".to_owned())));
+        writer.lacks_identifier = lacks_identifier;
         children = writer.children(document, 0)?;
     }
     Some(Witness { instance: Instance { children }, caveats: writer.caveats })
@@ -42,6 +57,8 @@ struct Writer<'r> {
     search: &'r Search<'r>,
     schema: &'r Schema,
     caveats: Caveats,
+    keys: Keys,
+    values: FxHashMap<NodeId, Vec<String>>,
     identifiers: Vec<String>,
     has_references: bool,
     /// What references point to.
@@ -50,11 +67,13 @@ struct Writer<'r> {
 }
 
 impl<'r> Writer<'r> {
-    fn new(search: &'r Search<'r>, target: Option<String>) -> Writer<'r> {
+    fn new(search: &'r Search<'r>, keys: Keys, target: Option<String>) -> Writer<'r> {
         Writer {
             search,
             schema: search.schema,
             caveats: Caveats::empty(),
+            keys,
+            values: FxHashMap::default(),
             identifiers: Vec::new(),
             has_references: false,
             target,
@@ -109,12 +128,20 @@ impl<'r> Writer<'r> {
         for attribute in self.list(run.attributes) {
             self.add_attribute(&mut element, attribute)?;
         }
-        let own_type = self.schema.type_of(node)?;
+        let (own_type, keys) = (self.schema.type_of(node)?, self.keys);
         if self.lacks_identifier
             && let Some(used) = own_type.attributes.iter().find(|u| self.is_a(u.node, Builtin::Id))
         {
             element.attributes.push((self.schema.name(used.node)?, self.target.clone()?));
             self.lacks_identifier = false;
+        }
+        for used in own_type.attributes.iter().filter(|_| keys == Keys::Complete) {
+            let name = self.schema.name(used.node)?;
+            if element.attributes.iter().all(|(written, _)| *written != name)
+                && let Solution::Value(found) = self.schema.solve(used.node, &[])
+            {
+                element.attributes.push((name, self.value(used.node, &found, Vec::new())));
+            }
         }
         element.children = self.children(run, depth)?;
         if matches!(own_type.content, Content::Simple(_)) && !text_of(run).is_empty() {
@@ -177,14 +204,18 @@ impl<'r> Writer<'r> {
     fn value(&mut self, node: NodeId, found: &str, mut tests: Vec<ValueTest>) -> String {
         let is_identifier = self.is_a(node, Builtin::Id);
         let wanted = if is_identifier {
-            Some(format!("id{}", self.identifiers.len() + 1))
+            let target = self.target.clone().filter(|_| self.identifiers.is_empty());
+            target.or_else(|| Some(format!("id{}", self.identifiers.len() + 1)))
         } else if self.is_a(node, Builtin::IdRef) {
             self.has_references = true;
+            if self.target.is_none() && !tests.is_empty() {
+                self.target = found.split_ascii_whitespace().next().map(str::to_owned);
+            }
             self.target.clone()
         } else {
             None
         };
-        let Some(wanted) = wanted else { return found.to_owned() };
+        let Some(wanted) = wanted else { return self.distinct(node, found, tests) };
         let solve = |tests: &[ValueTest]| match self.schema.solve(node, tests) {
             Solution::Value(text) => Some(text),
             _ => None,
@@ -196,10 +227,22 @@ impl<'r> Writer<'r> {
         let value = value.unwrap_or_else(|| found.to_owned());
         if is_identifier {
             self.identifiers.push(value.clone());
-        } else if self.lacks_identifier || self.identifiers.is_empty() {
-            self.target = Some(value.clone());
         }
         value
+    }
+
+    fn distinct(&mut self, node: NodeId, found: &str, mut tests: Vec<ValueTest>) -> String {
+        let used = self.values.entry(node).or_default();
+        if self.keys == Keys::Ignored || used.len() >= MAX_DISTINCT {
+            return found.to_owned();
+        }
+        tests.extend(used.iter().map(|text| equality(text, false)));
+        let reading = |text: &str| double_of(text).ok_or_else(|| text.trim().to_owned());
+        let is_new = |text: &str| used.iter().all(|other| reading(other) != reading(text));
+        let value = Some(found.to_owned()).filter(|found| is_new(found));
+        let value = value.or_else(|| self.schema.find_value(node, &tests, is_new));
+        used.extend(value.clone());
+        value.unwrap_or_else(|| found.to_owned())
     }
 
     /// Whether the value, or each item of it, has this built-in type.

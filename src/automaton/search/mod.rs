@@ -26,7 +26,9 @@ use crate::schema::Schema;
 
 /// What an outstanding node is taken to cost. It exceeds the true cost, which makes the search
 /// finish what it has begun before it tries every other start.
-const COST_OF_EFFORT: u32 = 5;
+const COST_OF_EFFORT: u32 = 10;
+/// The same for a node that only the schema asks for.
+const COST_OF_REQUIRED: u32 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Goal {
@@ -45,6 +47,17 @@ struct Table {
     is_solved: bool,
     answers: Vec<Id<Answer>>,
     waiting: Vec<Waiter>,
+    /// The answers on the agenda.
+    offered: Vec<Id<Answer>>,
+    /// The goals that it has asked, each with the cost of what it needs beside that one.
+    asked: Vec<(Id<Table>, u32)>,
+}
+
+impl Table {
+    fn gains_from(&self, outside: u32) -> bool {
+        let worthwhile = if self.is_started { COST_OF_EFFORT / 2 } else { 0 };
+        !self.is_solved && outside.saturating_add(worthwhile) < self.outside
+    }
 }
 
 pub struct Answer {
@@ -83,6 +96,8 @@ enum Waiter {
 enum Task {
     Start(Id<Table>),
     Publish(Id<Table>, Id<Answer>),
+    /// With a lower cost for the rest of the document.
+    Hasten(Id<Table>, u32),
 }
 
 pub struct Search<'a> {
@@ -148,6 +163,7 @@ impl<'a> Search<'a> {
             match self.agenda.pop() {
                 Some((.., Task::Start(table))) => self.start(table)?,
                 Some((.., Task::Publish(table, answer))) => self.publish(table, answer)?,
+                Some((.., Task::Hasten(table, outside))) => self.hasten(table, outside)?,
                 None => return Ok(None),
             }
         }
@@ -165,7 +181,7 @@ impl<'a> Search<'a> {
         match goal {
             Goal::Siblings(state, claims) => {
                 let required = self.hedge.models.least(state.model);
-                required.saturating_mul(COST_OF_EFFORT).saturating_add(self.cost_of(claims))
+                required.saturating_mul(COST_OF_REQUIRED).saturating_add(self.cost_of(claims))
             }
             Goal::Node(symbols, claims) => {
                 let own = match self.hedge.choices[symbols][..] {
@@ -190,26 +206,55 @@ impl<'a> Search<'a> {
         let unused = Id::new(self.tables.len());
         let id = *self.goals.entry(goal).or_insert(unused);
         if id == unused {
-            let (answers, waiting) = (Vec::new(), Vec::new());
-            let (is_started, is_solved) = (false, false);
-            self.tables.push(Table { goal, outside, is_started, is_solved, answers, waiting });
-        }
-        let table = &mut self.tables[id.index()];
-        if id == unused || (outside < table.outside && !table.is_started) {
-            table.outside = outside;
+            self.tables.push(Table {
+                goal,
+                outside,
+                is_started: false,
+                is_solved: false,
+                answers: Vec::new(),
+                waiting: Vec::new(),
+                offered: Vec::new(),
+                asked: Vec::new(),
+            });
             self.schedule(outside.saturating_add(self.estimate(goal)), Task::Start(id));
+        } else if self.table(id).gains_from(outside) {
+            self.schedule(outside, Task::Hasten(id, outside));
         }
         id
     }
 
+    /// A document that is nearer to completion needs the goal, so its open tasks move up.
+    fn hasten(&mut self, id: Id<Table>, outside: u32) -> Result<(), Exhausted> {
+        let table = &mut self.tables[id.index()];
+        if !table.gains_from(outside) {
+            return Ok(());
+        }
+        table.outside = outside;
+        let (goal, offered) = (table.goal, std::mem::take(&mut table.offered));
+        if !table.is_started {
+            self.schedule(outside.saturating_add(self.estimate(goal)), Task::Start(id));
+        }
+        self.budget.spend(offered.len() + self.table(id).asked.len() / 4)?;
+        offered.into_iter().for_each(|answer| self.offer(id, answer));
+        for index in 0..self.table(id).asked.len() {
+            let (asked, beside) = self.table(id).asked[index];
+            let outside = outside.saturating_add(beside);
+            if self.table(asked).gains_from(outside) {
+                self.schedule(outside, Task::Hasten(asked, outside));
+            }
+        }
+        Ok(())
+    }
+
     /// `beside` is the cost of what the asking goal needs apart from this one.
     fn ask(&mut self, goal: Goal, asker: Id<Table>, beside: &[u32], waiter: Waiter) {
-        let outside = total(beside).saturating_add(self.table(asker).outside);
-        let id = self.table_of(goal, outside);
+        let beside = total(beside);
+        let id = self.table_of(goal, beside.saturating_add(self.table(asker).outside));
         let table = &mut self.tables[id.index()];
         self.ready.extend(table.answers.iter().map(|&answer| (waiter, answer)));
         if !table.is_solved {
             table.waiting.push(waiter);
+            self.tables[asker.index()].asked.push((id, beside));
         }
     }
 
@@ -221,17 +266,19 @@ impl<'a> Search<'a> {
     }
 
     fn propose(&mut self, table: Id<Table>, answer: Answer) {
-        if !self.is_known(table, answer.demands) {
-            self.answers.push(answer);
-            self.offer(table, Id::new(self.answers.len() - 1));
-        }
+        self.answers.push(answer);
+        self.offer(table, Id::new(self.answers.len() - 1));
     }
 
     fn offer(&mut self, table: Id<Table>, id: Id<Answer>) {
         let answer = self.answer(id);
+        if self.is_known(table, answer.demands) {
+            return;
+        }
         let priority =
             total(&[self.table(table).outside, answer.cost, self.cost_of(answer.demands)]);
         self.schedule(priority, Task::Publish(table, id));
+        self.tables[table.index()].offered.push(id);
     }
 
     fn publish(&mut self, id: Id<Table>, answer: Id<Answer>) -> Result<(), Exhausted> {

@@ -78,7 +78,6 @@ impl Search<'_> {
         let Attempt { table, symbols, target, branch, .. } = attempt;
         if let Some(rest) = self.siblings_goal(target, branch.next)
             && self.can_hold_inside(symbols, branch.inside)
-            && self.attempted.insert((attempt, false))
         {
             let beside = [self.estimate(rest), self.cost_of(branch.context)];
             self.ask(Goal::Node(symbols, branch.inside), table, &beside, Waiter::First(attempt));
@@ -87,11 +86,20 @@ impl Search<'_> {
 
     fn ask_rest(&mut self, attempt: Attempt, first: Id<Answer>) {
         let Attempt { table, target, branch, .. } = attempt;
-        if let Some(rest) = self.siblings_goal(target, branch.next)
-            && self.attempted.insert((attempt, true))
-        {
+        if let Some(rest) = self.siblings_goal(target, branch.next) {
             let beside = [self.answer(first).cost, self.cost_of(branch.context)];
             self.ask(rest, table, &beside, Waiter::Rest(attempt, first));
+        }
+    }
+
+    /// Goes on with an extended branch, and keeps the first node unless more is now asked of it.
+    fn retry(&mut self, old: Attempt, branch: Branch, first: Id<Answer>) {
+        let (attempt, keeps_first) =
+            (Attempt { branch, ..old }, branch.inside == old.branch.inside);
+        match (self.attempted.insert((attempt, keeps_first)), keeps_first) {
+            (true, true) => self.ask_rest(attempt, first),
+            (true, false) => self.ask_first(attempt),
+            (false, _) => {}
         }
     }
 
@@ -125,10 +133,10 @@ impl Search<'_> {
 
     pub(super) fn take_first(&mut self, old: Attempt, first: Id<Answer>) -> Result<(), Exhausted> {
         for &branch in self.meeting(old, first, Move::Parent)?.iter() {
-            if branch.inside == old.branch.inside {
-                self.ask_rest(Attempt { branch, ..old }, first);
+            if self.answer(first).demands == NO_CLAIMS {
+                self.ask_rest(old, first);
             } else {
-                self.ask_first(Attempt { branch, ..old });
+                self.retry(old, branch, first);
             }
         }
         Ok(())
@@ -141,10 +149,8 @@ impl Search<'_> {
         rest: Id<Answer>,
     ) -> Result<(), Exhausted> {
         for &branch in self.meeting(old, rest, Move::Previous)?.iter() {
-            if branch.inside != old.branch.inside {
-                self.ask_first(Attempt { branch, ..old });
-            } else if branch.next != old.branch.next {
-                self.ask_rest(Attempt { branch, ..old }, first);
+            if (branch.inside, branch.next) != (old.branch.inside, old.branch.next) {
+                self.retry(old, branch, first);
             } else {
                 let cost = total(&[self.answer(first).cost, self.answer(rest).cost]);
                 let run = Run::Siblings { first, rest };
