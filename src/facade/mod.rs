@@ -87,7 +87,7 @@ impl Schema {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Report, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|it| it.as_ref().to_owned()).collect();
-        self.lint(|sources, notes| project::discover(sources, &paths, notes))
+        self.lint(&paths, |sources, notes| project::discover(sources, &paths, notes))
     }
 
     /// Lints `text` as if it were saved at `path`, whose ending names the language.
@@ -98,18 +98,20 @@ impl Schema {
     /// If the text is larger than a file may be.
     pub fn lint_text(&self, path: impl AsRef<Path>, text: &str) -> Result<Report, Error> {
         let path = path.as_ref();
-        self.lint(|sources, _| add_text(sources, path, text).map(|()| vec![path.to_owned()]))
+        let paths = [path.to_owned()];
+        self.lint(&paths, |sources, _| add_text(sources, path, text).map(|()| paths.to_vec()))
     }
 
     fn lint(
         &self,
+        paths: &[PathBuf],
         files: impl FnOnce(&Sources, &mut Vec<Problem>) -> Result<Vec<PathBuf>, Problem> + Send,
     ) -> Result<Report, Error> {
         let (sources, mut notes) = (self.0.sources.fork(), Vec::new());
         let everything = Selection { only: vec![Selector::All], also: Vec::new() };
         let outcome = on_workers(&sources, || {
             let files = files(&sources, &mut notes)?;
-            Ok(project::lint(&sources, &files, &self.0.input, &everything, &mut notes))
+            Ok(project::lint(&sources, paths, files, &self.0.input, &everything, &mut notes))
         })?;
         Ok(Report::new(outcome, error::notes(notes, &sources), &sources))
     }

@@ -1,6 +1,6 @@
 //! Loads the catalogs and the schema.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Problem, SchemaOptions};
 use crate::host::StaticContext;
@@ -16,6 +16,7 @@ pub struct Input {
     /// Allows anything where none is given.
     pub schema: Schema,
     pub is_given: bool,
+    pub files: Vec<PathBuf>,
     pub context: StaticContext,
 }
 
@@ -31,6 +32,7 @@ impl Input {
         Ok(Input {
             catalog,
             is_given: given.is_some(),
+            files: options.files.clone(),
             schema: given.unwrap_or_else(schema::anything),
             context: options.context.with_predeclared(),
         })

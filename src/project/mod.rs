@@ -3,6 +3,7 @@
 mod discovery;
 mod input;
 mod options;
+mod privacy;
 pub mod query;
 mod run;
 mod selection;

@@ -2,15 +2,16 @@
 
 use std::cmp::Reverse;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::input::{load_catalog, load_schema};
-use super::{Input, Problem, SchemaOptions, Selection, discovery};
+use super::{Input, Problem, SchemaOptions, Selection, discovery, privacy};
 use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Coverage, Finding, Severity};
 use crate::schema::{self, Schema, SchemaProblem};
-use crate::source::Sources;
+use crate::source::{Sources, Territory, folder_of};
 use crate::xml::Catalog;
 
 #[derive(Debug)]
@@ -42,50 +43,72 @@ pub fn check(
     notes: &mut Vec<Problem>,
 ) -> Result<Outcome, Problem> {
     let catalog = load_catalog(sources, options, notes)?;
+    let mut scope = Scope::new(sources, &catalog, paths, &options.files);
     let (schema, workspace) = rayon::join(
         || load_schema(sources, &catalog, options),
         || {
-            discovery::discover(sources, paths, notes)
-                .map(|files| host::load(sources, &catalog, &files, &options.context))
+            scope.files = discovery::discover(sources, paths, notes)?;
+            Ok::<_, Problem>(host::load(sources, &scope.catalog, &scope.files, &options.context))
         },
     );
     let (mut workspace, schema) = (workspace?, schema?);
     workspace.input_uris = options.input_uris.clone();
     notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
-    let outcome = judge(sources, &catalog, &workspace, schema.as_ref(), selection, notes);
+    let outcome = judge(sources, &scope, &workspace, schema.as_ref(), selection, notes);
     std::mem::forget((workspace, schema));
     Ok(outcome)
 }
 
-/// Lints `files` against a schema that is loaded already, from `sources` or what they fork.
+/// Lints the `files` that `paths` name against a schema that is loaded already, from `sources` or what they fork.
 pub fn lint(
     sources: &Sources,
-    files: &[PathBuf],
+    paths: &[PathBuf],
+    files: Vec<PathBuf>,
     input: &Input,
     selection: &Selection,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
-    let workspace = host::load(sources, &input.catalog, files, &input.context);
+    let scope = Scope { files, ..Scope::new(sources, &input.catalog, paths, &input.files) };
+    let workspace = host::load(sources, &scope.catalog, &scope.files, &input.context);
     let given = input.is_given.then_some(&input.schema);
-    judge(sources, &input.catalog, &workspace, given, selection, notes)
+    judge(sources, &scope, &workspace, given, selection, notes)
+}
+
+/// The files to lint, and how far they may reach.
+struct Scope {
+    files: Vec<PathBuf>,
+    territory: Arc<Territory>,
+    catalog: Catalog,
+}
+
+impl Scope {
+    fn new(sources: &Sources, catalog: &Catalog, paths: &[PathBuf], schemas: &[PathBuf]) -> Scope {
+        let others = schemas.iter().map(|it| folder_of(it)).chain(catalog.folders());
+        let territory = Arc::new(Territory::new(sources, paths, others));
+        Scope { files: Vec::new(), catalog: catalog.confined_to(Arc::clone(&territory)), territory }
+    }
 }
 
 fn judge(
     sources: &Sources,
-    catalog: &Catalog,
+    Scope { files, territory, catalog }: &Scope,
     workspace: &Workspace,
     given: Option<&Schema>,
     selection: &Selection,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
-    let embedding = given.is_none().then(|| default_schema(sources, catalog, workspace, notes));
+    let mut own_notes = Vec::new();
+    let embedding =
+        given.is_none().then(|| default_schema(sources, catalog, workspace, &mut own_notes));
     let embedding = embedding.flatten();
-    notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
+    own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
     // Nothing says that other files of the run read what the XSDs with embedded rules describe.
     let schema_of = |module: &Module| given.or(embedding.as_ref().filter(|_| is_embedded(module)));
     let (mut findings, coverage) = rules::check(workspace, schema_of, &|it| selection.names(it));
     findings.retain(|finding| selection.shows(finding));
+    privacy::withhold(sources, territory, workspace, files, &mut findings, &mut own_notes);
+    notes.append(&mut own_notes);
     put_in_order(&mut findings, sources);
     let has_schema = given.is_some() || embedding.is_some();
     Outcome { findings, files: count_files(workspace), coverage, has_schema }

@@ -10,15 +10,16 @@ pub struct Limit {
 impl Limit {
     /// The error message, if `amount` is too much.
     pub fn check(self, amount: usize) -> Result<(), String> {
-        if amount <= self.max {
-            return Ok(());
-        }
-        Err(format!("the limit on {} ({} {}) is exceeded", self.name, self.max, self.unit))
+        if amount <= self.max { Ok(()) } else { Err(self.exceeded()) }
+    }
+
+    pub fn exceeded(self) -> String {
+        format!("the limit on {} ({} {}) is exceeded", self.name, self.max, self.unit)
     }
 }
 
 /// Also keeps every offset into decoded text within 32 bits.
-pub const FILE_SIZE: Limit = Limit { name: "file size", max: 256 << 20, unit: "bytes" };
+pub const FILE_SIZE: Limit = Limit { name: "file size", max: 32 << 20, unit: "bytes" };
 pub const ELEMENT_NESTING: Limit = Limit { name: "element nesting", max: 1000, unit: "levels" };
 pub const NAMESPACES: Limit = Limit { name: "namespaces in scope", max: 1000, unit: "prefixes" };
 /// Summed over the elements of a document that declare a namespace, since each keeps its own list.
@@ -30,4 +31,11 @@ pub const ENTITY_EXPANSION: Limit =
 pub const ENTITY_DEPTH: Limit = Limit { name: "entity depth", max: 64, unit: "levels" };
 pub const CONTENT_MODEL_NESTING: Limit =
     Limit { name: "content model nesting", max: 200, unit: "levels" };
+/// Bounds the recursion of every pass over instructions.
+pub const INSTRUCTION_NESTING: Limit =
+    Limit { name: "instruction nesting", max: 200, unit: "levels" };
+/// Of `include` and `extends`. Other modules are read in waves, and need no limit.
+pub const SCHEMATRON_DEPTH: Limit = Limit { name: "include depth", max: 100, unit: "levels" };
+pub const SCHEMATRON_EXPANSION: Limit =
+    Limit { name: "Schematron expansion", max: 64 << 20, unit: "bytes" };
 pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "levels" };

@@ -9,6 +9,7 @@ mod name;
 mod namespaces;
 mod paths;
 mod span;
+mod territory;
 #[cfg(test)]
 mod tests;
 
@@ -20,3 +21,4 @@ pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
 pub use paths::{join_path, normalize_path};
 pub use span::{FileId, Span, TextRange};
+pub use territory::{Territory, folder_of};

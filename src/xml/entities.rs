@@ -1,12 +1,13 @@
 //! Entity expansion, within limits.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::dtd::Dtd;
 use super::input::{Input, Origin, Reference};
 use super::{Catalog, XmlError, prolog};
-use crate::source::{Flavour, MappedText, SourceFile, Sources, Span, TextRange, limits};
+use crate::source::{Flavour, MappedText, SourceFile, Sources, Span, Territory, TextRange, limits};
 
 /// What a reference costs besides its text, so that empty entities are limited too.
 const REFERENCE_COST: usize = 32;
@@ -42,6 +43,8 @@ pub struct Expander<'s> {
     sources: &'s Sources,
     /// `None` where nothing external is to be read.
     catalog: Option<&'s Catalog>,
+    /// `None` where any file may be read.
+    territory: Option<&'s Territory>,
     pub xml_1_1: bool,
     /// The entities being expanded, by the address of their declaration.
     open: Vec<usize>,
@@ -50,7 +53,14 @@ pub struct Expander<'s> {
 
 impl<'s> Expander<'s> {
     pub fn new(sources: &'s Sources, catalog: Option<&'s Catalog>) -> Expander<'s> {
-        Expander { sources, catalog, xml_1_1: false, open: Vec::new(), spent: 0 }
+        Expander { sources, catalog, territory: None, xml_1_1: false, open: Vec::new(), spent: 0 }
+    }
+
+    /// For a document that may be a linted one.
+    pub fn of_document(file: &SourceFile, sources: &'s Sources, catalog: &'s Catalog) -> Self {
+        // What is outside itself was not written by the project, and is never quoted.
+        let territory = catalog.territory().filter(|it| !it.excludes(sources, &file.path));
+        Expander { territory, ..Expander::new(sources, Some(catalog)) }
     }
 
     pub fn spend(&mut self, bytes: usize, at: Span) -> Result<(), XmlError> {
@@ -90,6 +100,12 @@ impl<'s> Expander<'s> {
         let path = catalog
             .resolve_external(id.public.as_deref(), &id.system, &base.path)
             .map_err(|unresolved| missing(unresolved.message, unresolved.help))?;
+        let left = self.territory.filter(|it| it.excludes(self.sources, &path));
+        if left.is_some() && !holds_declarations(&self.sources.identity(&path)) {
+            let message = format!("`{}` lies outside the project, and is not read", id.system);
+            let help = "move it into the project, or map it in a catalog given with `--catalog`";
+            return Err(missing(message, Some(help.to_owned())));
+        }
         let file = self.sources.load(&path, Flavour::Xml).map_err(|error| {
             if self.sources.is_file(&path) {
                 Unloaded::Broken(error.into())
@@ -97,6 +113,9 @@ impl<'s> Expander<'s> {
                 missing(error.message, None)
             }
         })?;
+        if let Some(territory) = left {
+            territory.borrow(file.id);
+        }
         let start = prolog::text_declaration(Input::of(&file)).map_err(Unloaded::Broken)?;
         Ok((file, start))
     }
@@ -160,6 +179,11 @@ impl<'s> Expander<'s> {
         }
         Ok(end)
     }
+}
+
+/// Stylesheet libraries share their entities in such files.
+fn holds_declarations(path: &Path) -> bool {
+    path.extension().is_some_and(|it| ["ent", "dtd"].iter().any(|end| it.eq_ignore_ascii_case(end)))
 }
 
 pub fn needs_decoding(byte: u8) -> bool {

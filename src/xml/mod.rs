@@ -57,5 +57,5 @@ pub fn parse(
     sources: &Sources,
     catalog: &Catalog,
 ) -> Result<Document, XmlError> {
-    content::parse(file, entities::Expander::new(sources, Some(catalog)))
+    content::parse(file, entities::Expander::of_document(file, sources, catalog))
 }

@@ -17,19 +17,15 @@ use self::parameters::Parameters;
 use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
-use crate::source::{SourceFile, Span};
+use crate::source::{SourceFile, Span, limits};
 use crate::syntax::{self, Purpose, Version};
 use crate::xml::Element;
 
 const NAMESPACES: [&str; 2] =
     ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 
-/// The bytes of text to which one schema may expand.
-const EXPANSION_BUDGET: usize = 64 << 20;
-/// What an element counts for in that budget.
+/// What an element counts for in the limit on expansion.
 const ELEMENT_COST: usize = 128;
-/// How deep `include` and `extends` may nest.
-const MAX_DEPTH: usize = 100;
 
 /// The local name, if the element is one of Schematron.
 fn local_name(element: Element<'_>) -> Option<&'static str> {
@@ -67,7 +63,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         definitions: FxHashMap::default(),
         used: FxHashSet::default(),
         expanding: Vec::new(),
-        budget: EXPANSION_BUDGET,
+        budget: limits::SCHEMATRON_EXPANSION.max,
     };
     lowering.module.looks_like_main = is_schema;
     if is_embedded {
@@ -137,9 +133,9 @@ impl<'d> Lowering<'d> {
     fn finish(mut self) -> Module {
         if self.budget == 0 {
             self.module.is_whole = false;
-            let message = "this schema expands to too much text, and was checked only in part";
+            let message = limits::SCHEMATRON_EXPANSION.exceeded();
             let help = "look for includes, `extends` or parameters that repeat one another";
-            self.invalid(self.module.head, message.to_owned(), help.to_owned());
+            self.invalid(self.module.head, message, help.to_owned());
         }
         let mut module = self.module;
         // What could not be read may bind the prefixes.

@@ -46,6 +46,7 @@ impl<'d> Parameters<'d> {
             let result = result.get_or_insert_with(|| MappedText::empty_at(text.whole_span()));
             *budget = budget.saturating_sub(value.as_str().len());
             if *budget == 0 || result.as_str().len() > LONGEST_TEXT {
+                *budget = 0;
                 return None;
             }
             result.append(&text.slice(TextRange::new(copied, at)));

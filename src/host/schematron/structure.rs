@@ -1,8 +1,8 @@
 //! The top level of a schema: includes, prefixes, definitions and global declarations.
 
-use super::{Definition, ELEMENT_COST, Lowering, MAX_DEPTH, is_abstract, local_name, value};
+use super::{Definition, ELEMENT_COST, Lowering, is_abstract, local_name, value};
 use crate::host::{Declaration, Focus, Instruction, VariableRole};
-use crate::source::{Atom, Binding, Namespaces, uri};
+use crate::source::{Atom, Binding, Namespaces, limits, uri};
 use crate::syntax::Version;
 use crate::xml::{Attribute, Element};
 
@@ -200,8 +200,9 @@ impl<'d> Lowering<'d> {
         if self.expanding.contains(&target) {
             let message = format!("`{}` includes or extends itself", reference.value().trim());
             self.invalid(reference.value_span(), message, "remove one link of the cycle".into());
-        } else if self.expanding.len() >= MAX_DEPTH {
-            self.budget = 0;
+        } else if let Err(message) = limits::SCHEMATRON_DEPTH.check(self.expanding.len() + 1) {
+            self.is_fragment = true;
+            self.invalid(reference.value_span(), message, "shorten the chain".into());
         } else {
             self.expanding.push(target);
             lower(self);

@@ -3,13 +3,10 @@
 use std::rc::Rc;
 
 use super::Lowering;
-use crate::host::{Expression, Mode, Parsed};
-use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange};
+use crate::host::{Expression, Mode, Parsed, Problem, ProblemKind};
+use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange, limits};
 use crate::syntax::{Expr, ExprKind, Purpose, Version};
 use crate::xml::{Attribute, Element};
-
-/// Bounds the recursion here and in every later pass over instructions.
-const MAX_DEPTH: u16 = 200;
 
 #[derive(Clone)]
 pub(super) struct Site<'d> {
@@ -136,7 +133,9 @@ fn is_yes(text: &str) -> bool {
 impl Lowering {
     /// Applies the standard attributes of `element`. `None` where it is surely excluded.
     pub(super) fn enter<'d>(&mut self, element: Element<'d>, outer: &Site<'d>) -> Option<Site<'d>> {
-        if outer.depth >= MAX_DEPTH {
+        if let Err(message) = limits::INSTRUCTION_NESTING.check(usize::from(outer.depth) + 1) {
+            let kind = ProblemKind::Malformed { message, help: None };
+            self.module.problems.push(Problem { span: element.name_span(), kind });
             self.module.is_whole = false;
             return None;
         }

@@ -5,13 +5,14 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entities::Expander;
 use super::location::{Location, percent_decode};
 use super::{Element, XmlError, content};
-use crate::source::{FileId, Flavour, Sources, limits, uri};
+use crate::source::{FileId, Flavour, Sources, Territory, folder_of, limits, uri};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -22,9 +23,11 @@ type CatalogId = usize;
 pub struct Catalog {
     files: Vec<CatalogFile>,
     roots: Vec<CatalogId>,
+    /// Where linted files may take entities from. `None` for what the user has vouched for.
+    territory: Option<Arc<Territory>>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct CatalogFile {
     /// The `uri` and `system` families alike: users cannot know which a processor will ask.
     locations: Entries,
@@ -32,7 +35,7 @@ struct CatalogFile {
     next: Vec<CatalogId>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Entries {
     exact: Vec<(String, Location)>,
     rewrites: Vec<(String, Location)>,
@@ -75,6 +78,26 @@ impl Catalog {
             loader.catalog.roots.push(id);
         }
         Ok(loader.catalog)
+    }
+
+    /// The same mappings, for files that may not take text from beyond `territory`.
+    pub fn confined_to(&self, territory: Arc<Territory>) -> Catalog {
+        Catalog { files: self.files.clone(), roots: self.roots.clone(), territory: Some(territory) }
+    }
+
+    pub(super) fn territory(&self) -> Option<&Territory> {
+        self.territory.as_deref()
+    }
+
+    /// The folders that entries map into.
+    pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        let entries = self.files.iter().flat_map(|file| [&file.locations, &file.public_ids]);
+        let targets = entries.flat_map(|it| [&it.exact, &it.rewrites, &it.suffixes]).flatten();
+        targets.filter_map(|(_, target)| match target {
+            Location::File(path) => Some(folder_of(path)),
+            Location::Directory(path) => Some(path.clone()),
+            Location::Remote(_) => None,
+        })
     }
 
     /// The local file that `location`, written in the file `base`, stands for.
