@@ -28,9 +28,8 @@ pub struct Check {
     #[arg(long, value_name = "GLOB")]
     document: Vec<Glob>,
 
-    /// How to print the findings
-    #[arg(long, default_value = "pretty")]
-    format: Format,
+    #[command(flatten)]
+    output: Output,
 
     /// Report only these rules, with their infos; `all` names every rule
     #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
@@ -39,6 +38,25 @@ pub struct Check {
     /// Report these rules too, with their infos
     #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
     extend_select: Vec<Selector>,
+
+    /// List the expressions that could not be judged, and why
+    #[arg(long)]
+    show_unchecked: bool,
+}
+
+#[derive(Args)]
+struct Output {
+    /// How to print the findings
+    #[arg(long, default_value = "pretty")]
+    format: Format,
+
+    /// In pretty output, show every repeat of a cause in full
+    #[arg(long)]
+    no_fold: bool,
+
+    /// Count the findings by rule and by name, in place of showing them
+    #[arg(long)]
+    statistics: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -60,37 +78,50 @@ impl Format {
 
 impl Check {
     pub fn run(self, colour: Colour, sources: &Sources) -> Status {
-        let selection = Selection { only: self.select, also: self.extend_select };
+        let selection = Selection {
+            only: self.select,
+            also: self.extend_select,
+            unchecked: self.show_unchecked,
+        };
         let mut notes = Vec::new();
         let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
         let options = SchemaOptions { input_uris, ..self.schema.options() };
         let outcome = project::check(sources, &self.paths, &options, &selection, &mut notes);
 
-        let aside = self.format.layout(colour, &io::stderr());
+        let aside = self.output.format.layout(colour, &io::stderr());
         for note in &notes {
             terminal::print_aside(&Entry::note(note).render(aside, sources));
         }
         outcome
-            .and_then(|outcome| print(&outcome, self.format, colour, sources))
+            .and_then(|outcome| self.output.print(&outcome, colour, sources))
             .unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))
     }
 }
 
-fn print(
-    outcome: &Outcome,
-    format: Format,
-    colour: Colour,
-    sources: &Sources,
-) -> Result<Status, Problem> {
-    let closing_line = report::closing_line(outcome);
-    if format == Format::Json {
-        terminal::print_results(&report::json(outcome, sources))?;
-        terminal::print_aside(&closing_line);
-    } else {
-        let layout = format.layout(colour, &io::stdout());
-        terminal::print_results(
-            &(report::findings(&outcome.findings, layout, sources) + &closing_line),
-        )?;
+impl Output {
+    fn print(
+        &self,
+        outcome: &Outcome,
+        colour: Colour,
+        sources: &Sources,
+    ) -> Result<Status, Problem> {
+        let closing_line = report::closing_line(outcome);
+        if self.format == Format::Json {
+            terminal::print_results(&report::json(outcome, self.statistics, sources))?;
+            terminal::print_aside(&closing_line);
+        } else {
+            let layout = self.format.layout(colour, &io::stdout());
+            let findings = if self.statistics {
+                report::statistics(&outcome.findings)
+            } else if self.format == Format::Pretty && !self.no_fold {
+                report::folded(&outcome.findings, layout, sources)
+            } else {
+                report::findings(&outcome.findings, layout, sources)
+            };
+            let unchecked = outcome.unchecked.as_deref().unwrap_or_default();
+            let unchecked = report::unchecked(unchecked, layout, sources);
+            terminal::print_results(&(findings + &unchecked + &closing_line))?;
+        }
+        Ok(if outcome.is_clean() { Status::Clean } else { Status::Findings })
     }
-    Ok(if outcome.is_clean() { Status::Clean } else { Status::Findings })
 }

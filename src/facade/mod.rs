@@ -108,7 +108,7 @@ impl Schema {
         files: impl FnOnce(&Sources, &mut Vec<Problem>) -> Result<Vec<PathBuf>, Problem> + Send,
     ) -> Result<Report, Error> {
         let (sources, mut notes) = (self.0.sources.fork(), Vec::new());
-        let everything = Selection { only: vec![Selector::All], also: Vec::new() };
+        let everything = Selection { only: vec![Selector::All], ..Selection::default() };
         let outcome = on_workers(&sources, || {
             let files = files(&sources, &mut notes)?;
             Ok(project::lint(&sources, paths, files, &self.0.input, &everything, &mut notes))

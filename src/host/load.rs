@@ -160,7 +160,7 @@ impl Input {
             Ok(file) => file,
             Err(ReadError { span, message, not_found }) => {
                 let kind = if not_found {
-                    ProblemKind::MissingModule { message, help: None }
+                    ProblemKind::MissingModule { location: None, message, help: None }
                 } else {
                     ProblemKind::Malformed { message, help: None }
                 };
@@ -198,15 +198,20 @@ impl Input {
             None => Some(catalog.resolve(&import.location, &base.path)),
         };
         let missing = || ProblemKind::MissingModule {
+            location: None,
             message: "the import has no location".into(),
             help: None,
         };
-        let path = resolved.ok_or_else(missing)?.map_err(|unresolved| {
-            ProblemKind::MissingModule { message: unresolved.message, help: unresolved.help }
-        })?;
+        let path =
+            resolved.ok_or_else(missing)?.map_err(|unresolved| ProblemKind::MissingModule {
+                location: Some(import.location.to_string()),
+                message: unresolved.message,
+                help: unresolved.help,
+            })?;
         let input = Input::read(sources, &path, language);
         match &input.file {
             Err(error) if error.not_found => Err(ProblemKind::MissingModule {
+                location: Some(import.location.to_string()),
                 message: format!("cannot find the module `{}`", import.location),
                 help: Some(format!("there is no file `{}`", path.display())),
             }),

@@ -105,7 +105,7 @@ pub struct Problem {
 pub enum ProblemKind {
     Malformed { message: String, help: Option<String> },
     Syntax { message: String, help: Option<String> },
-    MissingModule { message: String, help: Option<String> },
+    MissingModule { location: Option<String>, message: String, help: Option<String> },
     UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::input::{load_catalog, load_schema};
 use super::{Input, Problem, SchemaOptions, Selection, discovery, privacy};
 use crate::host::{self, Language, Module, Workspace};
-use crate::rules::{self, Coverage, Finding, Severity};
+use crate::rules::{self, Checked, Coverage, Finding, Severity, Unchecked};
 use crate::schema::{self, Schema, SchemaProblem};
 use crate::source::{Sources, Territory, folder_of};
 use crate::xml::Catalog;
@@ -22,6 +22,8 @@ pub struct Outcome {
     pub files: usize,
     pub coverage: Coverage,
     pub has_schema: bool,
+    /// By path and position, if the selection asks for it.
+    pub unchecked: Option<Vec<Unchecked>>,
 }
 
 impl Outcome {
@@ -105,13 +107,19 @@ fn judge(
 
     // Nothing says that other files of the run read what the XSDs with embedded rules describe.
     let schema_of = |module: &Module| given.or(embedding.as_ref().filter(|_| is_embedded(module)));
-    let (mut findings, coverage) = rules::check(workspace, schema_of, &|it| selection.names(it));
+    let Checked { mut findings, coverage, mut unchecked } =
+        rules::check(workspace, schema_of, &|it| selection.names(it), selection.unchecked);
     findings.retain(|finding| selection.shows(finding));
     privacy::withhold(sources, territory, workspace, files, &mut findings, &mut own_notes);
     notes.append(&mut own_notes);
     put_in_order(&mut findings, sources);
+    if let Some(list) = &mut unchecked {
+        list.sort_by_cached_key(|it| {
+            (sources.get(it.span.file).path.clone(), it.span.start, it.span.end)
+        });
+    }
     let has_schema = given.is_some() || embedding.is_some();
-    Outcome { findings, files: count_files(workspace), coverage, has_schema }
+    Outcome { findings, files: count_files(workspace), coverage, has_schema, unchecked }
 }
 
 fn is_embedded(module: &Module) -> bool {

@@ -42,6 +42,8 @@ impl FromStr for Selector {
 pub struct Selection {
     pub only: Vec<Selector>,
     pub also: Vec<Selector>,
+    /// List the steps that could not be judged, too.
+    pub unchecked: bool,
 }
 
 impl Selection {

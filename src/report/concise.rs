@@ -1,15 +1,11 @@
 //! One line a diagnostic, in the form that editors and `grep` understand.
 
 use super::escape::one_line;
-use super::{Entry, Kind};
-use crate::source::{Position, Sources};
+use super::{Entry, Kind, place};
+use crate::source::Sources;
 
 pub fn render(entry: &Entry<'_>, sources: &Sources) -> String {
-    let place = entry.span.map_or_else(String::new, |span| {
-        let file = sources.get(span.file);
-        let Position { line, column } = file.position(span.start);
-        format!("{}:{line}:{column}: ", file.path.display())
-    });
+    let place = entry.span.map_or_else(String::new, |span| place(span, sources) + ": ");
     // A finding's first line of help is its repair. Help on the run itself is needed whole.
     let help = if matches!(entry.kind, Kind::Rule(_)) {
         entry.help.and_then(|h| h.lines().next())

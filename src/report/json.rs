@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::escape::steers_terminal;
 use super::severity_name;
+use super::statistics::{self, RuleCount};
 use crate::project::Outcome;
-use crate::rules::Finding;
+use crate::rules::{Finding, Unchecked};
 use crate::source::{Sources, Span};
 
 #[derive(Serialize)]
@@ -16,6 +17,27 @@ struct Report<'a> {
     version: u32,
     diagnostics: Vec<Diagnostic<'a>>,
     summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    statistics: Option<Vec<RuleCount<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchecked: Option<Vec<UncheckedExpression<'a>>>,
+}
+
+#[derive(Serialize)]
+struct UncheckedExpression<'a> {
+    #[serde(flatten)]
+    place: Place,
+    steps: Vec<UncheckedStep<'a>>,
+}
+
+#[derive(Serialize)]
+struct UncheckedStep<'a> {
+    #[serde(flatten)]
+    place: Place,
+    name: &'a str,
+    reason: &'static str,
+    message: &'static str,
+    help: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -25,6 +47,7 @@ struct Diagnostic<'a> {
     #[serde(flatten)]
     place: Place,
     message: &'a str,
+    subject: Option<&'a str>,
     help: Option<&'a str>,
     related: Vec<Related<'a>>,
 }
@@ -75,6 +98,7 @@ impl<'a> Diagnostic<'a> {
             severity: severity_name(finding.severity),
             place: Place::of(finding.span, sources),
             message: &finding.message,
+            subject: finding.subject.as_deref(),
             help: finding.help.as_deref(),
             related: related
                 .map(|label| Related {
@@ -86,9 +110,30 @@ impl<'a> Diagnostic<'a> {
     }
 }
 
-pub fn json(outcome: &Outcome, sources: &Sources) -> String {
+impl<'a> UncheckedExpression<'a> {
+    fn of(expression: &'a Unchecked, sources: &Sources) -> UncheckedExpression<'a> {
+        let steps = expression.steps.iter().map(|step| {
+            let wording = step.reason.wording();
+            UncheckedStep {
+                place: Place::of(step.span, sources),
+                name: &step.name,
+                reason: wording.code,
+                message: wording.message,
+                help: wording.help,
+            }
+        });
+        UncheckedExpression { place: Place::of(expression.span, sources), steps: steps.collect() }
+    }
+}
+
+pub fn json(outcome: &Outcome, with_statistics: bool, sources: &Sources) -> String {
     let report = Report {
         version: 1,
+        statistics: with_statistics.then(|| statistics::count(&outcome.findings)),
+        unchecked: outcome
+            .unchecked
+            .as_ref()
+            .map(|list| list.iter().map(|it| UncheckedExpression::of(it, sources)).collect()),
         diagnostics: outcome.findings.par_iter().map(|f| Diagnostic::of(f, sources)).collect(),
         summary: Summary {
             files: outcome.files,

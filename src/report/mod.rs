@@ -4,21 +4,26 @@ pub mod answer;
 mod concise;
 mod escape;
 mod excerpt;
+mod fold;
 mod json;
 mod pretty;
+mod statistics;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod unchecked;
 
 use rayon::prelude::*;
 
 pub use json::json;
+pub use statistics::table as statistics;
 pub use summary::closing_line;
+pub use unchecked::unchecked;
 
 use crate::project::Problem;
 use crate::project::query::Verdict;
 use crate::rules::{Finding, Label, Severity};
-use crate::source::{Sources, Span};
+use crate::source::{Position, Sources, Span};
 
 /// How a diagnostic is laid out for people.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +100,18 @@ impl<'a> Entry<'a> {
 
 pub fn findings(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
     findings.par_iter().map(|finding| Entry::finding(finding).render(layout, sources)).collect()
+}
+
+/// Like `findings`, with the repeats of one cause listed under its first finding.
+pub fn folded(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
+    fold::causes(findings).par_iter().map(|cause| cause.render(layout, sources)).collect()
+}
+
+/// `path:line:column`
+fn place(span: Span, sources: &Sources) -> String {
+    let file = sources.get(span.file);
+    let Position { line, column } = file.position(span.start);
+    format!("{}:{line}:{column}", file.path.display())
 }
 
 fn severity_name(severity: Severity) -> &'static str {

@@ -37,7 +37,7 @@ pub fn repeated(modules: &[Module]) -> Coverage {
     repeated
 }
 
-fn each_expression(module: &Module, mut visit: impl FnMut(&Expression)) {
+pub(super) fn each_expression(module: &Module, mut visit: impl FnMut(&Expression)) {
     for declaration in &module.declarations {
         walk::declaration(declaration, &mut |part| {
             if let Part::Expression(expression) = part {
@@ -48,7 +48,7 @@ fn each_expression(module: &Module, mut visit: impl FnMut(&Expression)) {
 }
 
 /// The steps that test for a name or a namespace; `*` and `text()` cannot be misspelt.
-fn each_name_test(expr: &Expr, visit: &mut dyn FnMut(&Step)) {
+pub(super) fn each_name_test(expr: &Expr, visit: &mut dyn FnMut(&Step)) {
     if let ExprKind::Step(step) = &expr.kind
         && Filter::of(step.axis, &step.test).is_none_or(Filter::tests_name)
     {

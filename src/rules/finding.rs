@@ -18,6 +18,8 @@ pub struct Finding {
     pub severity: Severity,
     pub span: Span,
     pub message: String,
+    /// The name that the finding is about, as it is written.
+    pub subject: Option<String>,
     /// A few words under the span.
     pub label: Option<String>,
     /// May hold several lines; the likely repair comes first.
@@ -47,6 +49,7 @@ impl Finding {
             severity,
             span,
             message,
+            subject: None,
             label: None,
             help: None,
             related: Vec::new(),

@@ -7,7 +7,7 @@ use super::{Finding, Label, Repair, Rule, Severity};
 use crate::conflict::{can_pass, value_tests};
 use crate::eval::{Paths, Probe, Traits};
 use crate::schema::{Constant, NodeId, ValueTest};
-use crate::syntax::{Comparison, Expr};
+use crate::syntax::{Comparison, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "impossible-value",
@@ -125,6 +125,8 @@ fn finding(
     let span = probe.expression.text.span(constant.range);
     let mut finding =
         Finding::new(&RULE, severity, span, format!("{names} is never {relation}`{constant}`"));
+    let is_number = matches!(constant.kind, ExprKind::Number(_));
+    finding.subject = (!is_number).then(|| constant.to_string());
     finding.label = Some("no valid value passes this test".to_owned());
     let mut allowed: Vec<String> =
         nodes.iter().filter_map(|&node| paths.schema.describe_values(node)).collect();

@@ -23,9 +23,9 @@ network: map an `http` location to a local copy in an XML catalog, and pass that
 };
 
 pub fn check(problem: &Problem) -> Option<Finding> {
-    let ProblemKind::MissingModule { message, help } = &problem.kind else { return None };
+    let ProblemKind::MissingModule { location, message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
-    Some(Finding { help: help.clone(), ..finding })
+    Some(Finding { subject: location.clone(), help: help.clone(), ..finding })
 }
 
 #[cfg(test)]

@@ -22,6 +22,7 @@ mod spelling;
 mod syntax_error;
 #[cfg(test)]
 mod testing;
+mod unchecked;
 mod undeclared_prefix;
 mod undefined_variable;
 mod unknown_function;
@@ -35,10 +36,12 @@ mod xquery_tests;
 
 pub use coverage::Coverage;
 pub use finding::{Finding, Label, Repair, Severity};
+pub use unchecked::{Reason, Unchecked};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use self::dead_steps::Tally;
+use self::dead_steps::{StepId, Tally};
 use crate::eval::Paths;
 use crate::host::names::{self, Kind, Unresolved};
 use crate::host::{self, Module, Part, Program, Workspace, walk};
@@ -75,6 +78,20 @@ pub static RULES: &[&Rule] = &[
     &simplifiable_path::RULE,
 ];
 
+pub struct Checked {
+    pub findings: Vec<Finding>,
+    pub coverage: Coverage,
+    /// In no particular order, if it was asked for.
+    pub unchecked: Option<Vec<Unchecked>>,
+}
+
+/// What the rules made of one program.
+struct Judged {
+    findings: Vec<Finding>,
+    tally: Tally,
+    obstacles: Vec<(StepId, Reason)>,
+}
+
 /// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
 ///
 /// `schema_of` gives the schema of the input of an entry module. A rule that gives only infos
@@ -83,24 +100,32 @@ pub fn check<'s>(
     workspace: &Workspace,
     schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
     is_named: &(dyn Fn(&Rule) -> bool + Sync),
-) -> (Vec<Finding>, Coverage) {
-    let on_schema = || -> Vec<(Vec<Finding>, Tally)> {
+    lists_unchecked: bool,
+) -> Checked {
+    let on_schema = || -> Vec<Judged> {
         let programs = workspace.programs.par_iter();
         let schema = |program: &Program| schema_of(workspace.module(*program.entries.first()?));
         programs
-            .map(|program| check_program(workspace, program, schema(program), is_named))
+            .map(|program| {
+                check_program(workspace, program, schema(program), is_named, lists_unchecked)
+            })
             .collect()
     };
     let (by_program, (mut findings, mut coverage)) =
         rayon::join(on_schema, || check_text(workspace));
     let mut tally = Tally::default();
-    for (found, seen) in by_program {
-        findings.extend(found);
-        tally.add(seen);
+    let mut obstacles = FxHashMap::default();
+    for judged in by_program {
+        findings.extend(judged.findings);
+        tally.add(judged.tally);
+        obstacles.extend(judged.obstacles);
     }
     tally.settle(&mut findings);
     coverage.steps_checked = tally.steps_checked();
-    (findings, coverage)
+    let has_schema = |module: &Module| schema_of(module).is_some();
+    let unchecked = lists_unchecked
+        .then(|| unchecked::list(&workspace.modules, &tally, &obstacles, has_schema));
+    Checked { findings, coverage, unchecked }
 }
 
 /// Only the rules about steps that select nothing. It stays on the calling thread.
@@ -133,7 +158,8 @@ fn check_program(
     program: &Program,
     schema: Option<&Schema>,
     is_named: &dyn Fn(&Rule) -> bool,
-) -> (Vec<Finding>, Tally) {
+    lists_unchecked: bool,
+) -> Judged {
     let (mut findings, mut tally) = (Vec::new(), Tally::default());
     let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));
     if let Some(flow) = &mut flow {
@@ -151,7 +177,8 @@ fn check_program(
         check_conditions(workspace.module(id), &mut logic, &mut findings);
         shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);
     }
-    (findings, tally)
+    let obstacles = flow.as_ref().filter(|_| lists_unchecked).map(unchecked::obstacles);
+    Judged { findings, tally, obstacles: obstacles.unwrap_or_default() }
 }
 
 /// The rules about tests and positions that the text alone settles.

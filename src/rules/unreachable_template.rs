@@ -125,6 +125,9 @@ fn finding(span: Span, mode: Mode, culprit: Option<&Application>) -> Finding {
     };
     let message = format!("no node that this template matches is processed in {}", words(mode));
     let mut finding = Finding::new(&RULE, Severity::Warning, span, message);
+    if let Mode::Named(name) = mode {
+        finding.subject = Some(name.local.to_string());
+    }
     finding.label = Some("never gets a node".to_owned());
     finding.help = Some(match (culprit, mode) {
         (Some(_), Mode::Named(name)) => {

@@ -50,7 +50,10 @@ pub fn report(
 
 pub fn finding(rule: &'static Rule, unresolved: &Unresolved<'_>, message: String) -> Finding {
     let severity = if unresolved.is_certain { Severity::Error } else { Severity::Warning };
-    with_other_uses(Finding::new(rule, severity, unresolved.span, message), &unresolved.other_uses)
+    let sigil = if unresolved.kind == Kind::Variable { "$" } else { "" };
+    let mut finding = Finding::new(rule, severity, unresolved.span, message);
+    finding.subject = Some(format!("{sigil}{}", spell(unresolved.name, unresolved)));
+    with_other_uses(finding, &unresolved.other_uses)
 }
 
 /// Makes one finding stand for every use of a name in a file.

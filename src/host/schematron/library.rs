@@ -143,7 +143,11 @@ impl Library {
         let span = href.value_span();
         let missing = |Failure { message, help }| Problem {
             span,
-            kind: ProblemKind::MissingModule { message, help },
+            kind: ProblemKind::MissingModule {
+                location: Some(href.value().to_owned()),
+                message,
+                help,
+            },
         };
         let not_found = || missing(not_found(href.value(), None));
         let file = self.targets.get(&span).ok_or_else(not_found)?.clone().map_err(missing)?;

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effect::Dead;
 use crate::eval::{Filter, Observation, Outcome, Paths};
+use crate::host::Module;
 use crate::rules::Finding;
 use crate::source::Span;
 use crate::syntax::{Expression, Step};
@@ -13,43 +14,59 @@ pub fn place(expression: &Expression, step: &Step) -> Span {
     expression.text.tail_span(step.head)
 }
 
+/// One name test of the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StepId {
+    /// The address of a step that is written once and used once.
+    Single(usize),
+    /// The place of one that may have several instances.
+    Shared(Span),
+}
+
+impl StepId {
+    pub fn of(module: &Module, expression: &Expression, step: &Step) -> StepId {
+        if module.language.is_schematron() {
+            StepId::Shared(place(expression, step))
+        } else {
+            StepId::Single(std::ptr::from_ref(step).addr())
+        }
+    }
+}
+
 /// What the programs of a run saw of the text that they may share.
 #[derive(Default)]
 pub struct Tally {
-    /// Name tests that were judged, of those that are written once and used once.
-    single: usize,
-    judged: FxHashSet<Span>,
+    /// Name tests that were held against the schema.
+    judged: FxHashSet<StepId>,
     /// Not dead in some instance.
     spared: FxHashSet<Span>,
 }
 
 impl Tally {
-    pub(super) fn count(&mut self, seen: &Observation, may_repeat: bool) {
-        if matches!(seen.filter, Filter::Kind(_)) {
-            return;
-        }
-        if may_repeat {
-            self.judged.insert(place(seen.expression, seen.step));
-        } else {
-            self.single += 1;
+    pub(super) fn count(&mut self, module: &Module, seen: &Observation) {
+        if !matches!(seen.filter, Filter::Kind(_)) {
+            self.judged.insert(StepId::of(module, seen.expression, seen.step));
         }
     }
 
+    pub fn is_judged(&self, step: StepId) -> bool {
+        self.judged.contains(&step)
+    }
+
     pub fn add(&mut self, other: Tally) {
-        self.single += other.single;
         self.judged.extend(other.judged);
         self.spared.extend(other.spared);
     }
 
     pub fn steps_checked(&self) -> usize {
-        self.single + self.judged.len()
+        self.judged.len()
     }
 
     /// Drops the findings on steps that another program found alive, or reported already.
     pub fn settle(&self, findings: &mut Vec<Finding>) {
         let mut reported = FxHashSet::default();
         findings.retain(|it| {
-            let is_on_shared_step = self.judged.contains(&it.span)
+            let is_on_shared_step = self.is_judged(StepId::Shared(it.span))
                 && super::CLAIMS.iter().any(|(rule, _)| rule.name == it.rule.name);
             !is_on_shared_step || (!self.spared.contains(&it.span) && reported.insert(it.span))
         });

@@ -11,16 +11,16 @@ pub use self::describe::nodes as describe_nodes;
 use self::effect::Dead;
 pub use self::effect::{always_trips, effect_of_falsehood};
 use self::instances::Instances;
-pub use self::instances::{Tally, place};
+pub use self::instances::{StepId, Tally, place};
 use self::suggest::{Hint, Suggestion};
 use super::{
     Finding, Label, Repair, Rule, Severity, dead_alternative, impossible_step, unknown_name,
 };
-use crate::eval::{Filter, Observation, Outcome, Paths, Traits};
+use crate::eval::{Filter, Observation, Outcome, Paths, Traits, principal_kind};
 use crate::host::{Flow, Module};
 use crate::schema::NodeKind;
 use crate::source::{Span, uri};
-use crate::syntax::{Axis, ExprKind, Expression, Purpose};
+use crate::syntax::{Axis, ExprKind, Expression, Purpose, Step};
 
 /// How much of a step's context is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,18 +74,23 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
         let observations = instances.as_ref().map_or(observations, |it| &it.merged);
         let mut verdicts = Vec::new();
         for seen in observations {
-            if seen.expression.is_tentative && seen.outcome == Outcome::Missing {
+            if seen.expression.is_tentative {
                 continue;
             }
-            if matches!(seen.outcome, Outcome::Live | Outcome::Declared) {
-                tally.count(seen, may_repeat);
-            } else if seen.outcome == Outcome::Missing
-                && let Some(step) = DeadStep::new(paths, *seen)
-            {
-                tally.count(seen, may_repeat);
-                if step.is_near_miss || !is_placeholder(seen, &flow.empty_defaults) {
-                    verdicts.extend(step.judge());
+            let is_judged = match seen.outcome {
+                Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
+                Outcome::Constructed => false,
+                Outcome::Missing => {
+                    let verdict = DeadStep::new(paths, *seen).and_then(DeadStep::judge);
+                    let is_claimed = verdict.is_some();
+                    verdicts.extend(verdict.filter(|it| {
+                        it.step.is_near_miss || !is_placeholder(seen, &flow.empty_defaults)
+                    }));
+                    is_claimed
                 }
+            };
+            if is_judged {
+                tally.count(module, seen);
             }
         }
         if let Some(instances) = &instances {
@@ -95,6 +100,28 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
         findings.extend(verdicts.iter().map(|verdict| verdict.finding(paths)));
     }
     tally
+}
+
+/// Whether a slip in this name, which the schema has, would have been reported.
+fn would_show_a_slip(paths: &Paths, seen: &Observation) -> bool {
+    let context = seen.context;
+    if seen.filter.spelling().is_none() {
+        return context.is_certain() && !seen.is_admitted;
+    }
+    // In a copy of unknown parts of the input, near misses are sought among all declared names.
+    let is_any_copy = context.nodes.is_empty() && context.has(Traits::COPIED | Traits::RENAMED);
+    seen.outcome == Outcome::Live || is_any_copy || is_in_schema_namespace(paths, seen.filter)
+}
+
+fn is_in_schema_namespace(paths: &Paths, filter: Filter) -> bool {
+    matches!(filter, Filter::Named(_, name)
+        if !name.ns.is_empty() && name.ns != uri::XML && paths.schema.defines(name.ns))
+}
+
+/// The step's test as it is written, with `@` for an attribute.
+pub fn written(step: &Step) -> String {
+    let sign = if principal_kind(step.axis) == NodeKind::Attribute { "@" } else { "" };
+    format!("{sign}{}", step.test)
 }
 
 /// Adds what follows for the rules and assertions, and demotes the deliberate ones.
@@ -140,8 +167,7 @@ impl<'w> DeadStep<'w> {
             } else {
                 Knowledge::Guessed
             };
-        let is_in_schema_namespace = matches!(seen.filter, Filter::Named(_, name)
-            if !name.ns.is_empty() && name.ns != uri::XML && schema.defines(name.ns));
+        let is_in_schema_namespace = is_in_schema_namespace(paths, seen.filter);
         let is_undeclared = match seen.filter {
             Filter::Named(kind, name) => !schema.declares(name, kind),
             Filter::Local(..) => paths.declared(seen.filter) == crate::eval::SetId::EMPTY,
@@ -229,6 +255,7 @@ impl Verdict<'_> {
             message = format!("{message}, {link} {effect}");
         }
         let mut finding = Finding::new(self.rule, self.severity, step.span(), message);
+        finding.subject = Some(written(step.seen.step));
         finding.label = Some(describe::consequence(step).to_owned());
         let advice = step.suggestion.as_ref().map(|suggestion| suggestion.advice.clone());
         let help: Vec<String> = advice.into_iter().chain(describe::allowed(paths, step)).collect();

@@ -139,6 +139,7 @@ impl Cause<'_> {
             (None, None) => (first, format!("the first of {count} steps that find nothing")),
         };
         let mut finding = Finding::new(worst.rule, worst.severity, span, message);
+        finding.subject = Some(format!("Q{{{}}}*", bound.uri));
         finding.label = Some(label);
         finding.help = Some(self.advice());
         if bound.declared_at.is_some() && !meant.is_empty() && captured.is_none() {

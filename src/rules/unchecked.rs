@@ -1,0 +1,172 @@
+//! The steps that could not be judged, and why.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::coverage::{each_expression, each_name_test};
+use super::dead_steps::{StepId, Tally, place, written};
+use crate::eval::{Filter, Observation, Outcome, Traits};
+use crate::host::{Flow, Module};
+use crate::source::Span;
+use crate::syntax::{Expression, Step};
+
+/// An expression with at least one step that was not judged.
+#[derive(Clone, Debug)]
+pub struct Unchecked {
+    pub span: Span,
+    pub steps: Vec<UncheckedStep>,
+}
+
+#[derive(Clone, Debug)]
+pub struct UncheckedStep {
+    pub span: Span,
+    pub name: String,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    NoSchema,
+    UndeclaredPrefix,
+    Conditional,
+    NotEvaluated,
+    AfterDeadStep,
+    ConstructedName,
+    Updated,
+    Wildcard,
+    OtherDocument,
+    UnknownCaller,
+    TemporaryTree,
+    GuessedContext,
+}
+
+pub struct Wording {
+    /// For programs.
+    pub code: &'static str,
+    pub message: &'static str,
+    pub help: Option<&'static str>,
+}
+
+impl Reason {
+    pub fn wording(self) -> Wording {
+        let (code, message, help) = match self {
+            Reason::NoSchema => (
+                "no-schema",
+                "there is no schema for this file",
+                Some("name the input's schema with `--schema FILE`"),
+            ),
+            Reason::UndeclaredPrefix => {
+                ("undeclared-prefix", "the prefix is not declared", Some("declare the prefix"))
+            }
+            Reason::Conditional => (
+                "conditional",
+                "the code may be left out, or be meant for another processor",
+                Some(
+                    "look for an undecided `use-when`, a later `version`, or an abstract pattern or rule that nothing uses",
+                ),
+            ),
+            Reason::NotEvaluated => {
+                ("not-evaluated", "the analysis does not follow this code", None)
+            }
+            Reason::AfterDeadStep => (
+                "after-dead-step",
+                "no node gets here, because an earlier step or the caller selects nothing",
+                Some("repair that step first"),
+            ),
+            Reason::ConstructedName => {
+                ("constructed-name", "the program constructs nodes of this name", None)
+            }
+            Reason::Updated => ("updated", "updates may have changed the tree", None),
+            Reason::Wildcard => (
+                "wildcard",
+                "a wildcard of the schema leaves the content open",
+                Some("add the schema of that content with another `--schema FILE`"),
+            ),
+            Reason::OtherDocument => (
+                "other-document",
+                "the context may come from another document or an extension",
+                Some("if that document follows the schema, name its URI with `--document GLOB`"),
+            ),
+            Reason::UnknownCaller => (
+                "unknown-caller",
+                "the context comes from outside: an uncalled template, function or mode, or a parameter",
+                Some("check the calling module in the same run"),
+            ),
+            Reason::TemporaryTree => {
+                ("temporary-tree", "the context may be a temporary tree", None)
+            }
+            Reason::GuessedContext => (
+                "guessed-context",
+                "the context is only inferred, and the test spells out no one name",
+                None,
+            ),
+        };
+        Wording { code, message, help }
+    }
+
+    /// What is in the way if the step is not judged. Of several things, the one a user can change.
+    fn of(seen: &Observation) -> Reason {
+        let context = seen.context;
+        let is_inside_wildcard = context.traits.contains(Traits::FOREIGN | Traits::DETACHED)
+            && !context.has(Traits::TREE);
+        if seen.outcome == Outcome::Constructed {
+            Reason::ConstructedName
+        } else if context.has(Traits::GHOST) {
+            Reason::AfterDeadStep
+        } else if context.has(Traits::EDITED) {
+            Reason::Updated
+        } else if is_inside_wildcard || (seen.is_admitted && !context.has(Traits::OPEN)) {
+            Reason::Wildcard
+        } else if context.has(Traits::FOREIGN) {
+            Reason::OtherDocument
+        } else if context.has(Traits::UNKNOWN) {
+            Reason::UnknownCaller
+        } else if context.has(Traits::TREE) {
+            Reason::TemporaryTree
+        } else {
+            Reason::GuessedContext
+        }
+    }
+}
+
+/// For each step that a flow observed, what would keep it from being judged.
+pub(super) fn obstacles(flow: &Flow) -> Vec<(StepId, Reason)> {
+    let by_module = flow.observations.iter().flat_map(|(module, observations)| {
+        let id = |seen: &Observation| StepId::of(module, seen.expression, seen.step);
+        observations.iter().map(move |seen| (id(seen), Reason::of(seen)))
+    });
+    by_module.collect()
+}
+
+/// Every name test that `tally` does not count, once.
+pub(super) fn list(
+    modules: &[Module],
+    tally: &Tally,
+    obstacles: &FxHashMap<StepId, Reason>,
+    has_schema: impl Fn(&Module) -> bool,
+) -> Vec<Unchecked> {
+    let mut listed = FxHashSet::default();
+    let mut by_expression: FxHashMap<Span, Vec<UncheckedStep>> = FxHashMap::default();
+    for module in modules {
+        let reason = |expression: &Expression, step: &Step, id| match obstacles.get(&id) {
+            None if !has_schema(module) => Reason::NoSchema,
+            _ if expression.is_tentative => Reason::Conditional,
+            Some(&reason) => reason,
+            None if Filter::of(step.axis, &step.test).is_none() => Reason::UndeclaredPrefix,
+            None => Reason::NotEvaluated,
+        };
+        each_expression(module, |expression| {
+            each_name_test(&expression.tree, &mut |step| {
+                let id = StepId::of(module, expression, step);
+                if !tally.is_judged(id) && listed.insert(id) {
+                    let steps = by_expression.entry(expression.text.whole_span()).or_default();
+                    steps.push(UncheckedStep {
+                        span: place(expression, step),
+                        name: written(step),
+                        reason: reason(expression, step, id),
+                    });
+                }
+            });
+        });
+    }
+    by_expression.into_iter().map(|(span, steps)| Unchecked { span, steps }).collect()
+}
