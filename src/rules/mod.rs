@@ -111,8 +111,11 @@ pub fn check<'s>(
             })
             .collect()
     };
-    let (by_program, (mut findings, mut coverage)) =
-        rayon::join(on_schema, || check_text(workspace));
+    // The flow of a program is serial, so all that can do without it runs beside it.
+    let on_text = || rayon::join(|| check_text(workspace), || check_all_conditions(workspace));
+    let (by_program, ((mut findings, mut coverage), on_conditions)) =
+        rayon::join(on_schema, on_text);
+    findings.extend(on_conditions);
     let mut tally = Tally::default();
     let mut obstacles = FxHashMap::default();
     for judged in by_program {
@@ -172,32 +175,37 @@ fn check_program(
     } else {
         refuted::check(&mut host::analyse(workspace, program, &refuted::ANY_XML), &mut findings);
     }
-    let mut logic = Paths::new(&refuted::ANY_XML);
     for &id in &program.modules {
-        check_conditions(workspace.module(id), &mut logic, &mut findings);
         shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);
     }
     let obstacles = flow.as_ref().filter(|_| lists_unchecked).map(unchecked::obstacles);
     Judged { findings, tally, obstacles: obstacles.unwrap_or_default() }
 }
 
+fn check_all_conditions(workspace: &Workspace) -> Vec<Finding> {
+    let logic = || Paths::new(&refuted::ANY_XML);
+    workspace.modules.par_iter().map_init(logic, check_conditions).flatten_iter().collect()
+}
+
 /// The rules about tests and positions that the text alone settles.
-fn check_conditions(module: &Module, logic: &mut Paths, findings: &mut Vec<Finding>) {
+fn check_conditions(logic: &mut Paths, module: &Module) -> Vec<Finding> {
     fn visit(expr: &Expr, check: &mut dyn FnMut(&Expr)) {
         check(expr);
         expr.for_each_child(&mut |child| visit(child, check));
     }
+    let mut findings = Vec::new();
     for declaration in &module.declarations {
         walk::declaration(declaration, &mut |part| match part {
             Part::Expression(expression) if !expression.is_tentative => {
                 visit(&expression.tree, &mut |expr| {
-                    constant_condition::check(logic, expression, expr, findings);
-                    impossible_position::check_text(expression, expr, findings);
+                    constant_condition::check(logic, expression, expr, &mut findings);
+                    impossible_position::check_text(expression, expr, &mut findings);
                 })
             }
             _ => {}
         });
     }
+    findings
 }
 
 fn check_name(unresolved: &Unresolved<'_>) -> Option<Finding> {
