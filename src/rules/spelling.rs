@@ -12,9 +12,9 @@ pub enum Slip {
 
 /// `None` where the names are too far apart for their length.
 pub fn slip(written: &str, meant: &str) -> Option<Slip> {
-    let (length, other_length) = (written.chars().count(), meant.chars().count());
+    let ((length, letters), (other_length, other_letters)) = (sketch(written), sketch(meant));
     // An edit changes at most two members of the set of letters, which is far cheaper to compare.
-    if length.abs_diff(other_length) > 2 || (letters(written) ^ letters(meant)).count_ones() > 4 {
+    if length.abs_diff(other_length) > 2 || (letters ^ other_letters).count_ones() > 4 {
         return None;
     }
     match strsim::damerau_levenshtein(&written.to_lowercase(), &meant.to_lowercase()) {
@@ -25,8 +25,11 @@ pub fn slip(written: &str, meant: &str) -> Option<Slip> {
     }
 }
 
-fn letters(name: &str) -> u128 {
-    name.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
+/// The number of characters, and the set of the ASCII ones, in which both cases share a bit.
+fn sketch(name: &str) -> (usize, u64) {
+    let bit = |byte: u8| u64::from(byte.is_ascii()) << ((byte & 0x1F) | (byte & 0x40) >> 1);
+    let starts_character = |byte: u8| usize::from(byte & 0xC0 != 0x80);
+    name.bytes().fold((0, 0), |(length, set), it| (length + starts_character(it), set | bit(it)))
 }
 
 /// The candidate nearest to `written`; of equally near ones, the first in the alphabet.

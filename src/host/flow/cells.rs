@@ -40,6 +40,8 @@ pub struct Cells {
     first_callee: usize,
     slots: FxHashMap<Slot, CellId>,
     links: FxHashSet<(CellId, CellId, Passage)>,
+    /// The writes that a write leads to; empty in between, and kept for its capacity.
+    pending: Vec<(CellId, Value)>,
     order: Vec<UnitId>,
     rank: Vec<usize>,
     /// By rank.
@@ -62,6 +64,7 @@ impl Cells {
             first_callee,
             slots: FxHashMap::default(),
             links: FxHashSet::default(),
+            pending: Vec::new(),
             order: index.order.clone(),
             rank,
             stale,
@@ -130,7 +133,6 @@ impl Cells {
     }
 
     pub fn write(&mut self, paths: &mut Paths, cell: CellId, value: Value) {
-        let mut pending = Vec::new();
         let mut next = Some((cell, value));
         while let Some((id, value)) = next {
             let cell = &mut self.cells[id.0 as usize];
@@ -141,10 +143,11 @@ impl Cells {
                     for reader in cell.readers.drain(..) {
                         self.stale.insert(self.rank[reader.index()]);
                     }
-                    pending.extend(cell.outlets.iter().map(|&(to, how)| (to, how.apply(joined))));
+                    let passed_on = cell.outlets.iter().map(|&(to, how)| (to, how.apply(joined)));
+                    self.pending.extend(passed_on);
                 }
             }
-            next = pending.pop();
+            next = self.pending.pop();
         }
     }
 

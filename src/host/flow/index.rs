@@ -79,6 +79,8 @@ pub struct Index<'w> {
     pub units: Vec<Unit<'w>>,
     pub callees: Vec<CalleeFacts>,
     ids: FxHashMap<Callee, CalleeId>,
+    /// Whether any module can have a name to itself.
+    has_owners: bool,
     /// Callers before what they call, as far as recursion allows.
     pub order: Vec<UnitId>,
     pub initial_modes: Vec<CalleeId>,
@@ -98,6 +100,8 @@ impl<'w> Index<'w> {
             units: Vec::new(),
             callees: Vec::new(),
             ids: FxHashMap::default(),
+            has_owners: (program.modules.iter())
+                .any(|&id| workspace.module(id).language == Language::XQuery),
             order: Vec::new(),
             initial_modes: Vec::new(),
             current_modes: FxHashMap::default(),
@@ -236,7 +240,8 @@ impl<'w> Index<'w> {
 
     /// What the name of a function or a global means in `unit`.
     pub fn find_from(&self, unit: UnitId, callee: impl Fn(Owner) -> Callee) -> Option<CalleeId> {
-        self.find(callee(self.unit(unit).module)).or_else(|| self.find(callee(None)))
+        let owner = self.unit(unit).module.filter(|_| self.has_owners);
+        owner.and_then(|_| self.find(callee(owner))).or_else(|| self.find(callee(None)))
     }
 
     pub fn unit(&self, id: UnitId) -> &Unit<'w> {
