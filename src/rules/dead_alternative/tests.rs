@@ -33,3 +33,11 @@ fn alternatives_that_are_all_dead_are_errors() {
 fn live_alternatives_are_silent() {
     in_order("<xsl:value-of select='item | placed | @* | text()'/>");
 }
+
+#[test]
+fn serving_two_versions_of_a_vocabulary_is_no_mistake() {
+    in_order(
+        "<xsl:value-of select='concat(@status, @xml:status)'/> <!-- ~ info dead-alternative `@xml:status` -->
+         <xsl:if test='*/self::f:*'/>",
+    );
+}

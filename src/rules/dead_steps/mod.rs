@@ -4,6 +4,7 @@ mod describe;
 mod effect;
 mod instances;
 mod namespace_cause;
+mod other_vocabulary;
 mod route;
 mod suggest;
 
@@ -96,6 +97,7 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
         if let Some(instances) = &instances {
             weigh_in_schematron(module, instances, &mut verdicts);
         }
+        other_vocabulary::fold(paths.schema, observations, &mut verdicts, findings);
         namespace_cause::fold(paths, module, observations, &mut verdicts, findings);
         findings.extend(verdicts.iter().map(|verdict| verdict.finding(paths)));
     }
@@ -173,6 +175,8 @@ impl<'w> DeadStep<'w> {
             Filter::Local(..) => paths.declared(seen.filter) == crate::eval::SetId::EMPTY,
             // Only a proof counts against a test that names no node, and none against `@*|text()`.
             Filter::Kind(NodeKind::Text) if !is_specific_text_step(&seen) => return None,
+            // `self::p:*` asks which vocabulary the input is in.
+            Filter::Namespace(..) if seen.step.axis == Axis::Itself => return None,
             _ if knowledge == Knowledge::Proved => false,
             _ => return None,
         };
@@ -180,8 +184,9 @@ impl<'w> DeadStep<'w> {
             return None;
         }
         let suggestion = suggest::suggest(paths, &seen);
-        let is_near_miss =
-            suggestion.as_ref().is_some_and(|s| s.is_near && !s.is_among_alternatives(&seen));
+        let has_twin = suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
+        let is_near_miss = !has_twin
+            && suggestion.as_ref().is_some_and(|s| s.is_near && !s.is_among_alternatives(&seen));
         Some(DeadStep {
             seen,
             suggestion,
@@ -189,7 +194,7 @@ impl<'w> DeadStep<'w> {
             is_undeclared,
             is_in_schema_namespace,
             is_near_miss,
-            is_alternative: seen.alternatives.is_some(),
+            is_alternative: has_twin || seen.alternatives.is_some(),
         })
     }
 

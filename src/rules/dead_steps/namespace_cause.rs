@@ -5,7 +5,7 @@ use crate::eval::{Filter, Observation, Outcome, Paths, SetId};
 use crate::host::Module;
 use crate::rules::{Finding, Label, Repair, Severity};
 use crate::schema::NodeKind;
-use crate::source::{Atom, Binding, Name};
+use crate::source::{Atom, Binding, Name, uri};
 use crate::syntax::{NameTest, NodeTest, Qualifier};
 
 const STEPS_SHOWN: usize = 3;
@@ -39,6 +39,7 @@ pub(super) fn fold(
     for verdict in verdicts.iter().filter(|verdict| verdict.severity > Severity::Info) {
         if let (Some(Hint::Namespace(meant)), Some(bound)) =
             (verdict.step.hint(), binding(&verdict.step.seen))
+            && bound.uri != uri::XML
             && suspects.iter().all(|(known, _)| *known != bound)
         {
             suspects.push((bound, meant));

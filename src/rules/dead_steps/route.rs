@@ -31,7 +31,7 @@ pub fn suggest(paths: &mut Paths, seen: &Observation, kind: NodeKind) -> Option<
         Axis::Child | Axis::Attribute
             if describe::context(search.paths, seen).1 == seen.step.axis =>
         {
-            search.repeated().or_else(|| search.detour())
+            search.repeated().or_else(|| search.absolute()).or_else(|| search.detour())
         }
         _ => None,
     }
@@ -99,6 +99,23 @@ impl Search<'_, '_, '_> {
         Some(Suggestion { advice, ..suggestion })
     }
 
+    /// The path starts at the document element and lacks its `/`.
+    fn absolute(&mut self) -> Option<Suggestion> {
+        let is_first = self.seen.before.is_empty() && self.kind == NodeKind::Element;
+        let reached = self.arrive(self.paths.root, Axis::Child).filter(|_| is_first)?;
+        let named = self.paths.declared(self.seen.filter);
+        let anywhere = self.paths.anywhere(named);
+        // Where it may stand deeper too, a nearer one is as likely.
+        let parents = self.paths.along(anywhere, Axis::Parent);
+        let edit = Suggestion::edit(
+            self.seen.step.head,
+            format!("/{}", self.written()),
+            self.first(reached),
+        );
+        (self.paths.nodes(parents) == self.paths.nodes(self.paths.root))
+            .then(|| self.as_whole_path(edit))
+    }
+
     /// The shortest way to the name that goes up and then down.
     fn detour(&mut self) -> Option<Suggestion> {
         let seen = self.seen;
@@ -148,6 +165,10 @@ impl Search<'_, '_, '_> {
             is_only_way &= self.paths.members(layer).all(|other| schema.name(other) == Some(name));
             layer = self.paths.step(layer, Axis::Itself, Filter::Named(NodeKind::Element, name));
             steps.push(lexical(name, NodeKind::Element, self.seen.namespaces)?);
+        }
+        // One of many long ways would only mislead.
+        if !is_only_way && up + down > 1 {
+            return None;
         }
         steps.extend(std::iter::repeat_n("..".to_owned(), up));
         steps.reverse();

@@ -4,7 +4,7 @@ use super::describe::lexical;
 use super::route;
 use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
 use crate::rules::spelling::{Slip, slip};
-use crate::schema::{NodeId, NodeKind};
+use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::{Atom, Name, TextRange, uri};
 use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling, Step};
 
@@ -53,6 +53,19 @@ impl Suggestion {
         Suggestion { is_near, ..self }
     }
 
+    /// `concat(@lang, @xml:lang)` asks for one thing by the names of two versions of the vocabulary.
+    pub fn is_other_version(&self, schema: &Schema, seen: &Observation) -> bool {
+        fn tests_for(expr: &Expr, filter: Filter) -> bool {
+            let mut found = matches!(&expr.kind, ExprKind::Step(it) if Filter::of(it.axis, &it.test) == Some(filter));
+            expr.for_each_child(&mut |child| found = found || tests_for(child, filter));
+            found
+        }
+        matches!(self.hint, Hint::Namespace(_))
+            && matches!(seen.step.test, NodeTest::Name(NameTest::Exact(name)) if name.qualifier != Qualifier::None)
+            && seen.filter.namespace().is_some_and(|ns| !ns.is_empty() && !schema.defines(ns))
+            && self.meant.is_some_and(|meant| tests_for(&seen.expression.tree, meant))
+    }
+
     /// `@id | @xml:id` is no slip: whoever wrote it knew both spellings.
     pub fn is_among_alternatives(&self, seen: &Observation) -> bool {
         self.meant.is_some_and(|meant| {
@@ -72,6 +85,18 @@ impl Suggestion {
             })
         })
     }
+}
+
+/// The step without its namespace and predicates.
+fn by_local_name(part: &Expr) -> Expr {
+    let mut part = part.clone();
+    if let ExprKind::Step(step) = &mut part.kind {
+        step.predicates.clear();
+        if let NodeTest::Name(NameTest::Exact(name)) = step.test {
+            step.test = NodeTest::Name(NameTest::Local(name.local));
+        }
+    }
+    part
 }
 
 fn reads_alike(these: &[Expr], those: &[Expr]) -> bool {
@@ -198,7 +223,18 @@ impl Search<'_, '_, '_> {
     }
 
     fn namespace(&mut self) -> Option<Suggestion> {
-        let found = *self.live(self.axis(), Filter::Local(self.kind, self.local)).first()?;
+        let mut namesakes = self.live(self.axis(), Filter::Local(self.kind, self.local));
+        let schema = self.paths.schema;
+        // Between two namespaces of the schema, the rest of the path says which element was meant.
+        if let Some(next) = self.seen.after.first()
+            && self.seen.filter.namespace().is_some_and(|ns| !ns.is_empty() && schema.defines(ns))
+            && self.seen.starts_pattern
+        {
+            let all = self.paths.set_of(namesakes.iter().map(|&(node, _)| node));
+            let continuing = self.paths.satisfying(all, &by_local_name(next));
+            namesakes.retain(|&(node, _)| self.paths.set(continuing).contains(node));
+        }
+        let found = *namesakes.first()?;
         let suggestion = self.renamed(found, self.kind).near_if(self.may_confuse(found.1.ns));
         Some(Suggestion { hint: Hint::Namespace(found.1.ns), ..suggestion })
     }
@@ -213,7 +249,14 @@ impl Search<'_, '_, '_> {
         let found = *self.live(axis, Filter::Local(kind, self.local)).first()?;
         // With a context of any node at all, some element or attribute has most names.
         let is_near = axis != Axis::Itself && self.may_confuse(found.1.ns);
-        Some(self.renamed(found, kind).near_if(is_near))
+        let suggestion = self.renamed(found, kind).near_if(is_near);
+        Some(match kind {
+            NodeKind::Element if suggestion.text.is_some() => Suggestion {
+                advice: format!("{} It is an element", suggestion.advice),
+                ..suggestion
+            },
+            _ => suggestion,
+        })
     }
 
     fn parentheses(&self) -> Option<Suggestion> {
@@ -267,6 +310,7 @@ impl Search<'_, '_, '_> {
             .filter_map(|(node, name)| {
                 Some((slip(&self.local, &name.local)?, written != Some(name.ns), name, node))
             })
+            .filter(|&(slip, is_other_namespace, ..)| slip < Slip::TwoEdits || !is_other_namespace)
             .min()?;
         let found_in = name.ns;
         let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
@@ -283,12 +327,17 @@ impl Search<'_, '_, '_> {
     }
 }
 
-/// `sect6` beside `sect5` continues a series; it is not misspelt.
+/// `sect6` beside `sect5` continues a series, and `folder` beside `holder` is another word.
 fn is_misspelling(written: &str, meant: &str, is_same_namespace: bool) -> bool {
     let sorted = |name: &str| name.chars().collect::<std::collections::BTreeSet<char>>();
     // Two vocabularies share many short words that differ in one letter.
     let is_swap = written.len() == meant.len() && sorted(written) == sorted(meant);
-    let shortest = SHORTEST_MISSPELLING + if is_same_namespace || is_swap { 0 } else { 2 };
+    let is_substitution = written.len() == meant.len() && !is_swap;
+    if is_substitution && written.chars().next() != meant.chars().next() {
+        return false;
+    }
+    let shortest = SHORTEST_MISSPELLING
+        + if is_same_namespace || is_swap { usize::from(is_substitution) } else { 2 };
     let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
     written.chars().count().max(meant.chars().count()) >= shortest
         && letters(written) != letters(meant)

@@ -41,6 +41,7 @@ fn offers_the_repair() {
         ),
         ("item/parent::shop", "parent::shop", "parent::shop -> ancestor::shop"),
         ("@status/text()", "text()", "/text() -> "),
+        ("shop/owner", "shop", "shop -> /shop"),
         ("/order", "order", "order -> shop/order"),
     ] {
         assert_eq!(dead(select, step).repairs(), [repair], "{select}");
@@ -247,4 +248,12 @@ fn a_forgotten_prefix_is_reported_at_its_step() {
          </xsl:template>",
     );
     assert_eq!(outcome.repairs(), ["owner -> f:owner", "order -> f:order"]);
+}
+
+#[test]
+fn the_xml_prefix_is_never_the_wrong_declaration() {
+    in_order(
+        "<xsl:value-of select='@xml:status'/> <!-- ~ error impossible-step `@xml:status` -->
+         <xsl:value-of select='item/@xml:code'/> <!-- ~ error impossible-step `@xml:code` -->",
+    );
 }

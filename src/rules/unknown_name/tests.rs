@@ -56,3 +56,37 @@ fn a_pass_that_strips_namespaces_excuses_the_namespace_but_not_a_misspelling() {
          </xsl:template>",
     );
 }
+
+#[test]
+fn a_module_for_another_vocabulary_is_one_warning() {
+    let outcome = check(
+        plain(),
+        "<xsl:template match='folder'><xsl:value-of select='@href'/></xsl:template> <!-- ~ warning unknown-name `folder` -->
+         <xsl:template match='bookmark'/><xsl:template match='separator'/><xsl:template match='title/@lang'/>",
+    );
+    assert_eq!(
+        outcome.messages(),
+        ["the schema has none of the elements `bookmark`, `folder` and `separator`"]
+    );
+}
+
+#[test]
+fn a_few_names_of_another_version_stay_findings_of_their_own() {
+    check(
+        plain(),
+        "<xsl:template match='order|owner|item|price'/>
+         <xsl:template match='coupon'/> <!-- ~ error impossible-step `coupon` -->
+         <xsl:template match='voucher'/> <!-- ~ error impossible-step `voucher` -->
+         <xsl:template match='refund'/> <!-- ~ error impossible-step `refund` -->",
+    );
+}
+
+#[test]
+fn another_word_is_no_near_miss() {
+    check(
+        plain(),
+        "<xsl:template match='/'>
+           <xsl:for-each select='//order | doc(\"x\")/row'><xsl:value-of select='iter, glaced'/></xsl:for-each>
+         </xsl:template>",
+    );
+}
