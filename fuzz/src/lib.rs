@@ -5,16 +5,17 @@ use std::sync::LazyLock;
 use xpathlint::Schema;
 
 /// Recursive, with a choice, a wildcard and typed values, so that most rules have work.
-const XSD: &str = r###"<schema xmlns="http://www.w3.org/2001/XMLSchema">
-  <element name="doc"><complexType><sequence>
-    <element name="title" type="string"/>
-    <choice maxOccurs="3">
-      <element ref="doc"/>
-      <element name="item" type="positiveInteger"/>
-      <any namespace="##other" processContents="lax"/>
-    </choice>
-  </sequence><attribute name="id" type="ID"/><attribute name="a" type="date"/></complexType></element>
-</schema>"###;
+const XSD: &str = r###"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">
+  <xs:element name="doc"><xs:complexType><xs:sequence>
+    <xs:element name="title" type="xs:string"/>
+    <xs:choice maxOccurs="3">
+      <xs:element ref="doc"/>
+      <xs:element name="item" type="xs:positiveInteger"/>
+      <xs:any namespace="##other" processContents="lax"/>
+    </xs:choice>
+  </xs:sequence><xs:attribute name="id" type="xs:ID"/><xs:attribute name="a" type="xs:date"/>
+  </xs:complexType></xs:element>
+</xs:schema>"###;
 
 pub static SCHEMA: LazyLock<Schema> = LazyLock::new(|| Schema::from_text(XSD).unwrap());
 
