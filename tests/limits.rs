@@ -102,6 +102,20 @@ fn expansion_names_its_limit() {
 }
 
 #[test]
+fn too_many_prefixes_name_their_limit() {
+    let each = |pattern: &str| -> String {
+        (0..1100).map(|n| pattern.replace('#', &n.to_string())).collect()
+    };
+    for (name, text) in [
+        ("a.xsl", template(&format!("<a {}/>", each("xmlns:p#='u' ")))),
+        ("a.xq", each("declare namespace p# = 'u';") + "1"),
+        ("a.sch", format!("<schema {SCHEMATRON}>{}</schema>", each("<ns prefix='p#' uri='u'/>"))),
+    ] {
+        assert_says(&[(name, &text)], "the limit on namespaces in scope");
+    }
+}
+
+#[test]
 fn cycles_end() {
     let entity = format!("<!DOCTYPE a [<!ENTITY e SYSTEM 'e.ent'>]>{}", template("&e;"));
     assert_says(&[("a.xsl", &entity), ("e.ent", "&e;")], "refers to itself");

@@ -33,6 +33,9 @@ there is no other place for one."#,
 /// More labels than this hide the finding itself.
 const MOST_LABELS: usize = 3;
 
+/// Each rule is compared with all before it, so later ones of a pattern are left alone.
+const MOST_RULES: usize = 2000;
+
 /// `flow` is that of the module's program, where there is a schema.
 pub fn check(module: &Module, mut flow: Option<&mut Flow>, findings: &mut Vec<Finding>) {
     let mut shadowed: FxHashMap<Span, Vec<Span>> = FxHashMap::default();
@@ -69,7 +72,7 @@ fn patterns(module: &Module) -> impl Iterator<Item = Vec<&Expression>> {
             Instruction::ForEachMatch { pattern, .. } => pattern.as_deref(),
             _ => None,
         });
-        Some(contexts.collect())
+        Some(contexts.take(MOST_RULES).collect())
     })
 }
 

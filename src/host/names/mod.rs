@@ -65,6 +65,9 @@ pub struct Resolution<'w> {
     pub expressions: usize,
 }
 
+/// How many names a program's repairs are chosen from, in all; the search is quadratic without it.
+const MOST_CANDIDATES: usize = 1_000_000;
+
 pub fn resolve(workspace: &Workspace) -> Resolution<'_> {
     let resolve = |program| resolve_program(program, workspace);
     workspace.programs.par_iter().map(resolve).reduce(Resolution::default, |mut all, mut one| {
@@ -102,7 +105,7 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
     let mains: FixedBitSet =
         entries_of(|module| module.looks_like_main).ones().filter(is_nearly_right).collect();
 
-    let mut resolution = Resolution::default();
+    let (mut resolution, mut budget) = (Resolution::default(), MOST_CANDIDATES);
     for (walked, (module, entries)) in walked.into_iter().zip(&modules) {
         resolution.expressions += walked.expressions;
         for mut unresolved in walked.unresolved {
@@ -112,7 +115,7 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
                 unresolved.is_certain = is_proved
                     || module.language == Language::XQuery
                     || !entries.is_disjoint(&mains);
-                explain(&mut unresolved, module, &symbols, entries);
+                explain(&mut unresolved, module, &symbols, entries, &mut budget);
                 resolution.unresolved.push(unresolved);
             }
         }
@@ -152,9 +155,13 @@ fn explain(
     module: &Module,
     symbols: &Symbols<'_>,
     entries: &FixedBitSet,
+    budget: &mut usize,
 ) {
     let Unresolved { name, kind, .. } = *unresolved;
-    unresolved.candidates.extend(symbols.visible(kind, entries));
+    if *budget > 0 {
+        unresolved.candidates.extend(symbols.visible(kind, entries));
+        *budget = budget.saturating_sub(unresolved.candidates.len());
+    }
     unresolved.declaration = symbols.declaration(name, kind);
     if matches!(kind, Kind::Function { .. }) {
         let builtin = builtin::functions(module.language);

@@ -11,6 +11,9 @@ use crate::host::{
 use crate::source::{Atom, Name, Namespaces, Span, TextRange, uri};
 use crate::syntax::{self, Expr, ExprKind, QName, Reference};
 
+/// So many unresolved names of a module get a repair from, or a pointer to, the local variables.
+const MOST_EXPLAINED: usize = 200;
+
 #[derive(Default)]
 pub(super) struct Walked<'w> {
     pub unresolved: Vec<Unresolved<'w>>,
@@ -78,7 +81,7 @@ impl<'w> Walker<'w, '_> {
             }
             Declaration::Mode { .. } => {}
         }
-        for unresolved in self.walked.unresolved.iter_mut().skip(earlier) {
+        for unresolved in self.walked.unresolved.iter_mut().take(MOST_EXPLAINED).skip(earlier) {
             if unresolved.kind == Kind::Variable {
                 let namesake = self.bound.iter().find(|variable| variable.name == unresolved.name);
                 unresolved.out_of_scope = namesake.map(|variable| variable.span);
@@ -242,6 +245,7 @@ impl<'w> Walker<'w, '_> {
             return all[position].other_uses.push(span);
         }
         self.positions.insert((name, kind), all.len());
+        let has_locals = kind == Kind::Variable && all.len() < MOST_EXPLAINED;
         all.push(Unresolved {
             kind,
             name,
@@ -249,7 +253,7 @@ impl<'w> Walker<'w, '_> {
             other_uses: Vec::new(),
             namespaces,
             is_certain: true,
-            candidates: if kind == Kind::Variable { self.locals.clone() } else { Vec::new() },
+            candidates: if has_locals { self.locals.clone() } else { Vec::new() },
             signature: None,
             declaration: None,
             out_of_scope: None,

@@ -67,6 +67,11 @@ impl<'d> Lowering<'d> {
         }));
         let mut seen = rustc_hash::FxHashSet::default();
         bindings.retain(|binding| seen.insert(binding.prefix));
+        if let Err(message) = limits::NAMESPACES.check(bindings.len()) {
+            bindings.truncate(limits::NAMESPACES.max);
+            self.is_fragment = true;
+            self.invalid(self.module.head, message, "remove the unused ones".into());
+        }
         self.context.namespaces = Namespaces::default().with(bindings);
     }
 

@@ -11,7 +11,9 @@ use super::{
     Declaration, Function, Import, Initializer, Instruction, Language, Module, Parsed, Problem,
     ProblemKind, Variable, VariableRole, context_item,
 };
-use crate::source::{Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, uri};
+use crate::source::{
+    Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, limits, uri,
+};
 use crate::syntax::{
     self, Expr, Expression, Item, ItemKind, ItemType, KindTest, Literal, NamespaceDeclaration,
     Parameter, Purpose, QName, Qualifier, Resolver, SequenceType, Version,
@@ -116,8 +118,19 @@ impl Lowering<'_> {
     }
 
     fn bind(&mut self, NamespaceDeclaration { prefix, uri }: NamespaceDeclaration) {
-        let declared_at = Some(self.span(uri.range));
-        self.namespaces = self.namespaces.with([Binding { prefix, uri: uri.value, declared_at }]);
+        let span = self.span(uri.range);
+        match limits::NAMESPACES.check(self.namespaces.iter().count() + 1) {
+            Ok(()) => {
+                let binding = Binding { prefix, uri: uri.value, declared_at: Some(span) };
+                self.namespaces = self.namespaces.with([binding]);
+            }
+            // The declarations that follow the first one too many would only repeat it.
+            Err(message) if std::mem::take(&mut self.module.is_whole) => {
+                let kind = ProblemKind::Syntax { message, help: None };
+                self.module.problems.push(Problem { span, kind });
+            }
+            Err(_) => {}
+        }
     }
 
     fn import(&mut self, prefix: Option<Atom>, namespace: Literal, locations: &[Literal]) {
