@@ -63,6 +63,7 @@ fn a_file_that_is_too_large_is_not_read() {
     let root = project(&[]);
     fs::File::create(root.path().join("project/a.xsl")).unwrap().set_len(33 << 20).unwrap();
     assert!(report(&root).contains("the limit on file size"));
+    assert_says(&[("a.xsl", &template(&"<a/>".repeat(1_000_000)))], "the limit on elements");
 }
 
 #[test]

@@ -21,6 +21,7 @@ impl Limit {
 /// Also keeps every offset into decoded text within 32 bits.
 pub const FILE_SIZE: Limit = Limit { name: "file size", max: 32 << 20, unit: "bytes" };
 pub const ELEMENT_NESTING: Limit = Limit { name: "element nesting", max: 1000, unit: "levels" };
+pub const ELEMENTS: Limit = Limit { name: "elements", max: 1_000_000, unit: "in one document" };
 pub const NAMESPACES: Limit = Limit { name: "namespaces in scope", max: 1000, unit: "prefixes" };
 /// Summed over the elements of a document that declare a namespace, since each keeps its own list.
 pub const NAMESPACE_BINDINGS: Limit =

@@ -70,6 +70,7 @@ impl Builder<'_> {
         }
         limits::ELEMENT_NESTING
             .check(self.open.len() + 1)
+            .and_then(|()| limits::ELEMENTS.check(self.document.elements.len() + 1))
             .map_err(|message| XmlError::new(name_span, message))?;
         if let Some((name, _)) = first_repeated(&tag.attributes, |(name, _)| name.text) {
             return Err(
