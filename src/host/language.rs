@@ -45,6 +45,17 @@ impl Language {
         ENDINGS.iter().find(|(known, _)| ending.eq_ignore_ascii_case(known)).map(|entry| entry.1)
     }
 
+    /// By its ending, or else by its look: only XSLT and XQuery libraries are read under any name.
+    pub fn of_file(file: &SourceFile) -> Language {
+        let is_markup = || file.text.trim_start().starts_with('<');
+        Language::of(&file.path)
+            .unwrap_or_else(|| if is_markup() { Language::Xslt } else { Language::XQuery })
+    }
+
+    pub fn is_xml(self) -> bool {
+        self.flavour() == Flavour::Xml
+    }
+
     pub fn is_schematron(self) -> bool {
         matches!(self, Language::Schematron | Language::SchematronInXsd)
     }

@@ -1,6 +1,7 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
 mod discovery;
+pub mod fix;
 mod input;
 mod options;
 mod privacy;

@@ -39,7 +39,7 @@ pub(super) fn finding(paths: &mut Paths, refuted: &Refuted) -> Finding {
             (written(whole.start, between.start), written(between.end, whole.end));
         let joint = between.of(text.as_str()).replacen("and", "or", 1);
         help.push(format!("did you mean `{before}{joint}{after}`?"));
-        finding.repair = Some(Repair { span: text.span(between), text: joint });
+        finding.repair = Some(Repair::guess(text.span(between), joint));
     }
     help.extend(spelt_out(paths, refuted).map(|form| format!("on this schema it means `{form}`")));
     finding.help = (!help.is_empty()).then(|| help.join("\n"));

@@ -72,8 +72,7 @@ impl Site<'_> {
         let mut finding = Finding::new(&RULE, Severity::Error, text.span(at), message);
         finding.label = Some(label.to_owned());
         finding.help = repair.as_ref().map(|(_, meant)| format!("did you mean `{meant}`?"));
-        finding.repair =
-            repair.map(|(range, meant)| Repair { span: text.span(range), text: meant });
+        finding.repair = repair.map(|(range, meant)| Repair::guess(text.span(range), meant));
         finding
     }
 

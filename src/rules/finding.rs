@@ -35,11 +35,28 @@ pub struct Label {
     pub text: String,
 }
 
-/// The one likely edit. `text` is not yet escaped for the host file.
+/// The one likely edit.
 #[derive(Clone, Debug)]
 pub struct Repair {
     pub span: Span,
     pub text: String,
+    pub kind: RepairKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RepairKind {
+    /// What was probably meant. The text is not yet escaped for the host file.
+    Guess,
+    /// An expression with the same meaning, not yet escaped either.
+    Equivalent,
+    /// Text in the syntax of the host file that changes no meaning.
+    Markup,
+}
+
+impl Repair {
+    pub fn guess(span: Span, text: String) -> Repair {
+        Repair { span, text, kind: RepairKind::Guess }
+    }
 }
 
 impl Finding {

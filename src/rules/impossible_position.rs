@@ -59,7 +59,7 @@ pub(super) fn check_text(expression: &Expression, expr: &Expr, findings: &mut Ve
         let before =
             TextRange { start: expr.range.start, end: position.range.start }.of(text.as_str());
         finding.help = Some(format!("did you mean `{before}1]`?"));
-        finding.repair = Some(Repair { span: finding.span, text: "1".to_owned() });
+        finding.repair = Some(Repair::guess(finding.span, "1".to_owned()));
     }
     findings.push(finding);
 }

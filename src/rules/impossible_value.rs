@@ -89,8 +89,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
             let text = format!("{quote}{meant}{quote}");
             let allowed = finding.help.take().map(|help| format!("\n{help}")).unwrap_or_default();
             finding.help = Some(format!("did you mean `{text}`?{allowed}"));
-            finding.repair =
-                (!meant.contains(quote)).then_some(Repair { span: finding.span, text });
+            finding.repair = (!meant.contains(quote)).then_some(Repair::guess(finding.span, text));
         }
         findings.push(if impossible.len() == tests.len() {
             with_effect(finding, probe)

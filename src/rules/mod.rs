@@ -35,7 +35,7 @@ mod unresolved;
 mod xquery_tests;
 
 pub use coverage::Coverage;
-pub use finding::{Finding, Label, Repair, Severity};
+pub use finding::{Finding, Label, Repair, RepairKind, Severity};
 pub use unchecked::{Reason, Unchecked};
 
 use rayon::prelude::*;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Repair, Rule, Severity};
+use super::{Finding, Repair, RepairKind, Rule, Severity};
 use crate::eval::{LayerId, Observation, Outcome, Paths};
 use crate::host::{Flow, Language};
 use crate::rewrite;
@@ -94,7 +94,7 @@ impl Proposal {
         let message = format!("this path can be written `{}`", self.path);
         Finding {
             help: Some("both select the same nodes in every valid document".to_owned()),
-            repair: Some(Repair { span, text: self.replacement }),
+            repair: Some(Repair { span, text: self.replacement, kind: RepairKind::Equivalent }),
             ..Finding::new(&RULE, Severity::Info, span, message)
         }
     }

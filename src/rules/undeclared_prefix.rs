@@ -71,7 +71,7 @@ fn finding(language: Language, prefix: Atom, span: Span, in_scope: &Namespaces) 
             language.prefix_declaration(prefix, customary.unwrap_or("..."))
         ),
     });
-    finding.repair = meant.map(|meant| Repair { span, text: meant.to_owned() });
+    finding.repair = meant.map(|meant| Repair::guess(span, meant.to_owned()));
     finding
 }
 

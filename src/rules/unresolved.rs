@@ -40,7 +40,7 @@ pub fn report(
         let text = spell(meant, unresolved);
         let sigil = if unresolved.kind == Kind::Variable { "$" } else { "" };
         finding.help = Some(format!("did you mean `{sigil}{text}`?"));
-        finding.repair = (slip <= Slip::OneEdit).then_some(Repair { span: unresolved.span, text });
+        finding.repair = (slip <= Slip::OneEdit).then_some(Repair::guess(unresolved.span, text));
     } else if !unresolved.is_up_to_the_language() {
         let help = "declare it, or check this file together with the module that imports it";
         finding.help = Some(help.to_owned());

@@ -29,6 +29,32 @@ impl Default for Encoding {
     }
 }
 
+impl Encoding {
+    pub fn can_encode(self, c: char) -> bool {
+        c.is_ascii() || self.encode(c.encode_utf8(&mut [0; 4])).is_some()
+    }
+
+    /// The bytes of a file with this text; `None` if the charset lacks one of its characters.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        let mark = if self.byte_order_mark { "\u{FEFF}" } else { "" };
+        let units = || mark.encode_utf16().chain(text.encode_utf16());
+        match self.charset {
+            Charset::Latin1 => text.chars().map(|c| u8::try_from(c).ok()).collect(),
+            Charset::Whatwg(it) if it == UTF_8 => Some([mark, text].concat().into_bytes()),
+            Charset::Whatwg(it) if it == UTF_16BE => {
+                Some(units().flat_map(u16::to_be_bytes).collect())
+            }
+            Charset::Whatwg(it) if it == UTF_16LE => {
+                Some(units().flat_map(u16::to_le_bytes).collect())
+            }
+            Charset::Whatwg(charset) => {
+                let (bytes, _, is_lossy) = charset.encode(text);
+                (!is_lossy).then(|| bytes.into_owned())
+            }
+        }
+    }
+}
+
 pub(super) struct Undecodable {
     /// As much as can be shown.
     pub text: String,

@@ -6,6 +6,7 @@ pub mod dtd;
 mod entities;
 mod input;
 mod location;
+mod outline;
 mod prolog;
 mod start_tag;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use std::sync::Arc;
 use crate::source::{ReadError, SourceFile, Sources, Span};
 
 pub use catalog::{Catalog, Unresolved};
+pub use outline::{Mark, open_quote, outline};
 pub use tree::{Attribute, Child, Document, Element, ElementId, Text};
 
 #[derive(Clone, Debug)]

@@ -269,7 +269,7 @@ impl Verdict<'_> {
             // No one edit replaces text that is put together from several places.
             let span = text.span(suggestion.range);
             let text = suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range));
-            Some(Repair { span, text: text? })
+            Some(Repair::guess(span, text?))
         });
         finding
             .related

@@ -144,7 +144,7 @@ impl Cause<'_> {
         finding.label = Some(label);
         finding.help = Some(self.advice());
         if bound.declared_at.is_some() && !meant.is_empty() && captured.is_none() {
-            finding.repair = Some(Repair { span, text: meant.to_string() });
+            finding.repair = Some(Repair::guess(span, meant.to_string()));
         }
         let others = explained.iter().filter(|verdict| verdict.step.span() != span);
         finding.related.extend(others.take(STEPS_SHOWN).map(|verdict| Label {
