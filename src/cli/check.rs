@@ -10,7 +10,7 @@ use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use crate::eval::InputUris;
-use crate::project::{self, Outcome, Problem, SchemaOptions, Selection, Selector};
+use crate::project::{self, Outcome, Problem, Selection, Selector};
 use crate::report::{self, Entry, Layout};
 use crate::source::Sources;
 
@@ -38,6 +38,10 @@ pub struct Check {
     /// Report these rules too, with their infos
     #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
     extend_select: Vec<Selector>,
+
+    /// Never report these rules
+    #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
+    ignore: Vec<Selector>,
 
     /// List the expressions that could not be judged, and why
     #[arg(long)]
@@ -81,12 +85,14 @@ impl Check {
         let selection = Selection {
             only: self.select,
             also: self.extend_select,
+            ignored: self.ignore,
             unchecked: self.show_unchecked,
         };
         let mut notes = Vec::new();
         let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
-        let options = SchemaOptions { input_uris, ..self.schema.options() };
-        let outcome = project::check(sources, &self.paths, &options, &selection, &mut notes);
+        let mut setup = self.schema.setup();
+        setup.flags.input_uris = input_uris;
+        let outcome = project::check(sources, &self.paths, &setup, &selection, &mut notes);
 
         let aside = self.output.format.layout(colour, &io::stderr());
         for note in &notes {

@@ -11,7 +11,7 @@ use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use crate::project::query::{Decider, Verdict};
-use crate::project::{Input, Problem, describe};
+use crate::project::{Config, Input, Problem, describe};
 use crate::report::answer::Answered;
 use crate::report::{Entry, Layout};
 use crate::source::{Flavour, Sources, limits};
@@ -56,7 +56,9 @@ impl Query {
 
     fn answer(self, colour: bool, aside: Layout, sources: &Sources) -> Result<Status, Problem> {
         let mut notes = Vec::new();
-        let input = Input::load(sources, &self.schema.options(), &mut notes);
+        let setup = self.schema.setup();
+        let config = Config::find(sources, Path::new("."), &setup.config)?;
+        let input = Input::load(sources, &config.options(None, &setup.flags), &mut notes);
         for note in &notes {
             terminal::print_aside(&Entry::note(note).render(aside, sources));
         }

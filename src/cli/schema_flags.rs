@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::project::{SchemaOptions, binding, parse_root};
+use crate::project::{ConfigChoice, SchemaOptions, Setup, binding, parse_root};
 use crate::schema::RootName;
 use crate::source::Binding;
 use crate::syntax::Version;
@@ -17,7 +17,7 @@ pub struct SchemaFlags {
 
     /// An allowed document element, as `local`, `prefix:local` or `Q{uri}local`; repeatable
     /// [default: any global element]
-    #[arg(long, value_name = "NAME", value_parser = parse_root, requires = "schema")]
+    #[arg(long, value_name = "NAME", value_parser = parse_root)]
     root: Vec<RootName>,
 
     /// An OASIS XML catalog, tried before those in XML_CATALOG_FILES; repeatable
@@ -31,11 +31,25 @@ pub struct SchemaFlags {
     /// The XPath version of queries and .xpath files: 1.0, 2.0, 3.0 or 3.1
     #[arg(long, value_name = "VERSION", value_parser = parse_version, default_value = "3.1")]
     xpath: Version,
+
+    /// Use this configuration [default: the nearest xpathlint.toml above each file]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Use no configuration
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
 }
 
 impl SchemaFlags {
-    pub fn options(self) -> SchemaOptions {
-        SchemaOptions::new(self.schema, self.root, self.catalog, self.ns, self.xpath)
+    pub fn setup(self) -> Setup {
+        let config = match self.config {
+            Some(file) => ConfigChoice::File(file),
+            None if self.no_config => ConfigChoice::None,
+            None => ConfigChoice::Nearest,
+        };
+        let flags = SchemaOptions::new(self.schema, self.root, self.catalog, self.ns, self.xpath);
+        Setup { config, flags }
     }
 }
 

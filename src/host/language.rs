@@ -95,7 +95,7 @@ impl Language {
         }
     }
 
-    pub(super) fn flavour(self) -> Flavour {
+    pub fn flavour(self) -> Flavour {
         match self {
             Language::Xslt | Language::Schematron | Language::SchematronInXsd => Flavour::Xml,
             Language::XQuery | Language::XPath => Flavour::Text,

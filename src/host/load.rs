@@ -26,6 +26,8 @@ pub struct Workspace {
     /// Each file once, in an order that does not depend on threads.
     pub modules: Vec<Module>,
     pub programs: Vec<Program>,
+    /// Each importer, with a module that it imports.
+    pub imports: Vec<(ModuleId, ModuleId)>,
     /// The local names that updates may have put into stored documents.
     pub stored_names: Arc<FxHashSet<Atom>>,
     pub input_uris: InputUris,
@@ -39,7 +41,7 @@ impl Workspace {
         imports.add_node(());
         let programs = programs(&imports, &modules);
         let (stored_names, input_uris) = Default::default();
-        Workspace { modules, programs, stored_names, input_uris }
+        Workspace { modules, programs, imports: Vec::new(), stored_names, input_uris }
     }
 
     pub fn module(&self, id: ModuleId) -> &Module {
@@ -96,7 +98,10 @@ pub fn load(
     }
     let programs = programs(&queue.imports, &modules);
     let stored_names = Arc::new(stored_names(&programs, &modules));
-    Workspace { modules, programs, stored_names, input_uris: InputUris::default() }
+    let id = |node: NodeIndex| ModuleId(node.index() as u32);
+    let edges = queue.imports.raw_edges().iter();
+    let imports = edges.map(|edge| (id(edge.source()), id(edge.target()))).collect();
+    Workspace { modules, programs, imports, stored_names, input_uris: InputUris::default() }
 }
 
 fn stored_names(programs: &[Program], modules: &[Module]) -> FxHashSet<Atom> {

@@ -79,6 +79,11 @@ impl Module {
         }
     }
 
+    /// Its own file, and those spliced into it.
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        self.included.iter().copied().chain([self.file])
+    }
+
     /// Stands for a file of which nothing could be read.
     pub fn unreadable(language: Language, problem: Problem) -> Module {
         let head = problem.span;

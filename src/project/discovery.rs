@@ -19,8 +19,13 @@ pub fn discover(
     let mut files = Vec::new();
     for path in paths {
         let failed = |error| Problem::new(cannot_read(path, &error));
-        if path.metadata().map_err(failed)?.is_dir() {
-            Walk::new(path, path.canonicalize().map_err(failed)?).collect(&mut files, notes);
+        if !sources.is_file(path) && path.metadata().map_err(failed)?.is_dir() {
+            Walk::new(path, path.canonicalize().map_err(failed)?).collect(
+                usize::MAX,
+                &|_| false,
+                &mut files,
+                notes,
+            );
         } else {
             files.push(path.clone());
         }
@@ -30,6 +35,27 @@ pub fn discover(
     let mut seen = FxHashSet::default();
     files.retain(|file| seen.insert(sources.identity(file)));
     Ok(files)
+}
+
+/// How many files and folders a search that nobody asked for may look at.
+const LOOK_AROUND_ENTRIES: usize = 100_000;
+
+/// The source files in `home`, and in the folders below it that it does not `skip`.
+pub(super) fn look_around(
+    home: &Path,
+    skips: &dyn Fn(&Path) -> bool,
+    notes: &mut Vec<Problem>,
+) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    if let Ok(real) = home.canonicalize()
+        && !Walk::new(home, real).collect(LOOK_AROUND_ENTRIES, skips, &mut files, &mut Vec::new())
+    {
+        notes.push(Problem {
+            help: Some("put an `xpathlint.toml` nearer, or `exclude` folders in it".into()),
+            ..Problem::new(format!("`{}` is too large to find every importer", home.display()))
+        });
+    }
+    files
 }
 
 fn cannot_read(path: &Path, error: &std::io::Error) -> String {
@@ -59,13 +85,21 @@ impl<'p> Walk<'p> {
         Walk { root, real_root, ignores, followed_links: FxHashSet::default() }
     }
 
-    fn collect(mut self, files: &mut Vec<PathBuf>, notes: &mut Vec<Problem>) {
+    /// Whether it got to the end within `budget` entries.
+    fn collect(
+        mut self,
+        budget: usize,
+        skips: &dyn Fn(&Path) -> bool,
+        files: &mut Vec<PathBuf>,
+        notes: &mut Vec<Problem>,
+    ) -> bool {
         let mut entries =
             WalkDir::new(self.root).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
-        while let Some(entry) = entries.next() {
+        for _ in 0..budget {
+            let Some(entry) = entries.next() else { return true };
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {
-                    if !self.enter(&entry) {
+                    if skips(entry.path()) || !self.enter(&entry) {
                         entries.skip_current_dir();
                     }
                 }
@@ -86,6 +120,7 @@ impl<'p> Walk<'p> {
                 },
             }
         }
+        false
     }
 
     fn wants(&mut self, file: &Path, depth: usize) -> bool {

@@ -64,7 +64,12 @@ pub(super) fn load_schema(
     options: &SchemaOptions,
 ) -> Result<Option<Schema>, Problem> {
     if options.files.is_empty() {
-        return Ok(None);
+        return match options.roots.is_empty() {
+            true => Ok(None),
+            false => {
+                Err(Problem::new("a root needs a schema: give `--schema`, or set `schemas`".into()))
+            }
+        };
     }
     Ok(Some(schema::load(sources, catalog, &options.files, &options.roots)?))
 }

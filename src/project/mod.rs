@@ -1,17 +1,23 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
+mod config;
 mod discovery;
 pub mod fix;
 mod input;
+mod open;
 mod options;
 mod privacy;
 pub mod query;
+mod reading;
+mod relatives;
 mod run;
 mod selection;
 mod workers;
 
+pub use config::{Config, ConfigChoice};
 pub use discovery::discover;
 pub use input::Input;
+pub use open::{Project, Setup};
 pub use options::{SchemaOptions, binding, parse_root};
 pub use run::{Outcome, check, lint};
 pub use selection::{Selection, Selector};

@@ -6,15 +6,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::input::{load_catalog, load_schema};
-use super::{Input, Problem, SchemaOptions, Selection, discovery, privacy};
+use super::config::Level;
+use super::reading::agreed;
+use super::{Config, Input, Problem, Project, Selection, Setup, privacy};
 use crate::host::{self, Language, Module, Workspace};
-use crate::rules::{self, Checked, Coverage, Finding, Severity, Unchecked};
+use crate::rules::{self, Coverage, Finding, Rule, Severity, Unchecked};
 use crate::schema::{self, Schema, SchemaProblem};
-use crate::source::{Sources, Territory, folder_of};
+use crate::source::{FileId, Sources, Territory, folder_of};
 use crate::xml::Catalog;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Outcome {
     /// By path, position and rule.
     pub findings: Vec<Finding>,
@@ -31,6 +32,16 @@ impl Outcome {
         self.findings.iter().filter(|finding| finding.severity == severity).count()
     }
 
+    fn absorb(&mut self, other: Outcome) {
+        self.findings.extend(other.findings);
+        self.files += other.files;
+        self.coverage += other.coverage;
+        self.has_schema |= other.has_schema;
+        if let Some(list) = other.unchecked {
+            self.unchecked.get_or_insert_default().extend(list);
+        }
+    }
+
     pub fn is_clean(&self) -> bool {
         self.findings.iter().all(|finding| finding.severity == Severity::Info)
     }
@@ -40,25 +51,33 @@ impl Outcome {
 pub fn check(
     sources: &Sources,
     paths: &[PathBuf],
-    options: &SchemaOptions,
+    setup: &Setup,
     selection: &Selection,
     notes: &mut Vec<Problem>,
 ) -> Result<Outcome, Problem> {
-    let catalog = load_catalog(sources, options, notes)?;
-    let mut scope = Scope::new(sources, &catalog, paths, &options.files);
-    let (schema, workspace) = rayon::join(
-        || load_schema(sources, &catalog, options),
-        || {
-            scope.files = discovery::discover(sources, paths, notes)?;
-            Ok::<_, Problem>(host::load(sources, &scope.catalog, &scope.files, &options.context))
-        },
-    );
-    let (mut workspace, schema) = (workspace?, schema?);
-    workspace.input_uris = options.input_uris.clone();
-    notes.extend(schema.iter().flat_map(Schema::notes).cloned().map(Problem::from));
-    let outcome = judge(sources, &scope, &workspace, schema.as_ref(), selection, notes);
-    std::mem::forget((workspace, schema));
+    let projects = Project::open(sources, paths, setup, notes)?;
+    let mut outcome = Outcome::default();
+    for project in &projects {
+        outcome.absorb(project.judge(sources, selection, notes));
+    }
+    if projects.len() > 1 {
+        put_in_order(&mut outcome.findings, sources);
+    }
+    std::mem::forget(projects);
     Ok(outcome)
+}
+
+impl Project {
+    pub fn judge(
+        &self,
+        sources: &Sources,
+        selection: &Selection,
+        notes: &mut Vec<Problem>,
+    ) -> Outcome {
+        let readings: Vec<_> = self.programs().collect();
+        let view = View { readings: &readings, config: &self.config, reported: &self.reported };
+        judge(sources, &self.scope, &self.workspace, &view, selection, notes)
+    }
 }
 
 /// Lints the `files` that `paths` name against a schema that is loaded already, from `sources` or what they fork.
@@ -73,18 +92,33 @@ pub fn lint(
     let scope = Scope { files, ..Scope::new(sources, &input.catalog, paths, &input.files) };
     let workspace = host::load(sources, &scope.catalog, &scope.files, &input.context);
     let given = input.is_given.then_some(&input.schema);
-    judge(sources, &scope, &workspace, given, selection, notes)
+    let reported = workspace.modules.iter().flat_map(Module::files).collect();
+    let view =
+        View { readings: &[(&workspace, given)], config: &Config::default(), reported: &reported };
+    judge(sources, &scope, &workspace, &view, selection, notes)
+}
+
+/// What the modules are held against, and which of them the user wants to hear of.
+struct View<'r> {
+    readings: &'r [(&'r Workspace, Option<&'r Schema>)],
+    config: &'r Config,
+    reported: &'r FxHashSet<FileId>,
 }
 
 /// The files to lint, and how far they may reach.
-struct Scope {
-    files: Vec<PathBuf>,
+pub(super) struct Scope {
+    pub files: Vec<PathBuf>,
     territory: Arc<Territory>,
-    catalog: Catalog,
+    pub catalog: Catalog,
 }
 
 impl Scope {
-    fn new(sources: &Sources, catalog: &Catalog, paths: &[PathBuf], schemas: &[PathBuf]) -> Scope {
+    pub fn new(
+        sources: &Sources,
+        catalog: &Catalog,
+        paths: &[PathBuf],
+        schemas: &[PathBuf],
+    ) -> Scope {
         let others = schemas.iter().map(|it| folder_of(it)).chain(catalog.folders());
         let territory = Arc::new(Territory::new(sources, paths, others));
         Scope { files: Vec::new(), catalog: catalog.confined_to(Arc::clone(&territory)), territory }
@@ -95,21 +129,20 @@ fn judge(
     sources: &Sources,
     Scope { files, territory, catalog }: &Scope,
     workspace: &Workspace,
-    given: Option<&Schema>,
+    view: &View,
     selection: &Selection,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut own_notes = Vec::new();
+    let lacks_schema = view.readings.iter().any(|it| it.1.is_none());
     let embedding =
-        given.is_none().then(|| default_schema(sources, catalog, workspace, &mut own_notes));
+        lacks_schema.then(|| default_schema(sources, catalog, workspace, &mut own_notes));
     let embedding = embedding.flatten();
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
-    // Nothing says that other files of the run read what the XSDs with embedded rules describe.
-    let schema_of = |module: &Module| given.or(embedding.as_ref().filter(|_| is_embedded(module)));
-    let Checked { mut findings, coverage, mut unchecked } =
-        rules::check(workspace, schema_of, &|it| selection.names(it), selection.unchecked);
-    findings.retain(|finding| selection.shows(finding));
+    let Outcome { mut findings, coverage, mut unchecked, .. } =
+        view.check(embedding.as_ref(), selection);
+    findings.retain_mut(|finding| view.shows(finding, selection, sources));
     privacy::withhold(sources, territory, workspace, files, &mut findings, &mut own_notes);
     notes.append(&mut own_notes);
     put_in_order(&mut findings, sources);
@@ -118,8 +151,54 @@ fn judge(
             (sources.get(it.span.file).path.clone(), it.span.start, it.span.end)
         });
     }
-    let has_schema = given.is_some() || embedding.is_some();
-    Outcome { findings, files: count_files(workspace), coverage, has_schema, unchecked }
+    let has_schema = view.readings.iter().any(|it| it.1.is_some()) || embedding.is_some();
+    Outcome { findings, files: view.reported.len(), coverage, has_schema, unchecked }
+}
+
+impl View<'_> {
+    /// Runs the rules under each reading, and keeps what is about the reported files.
+    fn check(&self, embedding: Option<&Schema>, selection: &Selection) -> Outcome {
+        let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
+        let (mut outcome, mut found) = (Outcome::default(), Vec::new());
+        let mut uncounted = self.reported.clone();
+        for &(workspace, given) in self.readings {
+            // Nothing says that other files of the run read what the XSDs with embedded rules describe.
+            let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
+            let mut checked = rules::check(workspace, schema_of, &is_named, selection.unchecked);
+            let own: Vec<&Module> =
+                workspace.modules.iter().filter(|it| uncounted.contains(&it.file)).collect();
+            let is_all = own.len() == workspace.modules.len();
+            let coverage = if is_all { checked.coverage } else { checked.coverage_of(&own) };
+            if let Some(list) = &mut checked.unchecked {
+                list.retain(|it| is_all || uncounted.contains(&it.span.file));
+            }
+            for module in own {
+                uncounted.remove(&module.file);
+            }
+            outcome.absorb(Outcome {
+                coverage,
+                unchecked: checked.unchecked,
+                ..Outcome::default()
+            });
+            found.push((workspace, checked.findings));
+        }
+        // A finding in an entity's file belongs to no module, and goes with those that use it.
+        let files = self.readings.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
+        let context: FxHashSet<FileId> = files.filter(|it| !self.reported.contains(it)).collect();
+        outcome.findings = agreed(found);
+        outcome.findings.retain(|it| !context.contains(&it.span.file));
+        outcome
+    }
+
+    /// Gives the finding its configured severity, too.
+    fn shows(&self, finding: &mut Finding, selection: &Selection, sources: &Sources) -> bool {
+        let path = &sources.get(finding.span.file).path;
+        let level = self.config.level(finding.rule, path);
+        if let Some(Level::On(severity)) = level {
+            finding.severity = severity;
+        }
+        selection.shows(finding, level) && !self.config.supplies(finding, path)
+    }
 }
 
 fn is_embedded(module: &Module) -> bool {
@@ -144,11 +223,6 @@ fn default_schema(
         notes.push(Problem { message, ..problem.into() });
     };
     schema::load(sources, catalog, &files, &[]).map_err(note).ok()
-}
-
-fn count_files(workspace: &Workspace) -> usize {
-    let files = workspace.modules.iter().flat_map(|it| it.included.iter().chain([&it.file]));
-    files.collect::<FxHashSet<_>>().len()
 }
 
 /// Of findings that say the same about the same place, the most severe stays.

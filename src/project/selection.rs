@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::config::Level;
 use crate::rules::{Finding, RULES, Rule, Severity};
 
 /// One word of `--select`.
@@ -9,6 +10,12 @@ use crate::rules::{Finding, RULES, Rule, Severity};
 pub enum Selector {
     All,
     Rule(&'static str),
+}
+
+impl Selector {
+    fn names(self, rule: &Rule) -> bool {
+        [Selector::All, Selector::Rule(rule.name)].contains(&self)
+    }
 }
 
 impl FromStr for Selector {
@@ -42,17 +49,21 @@ impl FromStr for Selector {
 pub struct Selection {
     pub only: Vec<Selector>,
     pub also: Vec<Selector>,
+    /// Never shown.
+    pub ignored: Vec<Selector>,
     /// List the steps that could not be judged, too.
     pub unchecked: bool,
 }
 
 impl Selection {
-    pub fn shows(&self, finding: &Finding) -> bool {
-        self.names(finding.rule) || (self.only.is_empty() && finding.severity > Severity::Info)
+    /// `level` is what the configuration says about the rule in that file.
+    pub fn shows(&self, finding: &Finding, level: Option<Level>) -> bool {
+        let is_on = level.map_or(finding.severity > Severity::Info, |it| it != Level::Off);
+        let is_ignored = self.ignored.iter().any(|it| it.names(finding.rule));
+        !is_ignored && (self.names(finding.rule) || (self.only.is_empty() && is_on))
     }
 
     pub fn names(&self, rule: &Rule) -> bool {
-        let names_rule = |s: &Selector| [Selector::All, Selector::Rule(rule.name)].contains(s);
-        self.only.iter().chain(&self.also).any(names_rule)
+        self.only.iter().chain(&self.also).any(|it| it.names(rule))
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::dead_steps::place;
+use super::dead_steps::{StepId, Tally, place};
 use crate::eval::Filter;
 use crate::host::{Module, Part, walk};
 use crate::syntax::{Expr, ExprKind, Expression, Step};
@@ -14,6 +14,30 @@ pub struct Coverage {
     /// Name tests.
     pub steps: usize,
     pub steps_checked: usize,
+}
+
+impl std::ops::AddAssign for Coverage {
+    fn add_assign(&mut self, other: Coverage) {
+        self.expressions += other.expressions;
+        self.steps += other.steps;
+        self.steps_checked += other.steps_checked;
+    }
+}
+
+/// The share of some of the modules of a run.
+pub(super) fn of_modules(modules: &[&Module], tally: &Tally) -> Coverage {
+    let (mut expressions, mut steps) = (FxHashSet::default(), FxHashSet::default());
+    for module in modules {
+        expressions.extend(module.static_expressions.iter().map(|it| it.text.whole_span()));
+        each_expression(module, |expression| {
+            expressions.insert(expression.text.whole_span());
+            each_name_test(&expression.tree, &mut |step| {
+                steps.insert(StepId::of(module, expression, step));
+            });
+        });
+    }
+    let steps_checked = steps.iter().filter(|&&step| tally.is_judged(step)).count();
+    Coverage { expressions: expressions.len(), steps: steps.len(), steps_checked }
 }
 
 pub fn name_tests(module: &Module) -> usize {

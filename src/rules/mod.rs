@@ -83,6 +83,14 @@ pub struct Checked {
     pub coverage: Coverage,
     /// In no particular order, if it was asked for.
     pub unchecked: Option<Vec<Unchecked>>,
+    tally: Tally,
+}
+
+impl Checked {
+    /// The coverage of these of the checked modules alone.
+    pub fn coverage_of(&self, modules: &[&Module]) -> Coverage {
+        coverage::of_modules(modules, &self.tally)
+    }
 }
 
 /// What the rules made of one program.
@@ -128,7 +136,7 @@ pub fn check<'s>(
     let has_schema = |module: &Module| schema_of(module).is_some();
     let unchecked = lists_unchecked
         .then(|| unchecked::list(&workspace.modules, &tally, &obstacles, has_schema));
-    Checked { findings, coverage, unchecked }
+    Checked { findings, coverage, unchecked, tally }
 }
 
 /// Only the rules about steps that select nothing. It stays on the calling thread.

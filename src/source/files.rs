@@ -108,6 +108,12 @@ impl Sources {
         }
     }
 
+    /// Whether anything has tried to load `path`.
+    pub fn has_read(&self, path: &Path) -> bool {
+        let identity = self.identity(path);
+        self.state().loaded.contains_key(&identity)
+    }
+
     pub fn is_dir(&self, path: &Path) -> bool {
         path.is_dir()
     }

@@ -1,0 +1,217 @@
+//! `xpathlint.toml`: where it is, and what it says about a file.
+
+mod parse;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use globset::{Glob, GlobMatcher};
+use ignore::gitignore::Gitignore;
+use rustc_hash::FxHashMap;
+
+use super::{Problem, SchemaOptions};
+use crate::eval::InputUris;
+use crate::rules::{Finding, Rule, Severity};
+use crate::schema::RootName;
+use crate::source::{Binding, Sources, folder_of, normalize_path};
+
+pub const CONFIG_NAME: &str = "xpathlint.toml";
+
+/// Which configuration a run uses.
+#[derive(Clone, Debug, Default)]
+pub enum ConfigChoice {
+    /// For each file, the nearest one above it.
+    #[default]
+    Nearest,
+    File(PathBuf),
+    None,
+}
+
+/// Its paths are ready to open. The default stands for having no configuration.
+#[derive(Debug, Default)]
+pub struct Config {
+    pub file: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
+    pub catalogs: Vec<PathBuf>,
+    namespaces: Vec<Binding>,
+    /// Absolute. Patterns start here.
+    folder: PathBuf,
+    exclude: Option<Gitignore>,
+    base: Settings,
+    overrides: Vec<(Gitignore, Settings)>,
+}
+
+/// What may differ from file to file.
+#[derive(Debug, Default)]
+struct Settings {
+    schemas: Option<Vec<PathBuf>>,
+    roots: Option<Vec<RootName>>,
+    documents: Option<Vec<Glob>>,
+    rules: Vec<(&'static str, Level)>,
+    external: Vec<(External, GlobMatcher)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Off,
+    On(Severity),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum External {
+    Name,
+    Variable,
+    Function,
+}
+
+impl Config {
+    /// The configuration for a file or folder, which need not exist.
+    pub fn find(
+        sources: &Sources,
+        path: &Path,
+        choice: &ConfigChoice,
+    ) -> Result<Arc<Config>, Problem> {
+        Configs::new(sources, choice).of(path)
+    }
+
+    /// What it says about the input of the module `entry`, or about any input, unless `flags` do.
+    pub fn options(&self, entry: Option<&Path>, flags: &SchemaOptions) -> SchemaOptions {
+        let (mut files, mut roots, mut documents) = (&[][..], &[][..], &[][..]);
+        for settings in self.settings(entry) {
+            if let Some(schemas) = &settings.schemas {
+                // Roots belong to the schemas beside which they stand.
+                (files, roots) = (schemas, &[]);
+            }
+            roots = settings.roots.as_deref().unwrap_or(roots);
+            documents = settings.documents.as_deref().unwrap_or(documents);
+        }
+        if !flags.files.is_empty() {
+            (files, roots) = (&flags.files, &[]);
+        }
+        let bindings = self.namespaces.iter().chain(flags.context.namespaces.iter());
+        let documents: Vec<_> = documents.iter().map(Glob::compile_matcher).collect();
+        let options = SchemaOptions::new(
+            files.to_vec(),
+            given_or(&flags.roots, roots),
+            given_or(&flags.catalogs, &self.catalogs),
+            bindings.cloned().collect(),
+            flags.context.version,
+        );
+        SchemaOptions {
+            input_uris: InputUris(given_or(&flags.input_uris.0, &documents)),
+            ..options
+        }
+    }
+
+    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        self.exclude.as_ref().is_some_and(|patterns| self.matches(patterns, path, is_folder))
+    }
+
+    pub fn level(&self, rule: &Rule, path: &Path) -> Option<Level> {
+        let levels = self.settings(Some(path)).flat_map(|it| &it.rules);
+        levels.filter(|it| it.0 == rule.name).last().map(|it| it.1)
+    }
+
+    /// Whether it turns the rule on for any file.
+    pub fn enables(&self, rule: &Rule) -> bool {
+        let all = self.overrides.iter().map(|it| &it.1).chain([&self.base]);
+        all.flat_map(|it| &it.rules).any(|&(name, level)| name == rule.name && level != Level::Off)
+    }
+
+    /// Whether the finding, in the file `path`, only misses something that comes from outside.
+    pub fn supplies(&self, finding: &Finding, path: &Path) -> bool {
+        let kind = match finding.rule.name {
+            "unknown-name" | "impossible-step" | "dead-alternative" => External::Name,
+            "undefined-variable" => External::Variable,
+            "unknown-function" => External::Function,
+            _ => return false,
+        };
+        let Some(subject) = &finding.subject else { return false };
+        let mut external = self.settings(Some(path)).flat_map(|it| &it.external);
+        external.any(|(of, glob)| *of == kind && glob.is_match(subject.trim_start_matches('$')))
+    }
+
+    /// The positions of the overrides that say something about the input of `entry`.
+    pub(super) fn input_overrides(&self, entry: &Path) -> Vec<usize> {
+        let applies = |(files, it): &(Gitignore, Settings)| {
+            (it.schemas.is_some() || it.roots.is_some() || it.documents.is_some())
+                && self.matches(files, entry, false)
+        };
+        self.overrides.iter().enumerate().filter(|it| applies(it.1)).map(|it| it.0).collect()
+    }
+
+    /// The later ones win.
+    fn settings(&self, path: Option<&Path>) -> impl Iterator<Item = &Settings> {
+        let overrides = self.overrides.iter();
+        let matching =
+            overrides.filter(move |it| path.is_some_and(|p| self.matches(&it.0, p, false)));
+        [&self.base].into_iter().chain(matching.map(|it| &it.1))
+    }
+
+    fn matches(&self, patterns: &Gitignore, path: &Path, is_folder: bool) -> bool {
+        let path = absolute(path);
+        let inner = path.strip_prefix(&self.folder).ok().filter(|it| !it.as_os_str().is_empty());
+        inner.is_some_and(|it| patterns.matched_path_or_any_parents(it, is_folder).is_ignore())
+    }
+}
+
+fn given_or<T: Clone>(given: &[T], configured: &[T]) -> Vec<T> {
+    if given.is_empty() { configured } else { given }.to_vec()
+}
+
+/// Finds configurations, and reads each once.
+pub(super) struct Configs<'r> {
+    sources: &'r Sources,
+    choice: &'r ConfigChoice,
+    by_folder: FxHashMap<PathBuf, Option<PathBuf>>,
+    by_file: FxHashMap<Option<PathBuf>, Arc<Config>>,
+}
+
+impl<'r> Configs<'r> {
+    pub fn new(sources: &'r Sources, choice: &'r ConfigChoice) -> Configs<'r> {
+        Configs { sources, choice, by_folder: Default::default(), by_file: Default::default() }
+    }
+
+    pub fn of(&mut self, path: &Path) -> Result<Arc<Config>, Problem> {
+        let file = self.locate(path);
+        let key = file.as_deref().map(absolute);
+        if let Some(config) = self.by_file.get(&key) {
+            return Ok(Arc::clone(config));
+        }
+        let config = file.map(|file| parse::read(self.sources, &file)).transpose()?;
+        Ok(Arc::clone(self.by_file.entry(key).or_insert(Arc::new(config.unwrap_or_default()))))
+    }
+
+    /// The search ends at the root of a repository.
+    pub fn locate(&mut self, path: &Path) -> Option<PathBuf> {
+        match self.choice {
+            ConfigChoice::None => return None,
+            ConfigChoice::File(file) => return Some(file.clone()),
+            ConfigChoice::Nearest => {}
+        }
+        let start = if path.is_dir() { path.to_owned() } else { folder_of(path) };
+        let search = |start: &PathBuf| {
+            let is_last = |it: &&Path| {
+                self.sources.is_file(&it.join(CONFIG_NAME)) || it.join(".git").exists()
+            };
+            let file = absolute(start).ancestors().find(is_last)?.join(CONFIG_NAME);
+            self.sources.is_file(&file).then(|| spelt_like(&file, start))
+        };
+        self.by_folder.entry(start).or_insert_with_key(search).clone()
+    }
+}
+
+/// Without following links.
+pub(super) fn absolute(path: &Path) -> PathBuf {
+    normalize_path(std::path::absolute(path).as_deref().unwrap_or(path))
+}
+
+/// The absolute `path`, made relative to the working directory if `model` is.
+pub(super) fn spelt_like(path: &Path, model: &Path) -> PathBuf {
+    let here = absolute(Path::new("."));
+    let relative = here.ancestors().enumerate().find_map(|(levels, above)| {
+        let rest = path.strip_prefix(above).ok()?;
+        Some(normalize_path(&PathBuf::from_iter(std::iter::repeat_n("..", levels)).join(rest)))
+    });
+    relative.filter(|_| model.is_relative()).unwrap_or_else(|| path.to_owned())
+}

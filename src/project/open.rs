@@ -1,0 +1,238 @@
+//! From paths to all that is needed to judge them: configuration, whole programs and schemas.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::config::{CONFIG_NAME, Config, ConfigChoice, Configs, absolute, spelt_like};
+use super::input::{load_catalog, load_schema};
+use super::reading::{self, Reading};
+use super::run::Scope;
+use super::{Problem, SchemaOptions, discovery, relatives};
+use crate::host::{self, Language, Module, ModuleId, Workspace};
+use crate::schema::{self, Schema};
+use crate::source::{FileId, Sources, folder_of};
+use crate::xml::Catalog;
+
+const DTD_ENDINGS: &[&str] = &["dtd", "ent", "mod"];
+
+/// What the user says besides the paths.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub config: ConfigChoice,
+    /// They override the configuration.
+    pub flags: SchemaOptions,
+}
+
+/// The files of a run that have one configuration, and the whole programs around them.
+pub struct Project {
+    pub config: Arc<Config>,
+    pub workspace: Workspace,
+    /// One for each kind of input that the entry modules read.
+    pub readings: Vec<Reading>,
+    /// The named files and what they import, unless it is excluded. The rest is only context.
+    pub reported: FxHashSet<FileId>,
+    pub(super) scope: Scope,
+}
+
+impl Project {
+    /// One project for each configuration among the files that `paths` name.
+    /// Text given to `Sources::add` counts as a file.
+    pub fn open(
+        sources: &Sources,
+        paths: &[PathBuf],
+        setup: &Setup,
+        notes: &mut Vec<Problem>,
+    ) -> Result<Vec<Project>, Problem> {
+        let mut configs = Configs::new(sources, &setup.config);
+        let mut groups: Vec<(Arc<Config>, Vec<PathBuf>)> = Vec::new();
+        let files = discovery::discover(sources, paths, notes)?;
+        let named: FxHashSet<&PathBuf> = paths.iter().collect();
+        for file in files {
+            let config = configs.of(&file)?;
+            if config.excludes(&file, false) {
+                let note = || format!("`{}` is skipped, as `exclude` says", file.display());
+                notes.extend(named.contains(&file).then(note).map(Problem::new));
+            } else if let Some(group) = groups.iter_mut().find(|it| Arc::ptr_eq(&it.0, &config)) {
+                group.1.push(file);
+            } else {
+                groups.push((config, vec![file]));
+            }
+        }
+        // With nothing to lint, a broken configuration or schema is still worth knowing of.
+        if let Some(path) = paths.first().filter(|_| groups.is_empty()) {
+            groups.push((configs.of(path)?, Vec::new()));
+        }
+        let mut opener = Opener { sources, paths, flags: &setup.flags, configs, notes };
+        groups.into_iter().map(|(config, files)| opener.open(config, files)).collect()
+    }
+
+    /// Each kind of input: the modules that read it, and its schema.
+    pub fn programs(&self) -> impl Iterator<Item = (&Workspace, Option<&Schema>)> {
+        let readings = self.readings.iter();
+        readings.map(|it| (it.modules.as_ref().unwrap_or(&self.workspace), it.schema.as_deref()))
+    }
+}
+
+struct Opener<'r> {
+    sources: &'r Sources,
+    paths: &'r [PathBuf],
+    flags: &'r SchemaOptions,
+    configs: Configs<'r>,
+    notes: &'r mut Vec<Problem>,
+}
+
+impl Opener<'_> {
+    fn open(&mut self, config: Arc<Config>, mut named: Vec<PathBuf>) -> Result<Project, Problem> {
+        let (sources, options) = (self.sources, config.options(None, self.flags));
+        let catalog = load_catalog(sources, &options, self.notes)?;
+        let homes = [self.paths, config.file.as_slice()].concat();
+        let mut scope = Scope::new(sources, &catalog, &homes, &options.files);
+        let changed: Vec<PathBuf> =
+            self.paths.iter().filter(|it| describes_input(it, &config)).cloned().collect();
+        named.retain(|it| Language::of(it).is_some() || !changed.contains(it));
+        let rechecks = config.file.is_some() && !changed.is_empty();
+
+        let (base, (files, mut workspace)) = rayon::join(
+            || load_schema(sources, &catalog, &options),
+            || {
+                let around = self.surroundings(&config, &named, rechecks);
+                let others = match rechecks {
+                    true => around,
+                    false => relatives::among(sources, &scope.catalog, &named, around),
+                };
+                let mut files = [&named[..], &others].concat();
+                // The order of a run over the whole project.
+                files.sort_by_cached_key(|it| absolute(it));
+                let workspace = host::load(sources, &scope.catalog, &files, &options.context);
+                (files, workspace)
+            },
+        );
+        workspace.input_uris = options.input_uris.clone();
+
+        let mut seeds: FxHashSet<PathBuf> = named.iter().map(|it| sources.identity(it)).collect();
+        if rechecks {
+            let dependents = self.dependents(&config, &catalog, &workspace, &changed);
+            seeds.extend(dependents.iter().map(|it| sources.identity(it)));
+        }
+        let is_all = files.len() == named.len();
+        let mut reported = reached(&workspace, |id| {
+            is_all || seeds.contains(&sources.identity(&sources.get(id).path))
+        });
+        reported.retain(|&id| !config.excludes(&sources.get(id).path, false));
+        let Workspace { programs, modules, .. } = &mut workspace;
+        let is_reported =
+            |id: &ModuleId| modules[id.0 as usize].files().any(|it| reported.contains(&it));
+        programs.retain(|program| program.modules.iter().any(is_reported));
+
+        let inputs = reading::Inputs {
+            sources,
+            config: &config,
+            flags: self.flags,
+            catalog: &catalog,
+            confined: &scope.catalog,
+        };
+        let readings = inputs.readings(&mut workspace, base?, self.notes)?;
+        scope.files = named;
+        Ok(Project { config, workspace, readings, reported, scope })
+    }
+
+    /// The project's other files that may bear on `named`, or `all` of them.
+    fn surroundings(&mut self, config: &Config, named: &[PathBuf], all: bool) -> Vec<PathBuf> {
+        let mut languages = Vec::new();
+        for language in named.iter().map(|it| Language::of(it).unwrap_or(Language::Xslt)) {
+            languages.extend((!languages.contains(&language)).then_some(language));
+        }
+        let searched: Vec<PathBuf> =
+            self.paths.iter().filter(|it| it.is_dir()).map(|it| absolute(it)).collect();
+        let mut homes: Vec<(PathBuf, bool)> = match &config.file {
+            Some(file) => vec![(folder_of(file), true)],
+            None => self.paths.iter().map(|it| home_of(it)).collect(),
+        };
+        homes.sort();
+        homes.dedup();
+        homes.retain(|(home, _)| !searched.iter().any(|it| absolute(home).starts_with(it)));
+
+        let mut files = Vec::new();
+        for (home, is_deep) in homes {
+            let skips = |folder: &Path| !is_deep || config.excludes(folder, true);
+            files.extend(discovery::look_around(&home, &skips, self.notes));
+        }
+        let own = config.file.as_deref().map(absolute);
+        let named: FxHashSet<PathBuf> = named.iter().map(|it| absolute(it)).collect();
+        files.retain(|file| {
+            let meets = |of| languages.iter().any(|&it| relatives::can_meet(it, of));
+            (all || Language::of(file).is_some_and(meets))
+                && !named.contains(&absolute(file))
+                && !config.excludes(file, false)
+                && self.configs.locate(file).as_deref().map(absolute) == own
+        });
+        files
+    }
+
+    /// The entry modules whose input one of the `changed` files describes.
+    fn dependents(
+        &self,
+        config: &Config,
+        catalog: &Catalog,
+        workspace: &Workspace,
+        changed: &[PathBuf],
+    ) -> Vec<PathBuf> {
+        let affects_all = changed.iter().any(|it| is_setting(it, config));
+        let reads_changed = |files: &Vec<PathBuf>| {
+            let fresh = Sources::default();
+            let is_broken = !files.is_empty() && schema::load(&fresh, catalog, files, &[]).is_err();
+            is_broken || changed.iter().any(|it| fresh.has_read(it))
+        };
+        let mut known = FxHashMap::default();
+        let entries = workspace.programs.iter().flat_map(|program| &program.entries);
+        let paths = entries.map(|&id| self.sources.get(workspace.module(id).file).path.clone());
+        let depends = |entry: &PathBuf| {
+            let schemas = config.options(Some(entry), self.flags).files;
+            affects_all || *known.entry(schemas).or_insert_with_key(reads_changed)
+        };
+        paths.filter(depends).collect()
+    }
+}
+
+/// Without a configuration, the folder that stands for the project, and whether its subfolders do.
+fn home_of(path: &Path) -> (PathBuf, bool) {
+    let folder = if path.is_dir() { path.to_owned() } else { folder_of(path) };
+    match absolute(&folder).ancestors().find(|it| it.join(".git").exists()) {
+        Some(repository) => (spelt_like(repository, path), true),
+        None => (folder, false),
+    }
+}
+
+fn is_setting(path: &Path, config: &Config) -> bool {
+    config.file.iter().chain(&config.catalogs).any(|it| absolute(it) == absolute(path))
+}
+
+fn describes_input(path: &Path, config: &Config) -> bool {
+    let ending = path.extension().unwrap_or_default();
+    Language::of(path) == Some(Language::SchematronInXsd)
+        || DTD_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
+        || path.ends_with(CONFIG_NAME)
+        || is_setting(path, config)
+}
+
+/// The files that are seeds, and all that they import or include.
+fn reached(workspace: &Workspace, is_seed: impl Fn(FileId) -> bool) -> FxHashSet<FileId> {
+    let mut imports: FxHashMap<FileId, Vec<FileId>> = FxHashMap::default();
+    for module in &workspace.modules {
+        imports.entry(module.file).or_default().extend(&module.included);
+    }
+    for &(importer, imported) in &workspace.imports {
+        let (importer, imported) = (workspace.module(importer), workspace.module(imported));
+        imports.entry(importer.file).or_default().push(imported.file);
+    }
+    let all = workspace.modules.iter().flat_map(Module::files);
+    let mut waiting: Vec<FileId> = all.filter(|&it| is_seed(it)).collect();
+    let mut files = FxHashSet::default();
+    while let Some(file) = waiting.pop() {
+        files.insert(file);
+        waiting.extend(imports.remove(&file).unwrap_or_default());
+    }
+    files
+}

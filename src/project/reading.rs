@@ -1,0 +1,108 @@
+//! Sorts the entry modules by the input that they read, and joins what is found under each.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::input::load_schema;
+use super::{Config, Problem, SchemaOptions};
+use crate::host::{self, Language, Module, ModuleId, Program, Workspace};
+use crate::rules::{Finding, Severity};
+use crate::schema::Schema;
+use crate::source::{FileId, Sources, Span};
+use crate::xml::Catalog;
+
+pub struct Reading {
+    pub schema: Option<Arc<Schema>>,
+    /// The modules that read this input, loaded apart. `None` where all of the project's do.
+    pub modules: Option<Workspace>,
+}
+
+pub(super) struct Inputs<'r> {
+    pub sources: &'r Sources,
+    pub config: &'r Config,
+    pub flags: &'r SchemaOptions,
+    pub catalog: &'r Catalog,
+    /// For what the modules themselves refer to.
+    pub confined: &'r Catalog,
+}
+
+impl Inputs<'_> {
+    /// `base` is the schema of the entries that no override names.
+    pub fn readings(
+        &self,
+        workspace: &mut Workspace,
+        base: Option<Schema>,
+        notes: &mut Vec<Problem>,
+    ) -> Result<Vec<Reading>, Problem> {
+        let path = |module: &Module| self.sources.get(module.file).path.clone();
+        let base = base.map(Arc::new);
+        let mut groups: BTreeMap<Vec<usize>, (SchemaOptions, Vec<PathBuf>)> = BTreeMap::new();
+        for program in &workspace.programs {
+            for (position, &entry) in program.entries.iter().enumerate() {
+                let entry = path(workspace.module(entry));
+                let key = self.config.input_overrides(&entry);
+                let new = || (self.config.options(Some(&entry), self.flags), Vec::new());
+                let files = &mut groups.entry(key).or_insert_with(new).1;
+                // A library that is imported by its namespace alone is found only if it is given.
+                let modules = reached_from(program, position).map(|id| workspace.module(id));
+                let libraries = modules.filter(|it| it.namespace.is_some()).map(path);
+                files.extend(libraries.filter(|it| Language::of(it).is_some()));
+                files.push(entry);
+            }
+        }
+        if groups.is_empty() {
+            notes.extend(base.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
+            return Ok(vec![Reading { schema: base, modules: None }]);
+        }
+
+        let is_split = groups.len() > 1;
+        let mut readings = Vec::new();
+        for (overrides, (options, files)) in groups {
+            let schema = match overrides.is_empty() {
+                true => base.clone(),
+                false => load_schema(self.sources, self.catalog, &options)?.map(Arc::new),
+            };
+            notes.extend(schema.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
+            let mut modules = is_split.then(|| Workspace {
+                stored_names: Arc::clone(&workspace.stored_names),
+                ..host::load(self.sources, self.confined, &files, &options.context)
+            });
+            modules.as_mut().unwrap_or(workspace).input_uris = options.input_uris;
+            readings.push(Reading { schema, modules });
+        }
+        Ok(readings)
+    }
+}
+
+/// The modules that the entry at this position reaches, itself included.
+pub(super) fn reached_from(program: &Program, entry: usize) -> impl Iterator<Item = ModuleId> {
+    let modules = program.modules.iter().zip(&program.reached_from);
+    modules.filter(move |it| it.1.contains(entry)).map(|it| *it.0)
+}
+
+/// A finding holds if every reading of its file has one in that place. The mildest speak for all.
+pub(super) fn agreed(mut readings: Vec<(&Workspace, Vec<Finding>)>) -> Vec<Finding> {
+    if let [(_, findings)] = &mut readings[..] {
+        return std::mem::take(findings);
+    }
+    let mut readers: FxHashMap<FileId, usize> = FxHashMap::default();
+    let mut votes: FxHashMap<Span, Vec<Vec<Finding>>> = FxHashMap::default();
+    for (workspace, findings) in readings {
+        let files: FxHashSet<FileId> = workspace.modules.iter().flat_map(Module::files).collect();
+        files.into_iter().for_each(|file| *readers.entry(file).or_default() += 1);
+        let mut by_place: FxHashMap<Span, Vec<Finding>> = FxHashMap::default();
+        findings.into_iter().for_each(|it| by_place.entry(it.span).or_default().push(it));
+        by_place.into_iter().for_each(|(place, found)| votes.entry(place).or_default().push(found));
+    }
+    votes.retain(|place, votes| readers.get(&place.file).is_none_or(|&all| votes.len() >= all));
+    let gravest =
+        |vote: &Vec<Finding>| -> Option<Severity> { vote.iter().map(|it| it.severity).max() };
+    votes
+        .into_values()
+        .filter_map(|votes| votes.into_iter().min_by_key(gravest))
+        .flatten()
+        .collect()
+}
