@@ -68,6 +68,8 @@ enum Format {
     Pretty,
     Concise,
     Json,
+    Sarif,
+    Github,
 }
 
 impl Format {
@@ -75,7 +77,10 @@ impl Format {
     fn layout(self, colour: Colour, stream: &impl IsTerminal) -> Layout {
         match self {
             Format::Concise => Layout::Concise,
-            Format::Pretty | Format::Json => Layout::Pretty { colour: colour.is_on(stream) },
+            Format::Github => Layout::Github,
+            Format::Pretty | Format::Json | Format::Sarif => {
+                Layout::Pretty { colour: colour.is_on(stream) }
+            }
         }
     }
 }
@@ -112,7 +117,15 @@ impl Output {
         sources: &Sources,
     ) -> Result<Status, Problem> {
         let closing_line = report::closing_line(outcome);
-        if self.format == Format::Json {
+        let has_extras = self.statistics || outcome.unchecked.is_some();
+        if has_extras && matches!(self.format, Format::Sarif | Format::Github) {
+            let message = "`--statistics` and `--show-unchecked` need the format `pretty`, `concise` or `json`";
+            return Err(Problem::new(message.to_owned()));
+        }
+        if self.format == Format::Sarif {
+            terminal::print_results(&report::sarif(&outcome.findings, sources))?;
+            terminal::print_aside(&closing_line);
+        } else if self.format == Format::Json {
             terminal::print_results(&report::json(outcome, self.statistics, sources))?;
             terminal::print_aside(&closing_line);
         } else {

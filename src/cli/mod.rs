@@ -1,6 +1,9 @@
 //! The command line.
 
 mod check;
+mod completions;
+mod explain;
+mod impact;
 mod query;
 mod schema_flags;
 mod terminal;
@@ -32,6 +35,12 @@ enum Command {
     Check(check::Check),
     /// Decide whether expressions can select anything, and rewrite them
     Query(query::Query),
+    /// Show what an upgrade of the schema kills, revives and leaves unread
+    Impact(impact::Impact),
+    /// Explain a rule, or list the rules
+    Explain(explain::Explain),
+    /// Print a script that completes commands, flags and rules in a shell
+    Completions(completions::Completions),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +65,9 @@ pub fn run() -> ExitCode {
     let status = project::on_workers(|| match command {
         Command::Check(check) => check.run(color, sources),
         Command::Query(query) => query.run(color, sources),
+        Command::Impact(impact) => impact.run(color, sources),
+        Command::Explain(explain) => terminal::show(&explain.text(), sources),
+        Command::Completions(completions) => terminal::show(&completions.script(), sources),
     })
     .unwrap_or_else(|problem| terminal::fail(&problem, Layout::Concise, sources));
     ExitCode::from(status as u8)

@@ -42,6 +42,11 @@ pub fn print_results(text: &str) -> Result<(), Problem> {
     }
 }
 
+/// The whole of a command that only prints.
+pub fn show(text: &str, sources: &Sources) -> Status {
+    print_results(text).map_or_else(|it| fail(&it, Layout::Concise, sources), |()| Status::Clean)
+}
+
 /// If standard error fails, there is nowhere left to say so.
 pub fn print_aside(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());

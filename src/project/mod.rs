@@ -3,6 +3,7 @@
 mod config;
 mod discovery;
 pub mod fix;
+pub mod impact;
 mod input;
 mod open;
 mod options;

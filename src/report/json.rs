@@ -41,7 +41,7 @@ struct UncheckedStep<'a> {
 }
 
 #[derive(Serialize)]
-struct Diagnostic<'a> {
+pub(super) struct Diagnostic<'a> {
     rule: &'static str,
     severity: &'static str,
     #[serde(flatten)]
@@ -60,7 +60,7 @@ struct Related<'a> {
 }
 
 #[derive(Serialize)]
-struct Place {
+pub(super) struct Place {
     path: String,
     line: u32,
     column: u32,
@@ -77,7 +77,7 @@ struct Summary {
 }
 
 impl Place {
-    fn of(span: Span, sources: &Sources) -> Place {
+    pub(super) fn of(span: Span, sources: &Sources) -> Place {
         let file = sources.get(span.file);
         let (start, end) = (file.position(span.start), file.position(span.end));
         Place {
@@ -91,7 +91,7 @@ impl Place {
 }
 
 impl<'a> Diagnostic<'a> {
-    fn of(finding: &'a Finding, sources: &Sources) -> Diagnostic<'a> {
+    pub(super) fn of(finding: &'a Finding, sources: &Sources) -> Diagnostic<'a> {
         let related = finding.related.iter();
         Diagnostic {
             rule: finding.rule.name,

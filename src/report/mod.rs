@@ -5,8 +5,13 @@ mod concise;
 mod escape;
 mod excerpt;
 mod fold;
+mod github;
+pub mod impact;
 mod json;
+mod location;
+pub mod manual;
 mod pretty;
+mod sarif;
 mod statistics;
 mod summary;
 #[cfg(test)]
@@ -16,6 +21,7 @@ mod unchecked;
 use rayon::prelude::*;
 
 pub use json::json;
+pub use sarif::sarif;
 pub use statistics::table as statistics;
 pub use summary::closing_line;
 pub use unchecked::unchecked;
@@ -30,6 +36,7 @@ use crate::source::{Position, Sources, Span};
 pub enum Layout {
     Pretty { colour: bool },
     Concise,
+    Github,
 }
 
 /// A finding, or a problem of the run, as people are shown it.
@@ -47,6 +54,8 @@ pub struct Entry<'a> {
 #[derive(Clone, Copy)]
 enum Kind {
     Rule(&'static str),
+    /// A rule's finding that an upgrade of the schema causes.
+    Killed(&'static str),
     Verdict(Verdict),
     Problem,
 }
@@ -85,6 +94,7 @@ impl<'a> Entry<'a> {
         match (self.kind, self.severity) {
             (Kind::Verdict(verdict), _) => verdict.name().to_owned(),
             (Kind::Rule(rule), severity) => format!("{}[{rule}]", severity_name(severity)),
+            (Kind::Killed(rule), _) => format!("killed[{rule}]"),
             (Kind::Problem, Severity::Info) => "note".to_owned(),
             (Kind::Problem, severity) => severity_name(severity).to_owned(),
         }
@@ -94,6 +104,7 @@ impl<'a> Entry<'a> {
         match layout {
             Layout::Pretty { colour } => pretty::render(self, colour, sources),
             Layout::Concise => concise::render(self, sources),
+            Layout::Github => github::render(self, sources),
         }
     }
 }
