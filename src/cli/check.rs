@@ -6,20 +6,25 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use globset::Glob;
 
-use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
+use super::{Status, progress, stdin};
 use crate::eval::InputUris;
 use crate::project::{self, Outcome, Problem, Selection, Selector};
 use crate::report::{self, Entry, Layout};
+use crate::rules::Severity;
 use crate::source::Sources;
 
 #[derive(Args)]
 #[command(after_help = "Exit status: 0 nothing to report, 1 errors or warnings, 2 could not run.")]
 pub struct Check {
-    /// Files, or directories to search; a search honours .gitignore
-    #[arg(value_name = "PATH", default_value = ".")]
+    /// Files, or directories to search; a search honours .gitignore [default: .]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+
+    /// Lint standard input as if it were the content of this file
+    #[arg(long, value_name = "PATH")]
+    stdin_filename: Option<PathBuf>,
 
     #[command(flatten)]
     schema: SchemaFlags,
@@ -61,6 +66,31 @@ struct Output {
     /// Count the findings by rule and by name, in place of showing them
     #[arg(long)]
     statistics: bool,
+
+    /// The lowest severity of a reported finding that gives exit status 1
+    #[arg(long, value_name = "SEVERITY", default_value = "warning")]
+    fail_on: FailOn,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FailOn {
+    Info,
+    Warning,
+    Error,
+    Never,
+}
+
+impl FailOn {
+    fn status(self, outcome: &Outcome) -> Status {
+        let lowest = match self {
+            FailOn::Info => Severity::Info,
+            FailOn::Warning => Severity::Warning,
+            FailOn::Error => Severity::Error,
+            FailOn::Never => return Status::Clean,
+        };
+        let fails = outcome.findings.iter().any(|it| it.severity >= lowest);
+        if fails { Status::Findings } else { Status::Clean }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -97,7 +127,12 @@ impl Check {
         let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
         let mut setup = self.schema.setup();
         setup.flags.input_uris = input_uris;
-        let outcome = project::check(sources, &self.paths, &setup, &selection, &mut notes);
+        let outcome =
+            stdin::paths(&self.paths, self.stdin_filename.as_deref(), sources).and_then(|paths| {
+                progress::during(sources, || {
+                    project::check(sources, &paths, &setup, &selection, &mut notes)
+                })
+            });
 
         let aside = self.output.format.layout(colour, &io::stderr());
         for note in &notes {
@@ -141,6 +176,6 @@ impl Output {
             let unchecked = report::unchecked(unchecked, layout, sources);
             terminal::print_results(&(findings + &unchecked + &closing_line))?;
         }
-        Ok(if outcome.is_clean() { Status::Clean } else { Status::Findings })
+        Ok(self.fail_on.status(outcome))
     }
 }

@@ -4,8 +4,11 @@ mod check;
 mod completions;
 mod explain;
 mod impact;
+mod init;
+mod progress;
 mod query;
 mod schema_flags;
+mod stdin;
 mod terminal;
 
 use std::process::ExitCode;
@@ -33,6 +36,8 @@ struct Arguments {
 enum Command {
     /// Lint stylesheets, and the modules that they include or import
     Check(check::Check),
+    /// Write a first xpathlint.toml, with the schemas in the tree that fit the sources
+    Init(init::Init),
     /// Decide whether expressions can select anything, and rewrite them
     Query(query::Query),
     /// Show what an upgrade of the schema kills, revives and leaves unread
@@ -64,6 +69,7 @@ pub fn run() -> ExitCode {
     let sources: &Sources = Box::leak(Box::default());
     let status = project::on_workers(|| match command {
         Command::Check(check) => check.run(color, sources),
+        Command::Init(init) => init.run(sources),
         Command::Query(query) => query.run(color, sources),
         Command::Impact(impact) => impact.run(color, sources),
         Command::Explain(explain) => terminal::show(&explain.text(), sources),

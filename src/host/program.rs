@@ -47,6 +47,8 @@ pub struct Module {
     pub looks_like_main: bool,
     /// Any type of an imported schema has a constructor function.
     pub imports_schema: bool,
+    /// Where the imported schemas are said to be.
+    pub schema_locations: Vec<(String, Span)>,
     /// Namespaces with functions that a script or the processor implements.
     pub extension_namespaces: Vec<Atom>,
     /// That of an XQuery library module.
@@ -73,6 +75,7 @@ impl Module {
             is_whole: true,
             looks_like_main: false,
             imports_schema: false,
+            schema_locations: Vec::new(),
             extension_namespaces: Vec::new(),
             namespace: None,
             updates_documents: false,

@@ -19,8 +19,8 @@ pub fn discover(
     let mut files = Vec::new();
     for path in paths {
         let failed = |error| Problem::new(cannot_read(path, &error));
-        if !sources.is_file(path) && path.metadata().map_err(failed)?.is_dir() {
-            Walk::new(path, path.canonicalize().map_err(failed)?).collect(
+        if (path.is_dir() || !sources.has_read(path)) && path.metadata().map_err(failed)?.is_dir() {
+            Walk::new(path, path.canonicalize().map_err(failed)?, is_source).collect(
                 usize::MAX,
                 &|_| false,
                 &mut files,
@@ -40,15 +40,21 @@ pub fn discover(
 /// How many files and folders a search that nobody asked for may look at.
 const LOOK_AROUND_ENTRIES: usize = 100_000;
 
-/// The source files in `home`, and in the folders below it that it does not `skip`.
+/// The wanted files in `home`, and in the folders below it that it does not `skip`.
 pub(super) fn look_around(
     home: &Path,
+    is_wanted: fn(&Path) -> bool,
     skips: &dyn Fn(&Path) -> bool,
     notes: &mut Vec<Problem>,
 ) -> Vec<PathBuf> {
     let mut files = Vec::new();
     if let Ok(real) = home.canonicalize()
-        && !Walk::new(home, real).collect(LOOK_AROUND_ENTRIES, skips, &mut files, &mut Vec::new())
+        && !Walk::new(home, real, is_wanted).collect(
+            LOOK_AROUND_ENTRIES,
+            skips,
+            &mut files,
+            &mut Vec::new(),
+        )
     {
         notes.push(Problem {
             help: Some("put an `xpathlint.toml` nearer, or `exclude` folders in it".into()),
@@ -56,6 +62,10 @@ pub(super) fn look_around(
         });
     }
     files
+}
+
+pub(super) fn is_source(file: &Path) -> bool {
+    Language::of(file).is_some()
 }
 
 fn cannot_read(path: &Path, error: &std::io::Error) -> String {
@@ -71,18 +81,19 @@ fn gitignore_of(directory: &Path) -> Option<Gitignore> {
 struct Walk<'p> {
     root: &'p Path,
     real_root: PathBuf,
+    is_wanted: fn(&Path) -> bool,
     /// The ignore files around the current entry, outermost first, each with its directory's depth.
     ignores: Vec<(usize, Gitignore)>,
     followed_links: FxHashSet<PathBuf>,
 }
 
 impl<'p> Walk<'p> {
-    fn new(root: &'p Path, real_root: PathBuf) -> Walk<'p> {
+    fn new(root: &'p Path, real_root: PathBuf, is_wanted: fn(&Path) -> bool) -> Walk<'p> {
         let levels_up = real_root.ancestors().position(|dir| dir.join(".git").exists());
         let in_repository = real_root.ancestors().take(levels_up.unwrap_or(0) + 1);
         let mut ignores: Vec<_> = in_repository.filter_map(gitignore_of).map(|i| (0, i)).collect();
         ignores.reverse();
-        Walk { root, real_root, ignores, followed_links: FxHashSet::default() }
+        Walk { root, real_root, is_wanted, ignores, followed_links: FxHashSet::default() }
     }
 
     /// Whether it got to the end within `budget` entries.
@@ -124,7 +135,7 @@ impl<'p> Walk<'p> {
     }
 
     fn wants(&mut self, file: &Path, depth: usize) -> bool {
-        Language::of(file).is_some() && !self.is_ignored(file, depth, false)
+        (self.is_wanted)(file) && !self.is_ignored(file, depth, false)
     }
 
     fn enter(&mut self, directory: &DirEntry) -> bool {

@@ -131,7 +131,7 @@ impl Opener<'_> {
             config: &config,
             flags: self.flags,
             catalog: &catalog,
-            confined: &scope.catalog,
+            scope: &scope,
         };
         let readings = inputs.readings(&mut workspace, base?, self.notes)?;
         scope.files = named;
@@ -146,10 +146,12 @@ impl Opener<'_> {
         }
         let searched: Vec<PathBuf> =
             self.paths.iter().filter(|it| it.is_dir()).map(|it| absolute(it)).collect();
-        let mut homes: Vec<(PathBuf, bool)> = match &config.file {
-            Some(file) => vec![(folder_of(file), true)],
-            None => self.paths.iter().map(|it| home_of(it)).collect(),
-        };
+        let top = config.file.as_deref().map(folder_of);
+        let is_outside =
+            |it: &&PathBuf| top.as_ref().is_none_or(|top| !absolute(it).starts_with(absolute(top)));
+        let mut homes: Vec<_> =
+            self.paths.iter().filter(is_outside).map(|it| home_of(it)).collect();
+        homes.extend(top.map(|it| (it, true)));
         homes.sort();
         homes.dedup();
         homes.retain(|(home, _)| !searched.iter().any(|it| absolute(home).starts_with(it)));
@@ -157,7 +159,7 @@ impl Opener<'_> {
         let mut files = Vec::new();
         for (home, is_deep) in homes {
             let skips = |folder: &Path| !is_deep || config.excludes(folder, true);
-            files.extend(discovery::look_around(&home, &skips, self.notes));
+            files.extend(discovery::look_around(&home, discovery::is_source, &skips, self.notes));
         }
         let own = config.file.as_deref().map(absolute);
         let named: FxHashSet<PathBuf> = named.iter().map(|it| absolute(it)).collect();
@@ -186,13 +188,25 @@ impl Opener<'_> {
             is_broken || changed.iter().any(|it| fresh.has_read(it))
         };
         let mut known = FxHashMap::default();
-        let entries = workspace.programs.iter().flat_map(|program| &program.entries);
-        let paths = entries.map(|&id| self.sources.get(workspace.module(id).file).path.clone());
-        let depends = |entry: &PathBuf| {
-            let schemas = config.options(Some(entry), self.flags).files;
-            affects_all || *known.entry(schemas).or_insert_with_key(reads_changed)
-        };
-        paths.filter(depends).collect()
+        let mut dependents = Vec::new();
+        let path = |file: FileId| self.sources.get(file).path.clone();
+        for program in &workspace.programs {
+            for (position, &entry) in program.entries.iter().enumerate() {
+                let entry = path(workspace.module(entry).file);
+                let mut schemas = config.options(Some(&entry), self.flags).files;
+                if schemas.is_empty() {
+                    let modules = reading::reached_from(program, position);
+                    let imports = modules.flat_map(|id| &workspace.module(id).schema_locations);
+                    schemas.extend(
+                        imports.filter_map(|it| catalog.resolve(&it.0, &path(it.1.file)).ok()),
+                    );
+                }
+                if affects_all || *known.entry(schemas).or_insert_with_key(reads_changed) {
+                    dependents.push(entry);
+                }
+            }
+        }
+        dependents
     }
 }
 

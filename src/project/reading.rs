@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::imported::Imported;
 use super::input::load_schema;
+use super::run::Scope;
 use super::{Config, Problem, SchemaOptions};
 use crate::host::{self, Language, Module, ModuleId, Program, Workspace};
 use crate::rules::{Finding, Severity};
@@ -25,8 +27,14 @@ pub(super) struct Inputs<'r> {
     pub config: &'r Config,
     pub flags: &'r SchemaOptions,
     pub catalog: &'r Catalog,
-    /// For what the modules themselves refer to.
-    pub confined: &'r Catalog,
+    pub scope: &'r Scope,
+}
+
+/// The entries that read one kind of input.
+struct Group {
+    options: SchemaOptions,
+    imported: Option<Arc<Schema>>,
+    files: Vec<PathBuf>,
 }
 
 impl Inputs<'_> {
@@ -39,16 +47,21 @@ impl Inputs<'_> {
     ) -> Result<Vec<Reading>, Problem> {
         let path = |module: &Module| self.sources.get(module.file).path.clone();
         let base = base.map(Arc::new);
-        let mut groups: BTreeMap<Vec<usize>, (SchemaOptions, Vec<PathBuf>)> = BTreeMap::new();
+        let mut groups: BTreeMap<(Vec<usize>, Vec<PathBuf>), Group> = BTreeMap::new();
+        let mut imports = Imported::new(self);
         for program in &workspace.programs {
             for (position, &entry) in program.entries.iter().enumerate() {
                 let entry = path(workspace.module(entry));
-                let key = self.config.input_overrides(&entry);
-                let new = || (self.config.options(Some(&entry), self.flags), Vec::new());
-                let files = &mut groups.entry(key).or_insert_with(new).1;
+                let options = self.config.options(Some(&entry), self.flags);
+                let modules: Vec<&Module> =
+                    reached_from(program, position).map(|id| workspace.module(id)).collect();
+                let found = options.files.is_empty().then(|| imports.input_of(&modules, notes));
+                let (locations, imported) = found.flatten().unzip();
+                let key = (self.config.input_overrides(&entry), locations.unwrap_or_default());
+                let Group { files, .. } =
+                    groups.entry(key).or_insert(Group { options, imported, files: Vec::new() });
                 // A library that is imported by its namespace alone is found only if it is given.
-                let modules = reached_from(program, position).map(|id| workspace.module(id));
-                let libraries = modules.filter(|it| it.namespace.is_some()).map(path);
+                let libraries = modules.into_iter().filter(|it| it.namespace.is_some()).map(path);
                 files.extend(libraries.filter(|it| Language::of(it).is_some()));
                 files.push(entry);
             }
@@ -60,7 +73,7 @@ impl Inputs<'_> {
 
         let is_split = groups.len() > 1;
         let mut readings = Vec::new();
-        for (overrides, (options, files)) in groups {
+        for ((overrides, _), Group { options, imported, files }) in groups {
             let schema = match overrides.is_empty() {
                 true => base.clone(),
                 false => load_schema(self.sources, self.catalog, &options)?.map(Arc::new),
@@ -68,10 +81,10 @@ impl Inputs<'_> {
             notes.extend(schema.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
             let mut modules = is_split.then(|| Workspace {
                 stored_names: Arc::clone(&workspace.stored_names),
-                ..host::load(self.sources, self.confined, &files, &options.context)
+                ..host::load(self.sources, &self.scope.catalog, &files, &options.context)
             });
             modules.as_mut().unwrap_or(workspace).input_uris = options.input_uris;
-            readings.push(Reading { schema, modules });
+            readings.push(Reading { schema: schema.or(imported), modules });
         }
         Ok(readings)
     }

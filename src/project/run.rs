@@ -108,7 +108,7 @@ struct View<'r> {
 /// The files to lint, and how far they may reach.
 pub(super) struct Scope {
     pub files: Vec<PathBuf>,
-    territory: Arc<Territory>,
+    pub territory: Arc<Territory>,
     pub catalog: Catalog,
 }
 

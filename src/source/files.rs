@@ -108,6 +108,17 @@ impl Sources {
         }
     }
 
+    /// How many files have been read so far.
+    pub fn count(&self) -> usize {
+        self.state().files.len()
+    }
+
+    /// Takes `bytes` for the content of `path`, as `add` does with text.
+    pub fn add_bytes(&self, path: &Path, bytes: Vec<u8>, flavour: Flavour) {
+        let (identity, loaded) = (self.identity(path), self.decoded(path, bytes, flavour));
+        self.state().loaded.insert(identity, Arc::new(OnceLock::from(loaded)));
+    }
+
     /// Whether anything has tried to load `path`.
     pub fn has_read(&self, path: &Path) -> bool {
         let identity = self.identity(path);
@@ -144,9 +155,8 @@ impl Sources {
     }
 
     fn read(&self, path: &Path, identity: &Path, flavour: Flavour) -> Loaded {
-        let stand_in = |text| self.register(path, text, Encoding::default());
         let bytes = read_regular_file(identity).map_err(|error| {
-            let file = stand_in(String::new());
+            let file = self.register(path, String::new(), Encoding::default());
             let not_found = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
             let cause = match error.raw_os_error() {
                 _ if not_found => "there is no such file".to_owned(),
@@ -156,6 +166,11 @@ impl Sources {
             let message = format!("cannot read `{}`: {cause}", file.path.display());
             ReadError { span: file.span(0, 0), message, not_found }
         })?;
+        self.decoded(path, bytes, flavour)
+    }
+
+    fn decoded(&self, path: &Path, bytes: Vec<u8>, flavour: Flavour) -> Loaded {
+        let stand_in = |text| self.register(path, text, Encoding::default());
         let (text, encoding) = decode(bytes, flavour).map_err(|error| ReadError {
             span: stand_in(error.text).span(error.at.start, error.at.end),
             message: error.message,

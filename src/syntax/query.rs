@@ -34,7 +34,10 @@ pub enum ItemKind {
         namespace: Literal,
         locations: Vec<Literal>,
     },
-    SchemaImport(Option<NamespaceDeclaration>),
+    SchemaImport {
+        declaration: Option<NamespaceDeclaration>,
+        locations: Vec<Literal>,
+    },
     Variable {
         variable: Parameter,
         value: Option<Expr>,

@@ -93,7 +93,11 @@ impl Lowering<'_> {
                 self.unprefixed_functions.clear();
                 return self.function_namespace = ns;
             }
-            ItemKind::SchemaImport(declaration) => {
+            ItemKind::SchemaImport { declaration, locations } => {
+                for location in locations {
+                    let span = self.span(location.range);
+                    self.module.schema_locations.push((location.value.to_string(), span));
+                }
                 self.module.imports_schema = true;
                 return declaration.into_iter().for_each(|it| self.bind(it));
             }

@@ -38,7 +38,13 @@ impl Lowering {
                 self.module.is_whole = false;
                 self.each_named(site, "override", Lowering::declarations);
             }
-            "import-schema" => self.module.imports_schema = true,
+            "import-schema" => {
+                self.module.imports_schema = true;
+                let location = site.written("schema-location")?;
+                self.module
+                    .schema_locations
+                    .push((location.value().trim().to_owned(), location.value_span()));
+            }
             "output" => self.module.looks_like_main |= !site.has("name"),
             "namespace-alias" => self.namespace_alias(site),
             "strip-space" | "preserve-space" => {

@@ -1,6 +1,9 @@
 //! `xpathlint.toml`: where it is, and what it says about a file.
 
 mod parse;
+mod propose;
+
+pub use propose::propose;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

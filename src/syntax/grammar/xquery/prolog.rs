@@ -181,9 +181,10 @@ impl Reader<'_, '_> {
             locations.push(self.parse(Grammar::uri_literal)?);
         }
         Ok(match is_schema {
-            true => ItemKind::SchemaImport(
-                prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace }),
-            ),
+            true => ItemKind::SchemaImport {
+                declaration: prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace }),
+                locations,
+            },
             false => ItemKind::ModuleImport { prefix, namespace, locations },
         })
     }

@@ -1,0 +1,51 @@
+//! A sign of life on the terminal while a run is long.
+
+use std::io::{self, IsTerminal};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::terminal::print_aside;
+use crate::source::Sources;
+
+const QUIET_START: Duration = Duration::from_secs(1);
+const FRAME: Duration = Duration::from_millis(100);
+const TRACK: usize = 16;
+const CLEAR_LINE: &str = "\r\x1b[K";
+
+/// Runs `work`, and leaves the terminal as it was.
+pub fn during<T>(sources: &Sources, work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|it| it == "dumb") {
+        return work();
+    }
+    let (running, ended) = mpsc::channel::<()>();
+    let start = Instant::now();
+    let draw = move || {
+        let mut frames = 0;
+        while ended.recv_timeout(FRAME) == Err(RecvTimeoutError::Timeout) {
+            if start.elapsed() >= QUIET_START {
+                print_aside(&format!(
+                    "{CLEAR_LINE}{}",
+                    bar(frames, sources.count(), start.elapsed())
+                ));
+                frames += 1;
+            }
+        }
+        if frames > 0 {
+            print_aside(CLEAR_LINE);
+        }
+    };
+    thread::scope(|scope| {
+        // Without a thread to spare, the run goes on unseen.
+        let _ = thread::Builder::new().spawn_scoped(scope, draw);
+        let _hangs_up_at_the_end = running;
+        work()
+    })
+}
+
+/// It sweeps to and fro, because a fixpoint cannot tell how much work is left.
+fn bar(frame: usize, files: usize, elapsed: Duration) -> String {
+    let after = (frame % (2 * TRACK)).abs_diff(TRACK);
+    let (left, right) = (" ".repeat(TRACK - after), " ".repeat(after));
+    format!("[{left}==={right}] {files} files read, {} s", elapsed.as_secs())
+}
