@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use globset::Glob;
 
+use super::adoption::AdoptionFlags;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use super::{Status, progress, stdin};
 use crate::eval::InputUris;
 use crate::project::{self, Outcome, Problem, Selection, Selector};
-use crate::report::{self, Entry, Layout};
+use crate::report::{self, Entry, Layout, Remarks};
 use crate::rules::Severity;
 use crate::source::Sources;
 
@@ -51,6 +52,9 @@ pub struct Check {
     /// List the expressions that could not be judged, and why
     #[arg(long)]
     show_unchecked: bool,
+
+    #[command(flatten)]
+    adoption: AdoptionFlags,
 }
 
 #[derive(Args)]
@@ -132,14 +136,22 @@ impl Check {
                 progress::during(sources, || {
                     project::check(sources, &paths, &setup, &selection, &mut notes)
                 })
+                .map(|outcome| (outcome, paths))
             });
 
         let aside = self.output.format.layout(colour, &io::stderr());
         for note in &notes {
             terminal::print_aside(&Entry::note(note).render(aside, sources));
         }
+        let print = |outcome: &Outcome, sources: &Sources, remarks| {
+            self.output.print(outcome, remarks, colour, sources)
+        };
         outcome
-            .and_then(|outcome| self.output.print(&outcome, colour, sources))
+            .and_then(|(outcome, paths)| {
+                let lint =
+                    |sources: &Sources| project::recheck(sources, &paths, &setup, &selection);
+                self.adoption.run(sources, &paths, outcome, lint, print)
+            })
             .unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))
     }
 }
@@ -148,10 +160,11 @@ impl Output {
     fn print(
         &self,
         outcome: &Outcome,
+        remarks: Remarks,
         colour: Colour,
         sources: &Sources,
     ) -> Result<Status, Problem> {
-        let closing_line = report::closing_line(outcome);
+        let closing_line = remarks.after(&report::closing_line(outcome));
         let has_extras = self.statistics || outcome.unchecked.is_some();
         if has_extras && matches!(self.format, Format::Sarif | Format::Github) {
             let message = "`--statistics` and `--show-unchecked` need the format `pretty`, `concise` or `json`";

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod adoption;
 mod check;
 mod completions;
 mod explain;

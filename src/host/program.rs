@@ -45,6 +45,10 @@ pub struct Module {
     pub is_whole: bool,
     /// It says how a run starts or ends, as a main module does and a mere part of one does not.
     pub looks_like_main: bool,
+    /// It is part of an XSLT package, and says what other packages may use.
+    pub exposes_components: bool,
+    /// The names of the declarations that XQuery marks `%private`.
+    pub private: Vec<Span>,
     /// Any type of an imported schema has a constructor function.
     pub imports_schema: bool,
     /// Where the imported schemas are said to be.
@@ -74,6 +78,8 @@ impl Module {
             static_expressions: Vec::new(),
             is_whole: true,
             looks_like_main: false,
+            exposes_components: false,
+            private: Vec::new(),
             imports_schema: false,
             schema_locations: Vec::new(),
             extension_namespaces: Vec::new(),

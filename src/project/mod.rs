@@ -1,5 +1,6 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
+pub mod baseline;
 mod config;
 mod discovery;
 pub mod fix;
@@ -14,6 +15,7 @@ mod reading;
 mod relatives;
 mod run;
 mod selection;
+mod suppress;
 mod vocabulary;
 mod workers;
 
@@ -22,7 +24,7 @@ pub use discovery::discover;
 pub use input::Input;
 pub use open::{Project, Setup};
 pub use options::{SchemaOptions, binding, parse_root};
-pub use run::{Outcome, check, lint};
+pub use run::{Outcome, check, lint, recheck};
 pub use selection::{Selection, Selector};
 pub use workers::on_workers;
 

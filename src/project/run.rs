@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Level;
 use super::reading::agreed;
-use super::{Config, Input, Problem, Project, Selection, Setup, privacy};
+use super::{Config, Input, Problem, Project, Selection, Setup, privacy, suppress};
 use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Coverage, Finding, Rule, Severity, Unchecked};
 use crate::schema::{self, Schema, SchemaProblem};
@@ -25,6 +25,23 @@ pub struct Outcome {
     pub has_schema: bool,
     /// By path and position, if the selection asks for it.
     pub unchecked: Option<Vec<Unchecked>>,
+    /// The files that were reported on.
+    pub judged: FxHashMap<FileId, Judged>,
+}
+
+/// How one file was checked.
+#[derive(Debug)]
+pub struct Judged {
+    /// Those that ran in full, and would have been shown.
+    pub rules: Vec<&'static Rule>,
+    /// The one that its configuration names.
+    pub baseline: Option<PathBuf>,
+}
+
+impl Judged {
+    pub fn ran(&self, rule: &str) -> bool {
+        self.rules.iter().any(|it| it.name == rule)
+    }
 }
 
 impl Outcome {
@@ -35,6 +52,7 @@ impl Outcome {
     fn absorb(&mut self, other: Outcome) {
         self.findings.extend(other.findings);
         self.files += other.files;
+        self.judged.extend(other.judged);
         self.coverage += other.coverage;
         self.has_schema |= other.has_schema;
         if let Some(list) = other.unchecked {
@@ -56,15 +74,36 @@ pub fn check(
     notes: &mut Vec<Problem>,
 ) -> Result<Outcome, Problem> {
     let projects = Project::open(sources, paths, setup, notes)?;
+    let outcome = judge_all(sources, &projects, selection, notes);
+    std::mem::forget(projects);
+    Ok(outcome)
+}
+
+/// Like `check`, for a run that is repeated: it frees what it builds, and has no new notes.
+pub fn recheck(
+    sources: &Sources,
+    paths: &[PathBuf],
+    setup: &Setup,
+    selection: &Selection,
+) -> Result<Outcome, Problem> {
+    let projects = Project::open(sources, paths, setup, &mut Vec::new())?;
+    Ok(judge_all(sources, &projects, selection, &mut Vec::new()))
+}
+
+fn judge_all(
+    sources: &Sources,
+    projects: &[Project],
+    selection: &Selection,
+    notes: &mut Vec<Problem>,
+) -> Outcome {
     let mut outcome = Outcome::default();
-    for project in &projects {
+    for project in projects {
         outcome.absorb(project.judge(sources, selection, notes));
     }
     if projects.len() > 1 {
         put_in_order(&mut outcome.findings, sources);
     }
-    std::mem::forget(projects);
-    Ok(outcome)
+    outcome
 }
 
 impl Project {
@@ -142,6 +181,8 @@ fn judge(
 
     let Outcome { mut findings, coverage, mut unchecked, .. } =
         view.check(embedding.as_ref(), selection);
+    let judged = view.judged(embedding.is_some(), selection, sources);
+    suppress::apply(sources, workspace, &judged, &mut findings);
     findings.retain_mut(|finding| view.shows(finding, selection, sources));
     privacy::withhold(sources, territory, workspace, files, &mut findings, &mut own_notes);
     notes.append(&mut own_notes);
@@ -152,7 +193,7 @@ fn judge(
         });
     }
     let has_schema = view.readings.iter().any(|it| it.1.is_some()) || embedding.is_some();
-    Outcome { findings, files: view.reported.len(), coverage, has_schema, unchecked }
+    Outcome { findings, files: view.reported.len(), coverage, has_schema, unchecked, judged }
 }
 
 impl View<'_> {
@@ -188,6 +229,31 @@ impl View<'_> {
         outcome.findings = agreed(found);
         outcome.findings.retain(|it| !context.contains(&it.span.file));
         outcome
+    }
+
+    fn judged(
+        &self,
+        has_embedding: bool,
+        selection: &Selection,
+        sources: &Sources,
+    ) -> FxHashMap<FileId, Judged> {
+        let bare = self.readings.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
+        let bare = bare.filter(|module| !(has_embedding && is_embedded(module)));
+        let without_schema: FxHashSet<FileId> = bare.flat_map(Module::files).collect();
+        let judged = |id: FileId| {
+            let path = &sources.get(id).path;
+            let ran = |rule: &&'static Rule| {
+                let severity =
+                    if rule.gives_only_infos() { Severity::Info } else { Severity::Error };
+                let example =
+                    Finding::new(rule, severity, sources.get(id).span(0, 0), String::new());
+                selection.shows(&example, self.config.level(rule, path))
+                    && !(rule.uses_schema() && without_schema.contains(&id))
+            };
+            let rules = rules::RULES.iter().copied().filter(ran).collect();
+            Judged { rules, baseline: self.config.baseline.clone() }
+        };
+        self.reported.iter().map(|&id| (id, judged(id))).collect()
     }
 
     /// Gives the finding its configured severity, too.

@@ -11,6 +11,7 @@ mod json;
 mod location;
 pub mod manual;
 mod pretty;
+mod remarks;
 mod sarif;
 mod statistics;
 mod summary;
@@ -21,6 +22,7 @@ mod unchecked;
 use rayon::prelude::*;
 
 pub use json::json;
+pub use remarks::{FixCount, Remarks, harmless};
 pub use sarif::sarif;
 pub use statistics::table as statistics;
 pub use summary::closing_line;

@@ -135,6 +135,7 @@ fn any_span_in_any_text_is_drawn_at_its_place_without_control_characters() {
 
         let Position { line, column } = file.position(finding.span.start);
         let outcome = Outcome {
+            judged: Default::default(),
             findings: vec![finding],
             files: 1,
             coverage: Coverage::default(),

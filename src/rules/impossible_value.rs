@@ -86,10 +86,13 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
         if let Some((meant, _)) = meant {
             let quote =
                 constant.range.of(probe.expression.text.as_str()).chars().next().unwrap_or('\'');
+            let is_tied = matches!(&test.constant, Constant::Text(written)
+                if super::spelling::is_tied(written, meant, listed.iter().flatten().copied()));
             let text = format!("{quote}{meant}{quote}");
             let allowed = finding.help.take().map(|help| format!("\n{help}")).unwrap_or_default();
             finding.help = Some(format!("did you mean `{text}`?{allowed}"));
-            finding.repair = (!meant.contains(quote)).then_some(Repair::guess(finding.span, text));
+            finding.repair =
+                (!meant.contains(quote) && !is_tied).then_some(Repair::guess(finding.span, text));
         }
         findings.push(if impossible.len() == tests.len() {
             with_effect(finding, probe)

@@ -31,6 +31,8 @@ mod unknown_name;
 mod unknown_template;
 mod unreachable_template;
 mod unresolved;
+mod unused_declaration;
+mod unused_suppression;
 #[cfg(test)]
 mod xquery_tests;
 
@@ -76,7 +78,40 @@ pub static RULES: &[&Rule] = &[
     &unreachable_template::RULE,
     &shadowed_rule::RULE,
     &simplifiable_path::RULE,
+    &unused_declaration::RULE,
+    &unused_suppression::RULE,
 ];
+
+pub static UNUSED_SUPPRESSION: &Rule = &unused_suppression::RULE;
+
+impl Rule {
+    /// Whether a run without a schema may miss its findings.
+    pub fn uses_schema(&self) -> bool {
+        self.is_among(&[
+            &impossible_step::RULE,
+            &unknown_name::RULE,
+            &impossible_value::RULE,
+            &impossible_position::RULE,
+            &conflicting_constraints::RULE,
+            &dead_alternative::RULE,
+            &unreachable_template::RULE,
+            &shadowed_rule::RULE,
+            &simplifiable_path::RULE,
+        ])
+    }
+
+    pub fn gives_only_infos(&self) -> bool {
+        self.is_among(&[
+            &dead_alternative::RULE,
+            &simplifiable_path::RULE,
+            &unused_declaration::RULE,
+        ])
+    }
+
+    fn is_among(&self, rules: &[&Rule]) -> bool {
+        rules.iter().any(|rule| rule.name == self.name)
+    }
+}
 
 pub struct Checked {
     pub findings: Vec<Finding>,
@@ -182,6 +217,9 @@ fn check_program(
         }
     } else {
         refuted::check(&mut host::analyse(workspace, program, &refuted::ANY_XML), &mut findings);
+    }
+    if is_named(&unused_declaration::RULE) {
+        unused_declaration::check(workspace, program, &mut findings);
     }
     for &id in &program.modules {
         shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);

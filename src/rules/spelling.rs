@@ -43,6 +43,17 @@ pub fn nearest<T: AsRef<str>>(
         .min_by(|a, b| (a.1, a.0.as_ref()).cmp(&(b.1, b.0.as_ref())))
 }
 
+/// Whether another candidate is as near to `written` as `meant` is, so that neither is a repair.
+pub fn is_tied<'c>(
+    written: &str,
+    meant: &str,
+    mut candidates: impl Iterator<Item = &'c str>,
+) -> bool {
+    let best = slip(written, meant);
+    candidates
+        .any(|other| other != meant && slip(written, other).is_some_and(|it| Some(it) <= best))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

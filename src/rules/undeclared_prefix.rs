@@ -1,7 +1,7 @@
 use rustc_hash::FxHashMap;
 
 use super::unresolved::with_other_uses;
-use super::{Finding, Repair, Rule, Severity, spelling};
+use super::{Finding, Repair, RepairKind, Rule, Severity, spelling};
 use crate::host::{Language, Module, ProblemKind};
 use crate::source::{Atom, Namespaces, Span, uri};
 
@@ -49,30 +49,43 @@ pub fn check(module: &Module) -> Vec<Finding> {
         uses.sort_by_key(|(span, _)| span.start);
         let ((span, in_scope), others) = uses.split_first()?;
         let others: Vec<Span> = others.iter().map(|(span, _)| *span).collect();
-        Some(with_other_uses(finding(module.language, prefix, *span, in_scope), &others))
+        Some(with_other_uses(finding(module, prefix, *span, in_scope), &others))
     };
     uses.into_iter().filter_map(report).collect()
 }
 
-fn finding(language: Language, prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
+fn finding(module: &Module, prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
     let message = format!("the prefix `{prefix}` is not declared");
     let mut finding = Finding::new(&RULE, Severity::Error, span, message);
     finding.subject = Some(prefix.to_string());
     let customary = CUSTOMARY.iter().find(|(known, _)| prefix == *known).map(|(_, uri)| *uri);
-    let declared = in_scope.iter().map(|binding| binding.prefix.as_str());
+    let declared = || in_scope.iter().map(|binding| binding.prefix.as_str());
     let meant = match customary {
         Some(uri) => in_scope.prefix_of(Atom::new(uri)).map(Atom::as_str),
-        None => spelling::nearest(&prefix, declared).map(|(meant, _)| meant),
+        None => spelling::nearest(&prefix, declared()).map(|(meant, _)| meant),
     };
     finding.help = Some(match meant {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!(
             "declare it: `{}`",
-            language.prefix_declaration(prefix, customary.unwrap_or("..."))
+            module.language.prefix_declaration(prefix, customary.unwrap_or("..."))
         ),
     });
-    finding.repair = meant.map(|meant| Repair::guess(span, meant.to_owned()));
+    finding.repair = match (meant, customary) {
+        (Some(meant), None) if spelling::is_tied(&prefix, meant, declared()) => None,
+        (Some(meant), _) => Some(Repair::guess(span, meant.to_owned())),
+        (None, customary) => customary.and_then(|uri| declaration(module, prefix, uri)),
+    };
     finding
+}
+
+/// Binds the prefix on the document element. `math` is also customary for EXSLT.
+fn declaration(module: &Module, prefix: Atom, uri: &str) -> Option<Repair> {
+    (module.language == Language::Xslt && uri != uri::MATH).then(|| Repair {
+        span: Span { start: module.head.end, ..module.head },
+        text: format!(" {}", module.language.prefix_declaration(prefix, uri)),
+        kind: RepairKind::Markup,
+    })
 }
 
 #[cfg(test)]

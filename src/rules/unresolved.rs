@@ -40,7 +40,8 @@ pub fn report(
         let text = spell(meant, unresolved);
         let sigil = if unresolved.kind == Kind::Variable { "$" } else { "" };
         finding.help = Some(format!("did you mean `{sigil}{text}`?"));
-        finding.repair = (slip <= Slip::OneEdit).then_some(Repair::guess(unresolved.span, text));
+        finding.repair = (slip <= Slip::OneEdit && !has_rival(unresolved, meant))
+            .then_some(Repair::guess(unresolved.span, text));
     } else if !unresolved.is_up_to_the_language() {
         let help = "declare it, or check this file together with the module that imports it";
         finding.help = Some(help.to_owned());
@@ -85,6 +86,16 @@ fn meant(unresolved: &Unresolved<'_>) -> Option<(Name, Slip)> {
     let namesake = candidates().filter(|it| it.local == local);
     let namesake = namesake.min_by_key(|it| (spell(*it, unresolved).len(), *it));
     namesake.map(|name| (name, Slip::Case)).or(near.map(in_namespace))
+}
+
+fn has_rival(unresolved: &Unresolved<'_>, meant: Name) -> bool {
+    let written = unresolved.name;
+    let mut others = unresolved.candidates.iter().filter(|&&it| it != written && it != meant);
+    if meant.local == written.local {
+        return others.any(|it| it.local == meant.local);
+    }
+    let neighbours = others.filter(|it| it.ns == meant.ns).map(|it| it.local.as_str());
+    spelling::is_tied(&written.local, &meant.local, neighbours)
 }
 
 /// Whether the difference suggests a slip more than a second name, such as `rows` or `vRow`.

@@ -90,6 +90,21 @@ impl Sources {
         Sources(Mutex::new(State { files: self.state().files.clone(), ..State::default() }))
     }
 
+    /// Sources with the same files and ids, in which `load` gives new text for some.
+    pub fn revised<'a>(
+        &self,
+        texts: impl IntoIterator<Item = (&'a SourceFile, &'a str)>,
+    ) -> Sources {
+        let revised = self.fork();
+        revised.state().loaded = self.state().loaded.clone();
+        for (old, text) in texts {
+            let file = revised.register(&old.path, text.to_owned(), old.encoding);
+            let identity = self.identity(&old.path);
+            revised.state().loaded.insert(identity, Arc::new(OnceLock::from(Ok(file))));
+        }
+        revised
+    }
+
     /// Registers text that stands in no file, under a name for reports.
     pub fn add_unsaved(&self, name: &str, text: &str) -> Arc<SourceFile> {
         self.register(Path::new(name), text.to_owned(), Encoding::default())

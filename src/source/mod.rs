@@ -12,6 +12,7 @@ mod span;
 mod territory;
 #[cfg(test)]
 mod tests;
+mod write;
 
 pub use encoding::{Charset, Encoding, Flavour};
 pub use files::{ReadError, SourceFile, Sources};
@@ -22,3 +23,4 @@ pub use namespaces::{Binding, Namespaces};
 pub use paths::{join_path, normalize_path};
 pub use span::{FileId, Span, TextRange};
 pub use territory::{Territory, folder_of};
+pub use write::replace;

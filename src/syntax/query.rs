@@ -39,6 +39,7 @@ pub enum ItemKind {
         locations: Vec<Literal>,
     },
     Variable {
+        annotations: Vec<QName>,
         variable: Parameter,
         value: Option<Expr>,
         is_external: bool,

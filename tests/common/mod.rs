@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test program uses only a part")]
 
+pub mod scratch;
+
 use std::path::Path;
 use std::process::Command;
 

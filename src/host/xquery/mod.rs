@@ -104,7 +104,8 @@ impl Lowering<'_> {
             ItemKind::ModuleImport { prefix, namespace, locations } => {
                 return self.import(prefix, namespace, &locations);
             }
-            ItemKind::Variable { variable, value, is_external } => {
+            ItemKind::Variable { annotations, variable, value, is_external } => {
+                self.note_privacy(&annotations, &variable.name);
                 let (value, role) = (self.initializer(value), role(is_external));
                 self.variable(variable, role, value).map(Declaration::Global)
             }
@@ -112,6 +113,7 @@ impl Lowering<'_> {
                 self.context_item(declared, value, is_external).map(Declaration::Global)
             }
             ItemKind::Function { annotations, name, function, is_external } => {
+                self.note_privacy(&annotations, &name);
                 self.function(&annotations, name, function, is_external).map(Declaration::Function)
             }
             ItemKind::Body(body) => {
@@ -119,6 +121,12 @@ impl Lowering<'_> {
             }
         };
         self.module.declarations.extend(declaration);
+    }
+
+    fn note_privacy(&mut self, annotations: &[QName], name: &QName) {
+        if annotations.iter().any(|it| it.local == "private") {
+            self.module.private.push(self.span(name.range));
+        }
     }
 
     fn bind(&mut self, NamespaceDeclaration { prefix, uri }: NamespaceDeclaration) {

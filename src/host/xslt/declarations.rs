@@ -25,6 +25,8 @@ impl Lowering {
     }
 
     pub(super) fn declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
+        self.module.exposes_components |=
+            site.has("visibility") || site.element.name().local == "expose";
         match site.element.name().local.as_str() {
             "template" => return Some(Declaration::Template(self.template(site))),
             "function" => return Some(Declaration::Function(self.function(site))),

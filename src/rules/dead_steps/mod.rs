@@ -265,12 +265,14 @@ impl Verdict<'_> {
         let advice = step.suggestion.as_ref().map(|suggestion| suggestion.advice.clone());
         let help: Vec<String> = advice.into_iter().chain(describe::allowed(paths, step)).collect();
         finding.help = (!help.is_empty()).then(|| help.join("\n"));
-        finding.repair = step.suggestion.as_ref().and_then(|suggestion| {
-            // No one edit replaces text that is put together from several places.
-            let span = text.span(suggestion.range);
-            let text = suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range));
-            Some(Repair::guess(span, text?))
-        });
+        finding.repair =
+            step.suggestion.as_ref().filter(|it| !it.has_rival).and_then(|suggestion| {
+                // No one edit replaces text that is put together from several places.
+                let span = text.span(suggestion.range);
+                let text =
+                    suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range));
+                Some(Repair::guess(span, text?))
+            });
         finding
             .related
             .extend(describe::declaration(paths, step).map(|(span, text)| Label { span, text }));

@@ -175,6 +175,7 @@ impl Search<'_, '_, '_> {
         let is_absolute = up == 0 && from == self.paths.root && self.seen.before.is_empty();
         let text = format!("{}{}", if is_absolute { "/" } else { "" }, steps.join("/"));
         let suggestion = self.as_whole_path(Suggestion::edit(self.seen.step.head, text, target));
+        let suggestion = Suggestion { has_rival: !is_only_way, ..suggestion };
         Some(if is_only_way {
             suggestion
         } else {

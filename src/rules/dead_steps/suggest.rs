@@ -34,6 +34,8 @@ pub struct Suggestion {
     /// So close that it gives the mistake away even where the context is not certain.
     pub is_near: bool,
     pub meant: Option<Filter>,
+    /// Another edit is as likely, so this one is only advice.
+    pub has_rival: bool,
 }
 
 impl Suggestion {
@@ -46,6 +48,7 @@ impl Suggestion {
             target,
             is_near: false,
             meant: None,
+            has_rival: false,
         }
     }
 
@@ -236,7 +239,8 @@ impl Search<'_, '_, '_> {
         }
         let found = *namesakes.first()?;
         let suggestion = self.renamed(found, self.kind).near_if(self.may_confuse(found.1.ns));
-        Some(Suggestion { hint: Hint::Namespace(found.1.ns), ..suggestion })
+        let has_rival = namesakes.iter().any(|&(_, name)| name != found.1);
+        Some(Suggestion { hint: Hint::Namespace(found.1.ns), has_rival, ..suggestion })
     }
 
     fn other_kind(&mut self) -> Option<Suggestion> {
@@ -246,10 +250,12 @@ impl Search<'_, '_, '_> {
             _ => return None,
         };
         let axis = if self.axis() == Axis::Itself { Axis::Itself } else { axis };
-        let found = *self.live(axis, Filter::Local(kind, self.local)).first()?;
+        let namesakes = self.live(axis, Filter::Local(kind, self.local));
+        let found = *namesakes.first()?;
+        let has_rival = namesakes.iter().any(|&(_, name)| name != found.1);
         // With a context of any node at all, some element or attribute has most names.
         let is_near = axis != Axis::Itself && self.may_confuse(found.1.ns);
-        let suggestion = self.renamed(found, kind).near_if(is_near);
+        let suggestion = Suggestion { has_rival, ..self.renamed(found, kind).near_if(is_near) };
         Some(match kind {
             NodeKind::Element if suggestion.text.is_some() => Suggestion {
                 advice: format!("{} It is an element", suggestion.advice),
@@ -304,14 +310,16 @@ impl Search<'_, '_, '_> {
 
     fn spelling(&mut self) -> Option<(Suggestion, Slip)> {
         let written = self.seen.filter.namespace();
-        let (slip, _, name, node) = self
+        let near: Vec<_> = self
             .live(self.axis(), Filter::Kind(self.kind))
             .into_iter()
             .filter_map(|(node, name)| {
                 Some((slip(&self.local, &name.local)?, written != Some(name.ns), name, node))
             })
             .filter(|&(slip, is_other_namespace, ..)| slip < Slip::TwoEdits || !is_other_namespace)
-            .min()?;
+            .collect();
+        let &(slip, is_elsewhere, name, node) = near.iter().min()?;
+        let has_rival = near.iter().any(|it| (it.0, it.1) == (slip, is_elsewhere) && it.2 != name);
         let found_in = name.ns;
         let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
         let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
@@ -323,7 +331,8 @@ impl Search<'_, '_, '_> {
                         &name.local,
                         written.is_none_or(|ns| ns == found_in),
                     )));
-        Some((self.renamed((node, name), self.kind).near_if(is_near), slip))
+        let suggestion = self.renamed((node, name), self.kind).near_if(is_near);
+        Some((Suggestion { has_rival, ..suggestion }, slip))
     }
 }
 

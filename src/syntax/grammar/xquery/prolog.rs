@@ -227,7 +227,7 @@ impl Reader<'_, '_> {
         if self.expect_any(&["function", "variable"])? == "variable" {
             let variable = self.parse(Grammar::parameter)?;
             let (value, is_external) = self.initializer()?;
-            return Ok(ItemKind::Variable { variable, value, is_external });
+            return Ok(ItemKind::Variable { annotations, variable, value, is_external });
         }
         let start = self.grammar.skip(self.rest);
         let name = self.parse(|g, i| g.name(i, "the name of a function"))?;
