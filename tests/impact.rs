@@ -110,6 +110,16 @@ fn the_configuration_holds_for_both_schemas() {
 }
 
 #[test]
+fn a_dropped_name_is_killed_even_where_the_context_is_open() {
+    let query = "declare variable $in external; (/order, $in)/(note, line, other), doc('x')/note";
+    let files = [("old.dtd", OLD), ("new.dtd", NEW), ("a.xq", query)];
+    let forth = run(&files, "--old old.dtd --new new.dtd --format json");
+    assert_eq!(column(&forth, "killed", "column"), [47]);
+    let back = run(&files, "--old new.dtd --new old.dtd --format json");
+    assert_eq!((back.status, column(&back, "revived", "subject")), (0, vec!["note".into()]));
+}
+
+#[test]
 fn both_schemas_are_needed() {
     assert_eq!(run(&[("old.dtd", OLD)], "--old old.dtd").status, 2);
     let missing = run(&[("old.dtd", OLD)], "--old old.dtd --new gone.dtd");

@@ -292,7 +292,7 @@ fn default_schema(
 }
 
 /// Of findings that say the same about the same place, the most severe stays.
-fn put_in_order(findings: &mut Vec<Finding>, sources: &Sources) {
+pub(super) fn put_in_order(findings: &mut Vec<Finding>, sources: &Sources) {
     findings.sort_by_cached_key(|f| {
         let place = (sources.get(f.span.file).path.clone(), f.span.start);
         (place, f.rule.name, f.span.end, f.message.clone(), Reverse(f.severity), f.help.clone())

@@ -37,8 +37,10 @@ mod unused_suppression;
 mod xquery_tests;
 
 pub use coverage::Coverage;
+pub use dead_steps::written;
 pub use finding::{Finding, Label, Repair, RepairKind, Severity};
 pub use unchecked::{Reason, Unchecked};
+pub use unknown_name::RULE as UNKNOWN_NAME;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

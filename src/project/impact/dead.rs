@@ -6,8 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::each_expression;
-use crate::eval::{Observation, Outcome, Traits};
+use crate::eval::{Filter, Observation, Outcome, Traits};
 use crate::host::{self, Workspace};
+use crate::rules;
 use crate::schema::Schema;
 use crate::source::{FileId, Span};
 use crate::syntax::{Expr, ExprKind, Expression};
@@ -18,6 +19,10 @@ pub struct Dead {
     steps: FxHashMap<Span, bool>,
     /// Dead steps with their predicates, and the paths, counts and comparisons made of them.
     regions: FxHashMap<FileId, FxHashSet<Span>>,
+    /// Steps that select nodes of the input in some context.
+    live: FxHashSet<Span>,
+    /// Steps whose name the schema neither declares nor admits there, with that name as written.
+    undeclared: FxHashMap<Span, String>,
 }
 
 impl Dead {
@@ -27,6 +32,15 @@ impl Dead {
             for seen in flow.observations.iter().flat_map(|(_, observations)| observations) {
                 let place = seen.expression.text.tail_span(seen.step.head);
                 *self.steps.entry(place).or_insert(true) &= is_dead(seen);
+                if seen.context.has(Traits::GHOST) || seen.expression.is_tentative {
+                    continue;
+                }
+                if seen.outcome == Outcome::Live || seen.is_admitted {
+                    self.live.insert(place);
+                } else if matches!(seen.filter, Filter::Named(kind, name) if !schema.declares(name, kind))
+                {
+                    self.undeclared.insert(place, rules::written(seen.step));
+                }
             }
         }
         each_expression(workspace, |expression| {
@@ -59,6 +73,14 @@ impl Dead {
         self.steps.get(&span).copied().unwrap_or_else(|| {
             let mut regions = self.regions.get(&span.file).into_iter().flatten();
             regions.any(|region| region.start < span.end && span.start < region.end)
+        })
+    }
+
+    /// The steps that select input in `other`, by a name that this schema lacks.
+    pub fn names_lost_from<'d>(&'d self, other: &'d Dead) -> impl Iterator<Item = (Span, &'d str)> {
+        let steps = self.undeclared.iter().map(|(&at, name)| (at, name.as_str()));
+        steps.filter(|(at, _)| {
+            other.live.contains(at) && !other.undeclared.contains_key(at) && !self.live.contains(at)
         })
     }
 

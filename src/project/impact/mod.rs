@@ -8,10 +8,12 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use self::dead::Dead;
-use super::{Problem, Project, SchemaOptions, Selection, Selector, Setup};
+use super::config::Level;
+use super::run::put_in_order;
+use super::{Problem, Project, SchemaOptions, Selection, Selector, Setup, privacy};
 use crate::eval::Filter;
 use crate::host::{Part, Workspace, walk};
-use crate::rules::{Coverage, Finding};
+use crate::rules::{Coverage, Finding, Severity, UNKNOWN_NAME};
 use crate::schema::{NodeKind, Schema};
 use crate::source::{Name, Sources, Span, uri};
 use crate::syntax::{Expr, ExprKind, Expression};
@@ -76,8 +78,8 @@ pub fn compare(
     let mut said = FxHashSet::default();
     notes.retain(|note| said.insert((note.span, note.message.clone())));
     Ok(Impact {
-        killed: after.findings_not_in(&before),
-        revived: before.findings_not_in(&after),
+        killed: after.changes_from(&before, sources),
+        revived: before.changes_from(&after, sources),
         unnamed: unnamed(&old, &new),
         files: before.files,
         coverage: before.coverage,
@@ -86,19 +88,20 @@ pub fn compare(
 
 /// The code under one of the two schemas.
 #[derive(Default)]
-struct Side {
+struct Side<'p> {
+    projects: &'p [Project],
     findings: Vec<Finding>,
     dead: Dead,
     files: usize,
     coverage: Coverage,
 }
 
-impl Side {
-    fn of(projects: &[Project], sources: &Sources, notes: &mut Vec<Problem>) -> Side {
+impl<'p> Side<'p> {
+    fn of(projects: &'p [Project], sources: &Sources, notes: &mut Vec<Problem>) -> Side<'p> {
         // A union that loses one branch loses those nodes.
         let selection =
             Selection { also: vec![Selector::Rule("dead-alternative")], ..Selection::default() };
-        let mut side = Side::default();
+        let mut side = Side { projects, ..Side::default() };
         for project in projects {
             let outcome = project.judge(sources, &selection, notes);
             side.findings.extend(outcome.findings);
@@ -110,6 +113,52 @@ impl Side {
             side.dead.add(workspace, schema);
         }
         side
+    }
+
+    fn changes_from(&self, other: &Side, sources: &Sources) -> Vec<Finding> {
+        let mut findings = self.findings_not_in(other);
+        for project in self.projects {
+            findings.extend(self.lost_names(other, project, sources));
+        }
+        put_in_order(&mut findings, sources);
+        findings
+    }
+
+    /// Where a context is open, the rules let an undeclared name pass as another vocabulary's.
+    /// That the `other` schema has it there shows that the input was meant.
+    fn lost_names(&self, other: &Side, project: &Project, sources: &Sources) -> Vec<Finding> {
+        let places: FxHashSet<Span> = self.findings.iter().map(|it| it.span).collect();
+        let summaries = self.findings.iter().filter(|it| sums_up_steps(it));
+        let summed_up: FxHashSet<_> = summaries.map(|it| it.span.file).collect();
+        let is_wanted = |(span, _): &(Span, &str)| {
+            project.reported.contains(&span.file)
+                && !places.contains(span)
+                && !summed_up.contains(&span.file)
+                && project.config.level(&UNKNOWN_NAME, &sources.get(span.file).path)
+                    != Some(Level::Off)
+        };
+        let finding = |(span, name): (Span, &str)| Finding {
+            subject: Some(name.to_owned()),
+            label: Some("selects nothing of the input".to_owned()),
+            ..Finding::new(
+                &UNKNOWN_NAME,
+                Severity::Warning,
+                span,
+                format!("the schema has no `{name}`"),
+            )
+        };
+        let mut findings =
+            self.dead.names_lost_from(&other.dead).filter(is_wanted).map(finding).collect();
+        let Project { scope, workspace, .. } = project;
+        privacy::withhold(
+            sources,
+            &scope.territory,
+            workspace,
+            &[],
+            &mut findings,
+            &mut Vec::new(),
+        );
+        findings
     }
 
     /// Those about code that works on the `other` side.
