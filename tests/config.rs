@@ -237,3 +237,21 @@ fn init_matches_sources_to_top_level_schemas_and_never_overwrites() {
     fs::write(tree.path().join(CONFIG), "# mine").unwrap();
     assert_eq!((init(), written()), (2, "# mine".to_owned()));
 }
+
+#[test]
+fn init_does_not_take_the_output_of_a_converter_for_its_input() {
+    let body = "<x:template match='order'><order><x:copy-of select='item, old, older'/></order></x:template>";
+    let tree = project(&[("upgrade.xsl", &module(body))]);
+    let run = Run::of(&mut command(tree.path(), "init", &[]));
+    assert!(run.stdout.contains("no schema here fits"), "{}", run.stdout);
+}
+
+#[test]
+fn a_stylesheet_alone_knows_what_queries_store() {
+    let tree = project(&[("a.xsl", &module(&rule("/order", "note")))]);
+    let alone = || found(&tree, "a.xsl --schema shop.xsd");
+    let before = alone();
+    fs::write(tree.path().join("u.xq"), "insert node <note/> into /order").unwrap();
+    assert_ne!(alone(), before);
+    assert_eq!(alone(), found(&tree, "--schema shop.xsd"));
+}

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Status, terminal};
+use super::{Status, progress, terminal};
 use crate::project::{self, CONFIG_NAME, Problem, describe};
 use crate::report::{Entry, Layout};
 use crate::source::{Sources, normalize_path};
@@ -31,7 +31,8 @@ impl Init {
             return Err(Problem::new(format!("`{shown}` exists already, and is left as it is")));
         }
         let mut notes = Vec::new();
-        let proposal = project::propose(sources, &self.folder, &mut notes)?;
+        let proposal =
+            progress::during(sources, || project::propose(sources, &self.folder, &mut notes))?;
         for note in &notes {
             terminal::print_aside(&Entry::note(note).render(Layout::Concise, sources));
         }

@@ -11,7 +11,7 @@ use crate::host::Language;
 use crate::source::Sources;
 use crate::xml::Catalog;
 
-/// What updates put into stored documents bears on every query of the project.
+/// What updates put into stored documents bears on every module of the project.
 const UPDATE_WORDS: &[&str] = &["insert", "rename", "replace node", "node-replace", "update"];
 
 /// How far back the start of a tag is looked for, and how far ahead the end of an import.
@@ -32,10 +32,10 @@ struct Glance {
     may_update: bool,
 }
 
-/// Whether a module in one language can share a program with one in the other.
+/// Whether a module in the `other` language can matter to one in this. An updating query does to all.
 pub fn can_meet(one: Language, other: Language) -> bool {
     let is_xml = |it: Language| it == Language::Xslt || it == Language::Schematron;
-    (one == other && one != Language::XPath)
+    other == Language::XQuery
         || (one.is_schematron() && other.is_schematron())
         || (is_xml(one) && is_xml(other))
 }

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::host::{self, Language, StaticContext};
+use crate::host::{self, ConstructedName, Language, StaticContext};
 use crate::project::input::load_catalog;
 use crate::project::reading::reached_from;
 use crate::project::vocabulary::{self, Names};
 use crate::project::{Problem, SchemaOptions, discovery};
 use crate::schema::{self, Schema};
-use crate::source::{Flavour, Sources, normalize_path, uri};
+use crate::source::{Atom, Flavour, Name, Sources, normalize_path, uri};
 use crate::xml::{self, Catalog};
 
 pub struct Proposal {
@@ -43,12 +43,18 @@ pub fn propose(
     let files = discovery::discover(sources, &[folder.to_owned()], notes)?;
     let workspace = host::load(sources, &catalog, &files, &StaticContext::default());
     let tested: Vec<Names> = workspace.modules.par_iter().map(vocabulary::tested).collect();
-    let mut entries: Vec<(PathBuf, Names)> = Vec::new();
+    let mut entries: Vec<(PathBuf, Names, FxHashSet<Atom>)> = Vec::new();
     for program in &workspace.programs {
         for (position, &entry) in program.entries.iter().enumerate() {
             let names = reached_from(program, position).flat_map(|id| &tested[id.0 as usize]);
             let path = sources.get(workspace.module(entry).file).path.clone();
-            entries.push((path, names.copied().collect()));
+            let built =
+                reached_from(program, position).flat_map(|id| &workspace.module(id).constructed);
+            let built = built.filter_map(|it| match it {
+                ConstructedName::Element(name) => Some(name.local),
+                _ => None,
+            });
+            entries.push((path, names.copied().collect(), built.collect()));
         }
     }
     entries.retain(|it| !it.1.is_empty());
@@ -68,8 +74,10 @@ pub fn propose(
         *known.entry(files.to_vec()).or_insert_with_key(loads)
     };
     let mut choices = Choices::new();
-    for (entry, names) in entries {
-        let schemas = choose(&candidates, names, &mut load_together);
+    for (entry, names, built) in entries {
+        let inputs: Vec<_> =
+            candidates.iter().filter(|it| !is_output(&it.schema, &names, &built)).collect();
+        let schemas = choose(&inputs, names, &mut load_together);
         choices.insert(inner(&entry), schemas.iter().map(|it| inner(it)).collect());
     }
     let matched = choices.values().filter(|it| !it.is_empty()).count();
@@ -122,14 +130,23 @@ fn declared(schema: &Schema, names: &Names) -> usize {
     names.iter().filter(|&&name| vocabulary::declares(schema, name)).count()
 }
 
+/// A converter builds the schema's elements, and reads more strange names than slips explain.
+fn is_output(schema: &Schema, tested: &Names, built: &FxHashSet<Atom>) -> bool {
+    let own = built.iter().filter(|&&local| !schema.with_local_name(local).is_empty()).count();
+    let mut near = tested.iter().filter(|it| schema.defines(it.ns));
+    let strays = near.clone().filter(|&&name| !vocabulary::declares(schema, name)).count();
+    own * 4 > built.len() * 3 && strays > 1 && near.nth(strays * 20).is_none()
+}
+
 /// The schema with most of the names, then others for the namespaces that are left.
-/// None, unless they explain half of the names.
+/// None, unless they explain half of the names, or of those in a namespace that they serve.
 fn choose(
-    candidates: &[Candidate],
+    candidates: &[&Candidate],
     mut names: Names,
     load_together: &mut impl FnMut(&[PathBuf]) -> bool,
 ) -> Vec<PathBuf> {
     let (all, mut explained, mut chosen) = (names.len(), 0, Vec::new());
+    let mut serves_namespace = false;
     loop {
         let scored = candidates.iter().map(|it| (declared(&it.schema, &names), it));
         let best = scored.max_by_key(|&(count, it)| (count, !it.is_imported, it.merit, &it.path));
@@ -142,10 +159,13 @@ fn choose(
         explained += count;
         let is_declared = |name: &&_| vocabulary::declares(&best.schema, **name);
         let served: FxHashSet<_> = names.iter().filter(is_declared).map(|it| it.ns).collect();
-        names.retain(|name| !served.contains(&name.ns));
+        let is_served = |name: &Name| served.contains(&name.ns);
+        let asked = names.iter().filter(|it| is_served(it)).count();
+        serves_namespace |= !served.contains(&Atom::EMPTY) && count > 1 && count * 2 >= asked;
+        names.retain(|name| !is_served(name));
     }
     chosen.sort();
-    if explained * 2 >= all { chosen } else { Vec::new() }
+    if serves_namespace || explained * 2 >= all { chosen } else { Vec::new() }
 }
 
 fn write(choices: &Choices) -> String {
