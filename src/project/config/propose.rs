@@ -151,18 +151,23 @@ fn choose(
         let scored = candidates.iter().map(|it| (declared(&it.schema, &names), it));
         let best = scored.max_by_key(|&(count, it)| (count, !it.is_imported, it.merit, &it.path));
         let Some((count @ 1.., best)) = best else { break };
+        let is_declared = |name: &&_| vocabulary::declares(&best.schema, **name);
+        let served: FxHashSet<_> = names.iter().filter(is_declared).map(|it| it.ns).collect();
+        let before = names.len();
+        names.retain(|name| !served.contains(&name.ns));
+        let is_convincing = count * 2 >= before - names.len();
+        let is_namespaced = !served.contains(&Atom::EMPTY);
+        // Any vocabulary has a `title`, so a name or two in no namespace add no schema.
+        if !chosen.is_empty() && !(is_convincing && (is_namespaced || count > 2)) {
+            continue;
+        }
         chosen.push(best.path.clone());
         if chosen.len() > 1 && !load_together(&chosen) {
             chosen.pop();
-            break;
+            continue;
         }
         explained += count;
-        let is_declared = |name: &&_| vocabulary::declares(&best.schema, **name);
-        let served: FxHashSet<_> = names.iter().filter(is_declared).map(|it| it.ns).collect();
-        let is_served = |name: &Name| served.contains(&name.ns);
-        let asked = names.iter().filter(|it| is_served(it)).count();
-        serves_namespace |= !served.contains(&Atom::EMPTY) && count > 1 && count * 2 >= asked;
-        names.retain(|name| !is_served(name));
+        serves_namespace |= is_namespaced && is_convincing && count > 1;
     }
     chosen.sort();
     if serves_namespace || explained * 2 >= all { chosen } else { Vec::new() }
