@@ -9,6 +9,7 @@ mod conflict;
 mod eval;
 mod facade;
 mod host;
+mod lsp;
 mod project;
 mod report;
 mod rewrite;

@@ -6,6 +6,7 @@ mod completions;
 mod explain;
 mod impact;
 mod init;
+mod lsp;
 mod progress;
 mod query;
 mod schema_flags;
@@ -47,6 +48,8 @@ enum Command {
     Explain(explain::Explain),
     /// Print a script that completes commands, flags and rules in a shell
     Completions(completions::Completions),
+    /// Run the language server for an editor, over standard input and output
+    Lsp(lsp::Lsp),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +78,7 @@ pub fn run() -> ExitCode {
         Command::Impact(impact) => impact.run(color, sources),
         Command::Explain(explain) => terminal::show(&explain.text(), sources),
         Command::Completions(completions) => terminal::show(&completions.script(), sources),
+        Command::Lsp(lsp) => lsp.run(sources),
     })
     .unwrap_or_else(|problem| terminal::fail(&problem, Layout::Concise, sources));
     ExitCode::from(status as u8)

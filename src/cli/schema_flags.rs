@@ -49,7 +49,7 @@ impl SchemaFlags {
             None => ConfigChoice::Nearest,
         };
         let flags = SchemaOptions::new(self.schema, self.root, self.catalog, self.ns, self.xpath);
-        Setup { config, flags }
+        Setup { config, flags, schemas: None }
     }
 }
 

@@ -1,12 +1,14 @@
 //! One run over a user's files: what to read, the parallel analysis, and what to report.
 
 pub mod baseline;
+mod cache;
 mod config;
 mod discovery;
 pub mod fix;
 pub mod impact;
 mod imported;
 mod input;
+pub mod inspect;
 mod open;
 mod options;
 mod privacy;
@@ -19,6 +21,7 @@ mod suppress;
 mod vocabulary;
 mod workers;
 
+pub use cache::SchemaCache;
 pub use config::{CONFIG_NAME, Config, ConfigChoice, propose};
 pub use discovery::discover;
 pub use input::Input;

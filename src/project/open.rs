@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cache::{self, SchemaCache};
 use super::config::{CONFIG_NAME, Config, ConfigChoice, Configs, absolute, spelt_like};
-use super::input::{load_catalog, load_schema};
+use super::input::load_catalog;
 use super::reading::{self, Reading};
 use super::run::Scope;
 use super::{Problem, SchemaOptions, discovery, relatives};
@@ -23,6 +24,7 @@ pub struct Setup {
     pub config: ConfigChoice,
     /// They override the configuration.
     pub flags: SchemaOptions,
+    pub schemas: Option<Arc<SchemaCache>>,
 }
 
 /// The files of a run that have one configuration, and the whole programs around them.
@@ -64,7 +66,8 @@ impl Project {
         if let Some(path) = paths.first().filter(|_| groups.is_empty()) {
             groups.push((configs.of(path)?, Vec::new()));
         }
-        let mut opener = Opener { sources, paths, flags: &setup.flags, configs, notes };
+        let cache = setup.schemas.as_deref();
+        let mut opener = Opener { sources, paths, flags: &setup.flags, cache, configs, notes };
         groups.into_iter().map(|(config, files)| opener.open(config, files)).collect()
     }
 
@@ -79,6 +82,7 @@ struct Opener<'r> {
     sources: &'r Sources,
     paths: &'r [PathBuf],
     flags: &'r SchemaOptions,
+    cache: Option<&'r SchemaCache>,
     configs: Configs<'r>,
     notes: &'r mut Vec<Problem>,
 }
@@ -94,8 +98,9 @@ impl Opener<'_> {
         named.retain(|it| Language::of(it).is_some() || !changed.contains(it));
         let rechecks = config.file.is_some() && !changed.is_empty();
 
+        let cache = self.cache;
         let (base, (files, mut workspace)) = rayon::join(
-            || load_schema(sources, &catalog, &options),
+            || cache::schema(cache, sources, &catalog, &options),
             || {
                 let around = self.surroundings(&config, &named, rechecks);
                 let others = match rechecks {
@@ -130,6 +135,7 @@ impl Opener<'_> {
             sources,
             config: &config,
             flags: self.flags,
+            cache,
             catalog: &catalog,
             scope: &scope,
         };

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cache::{self, SchemaCache};
 use super::imported::Imported;
-use super::input::load_schema;
 use super::run::Scope;
 use super::{Config, Problem, SchemaOptions};
 use crate::host::{self, Language, Module, ModuleId, Program, Workspace};
@@ -26,6 +26,7 @@ pub(super) struct Inputs<'r> {
     pub sources: &'r Sources,
     pub config: &'r Config,
     pub flags: &'r SchemaOptions,
+    pub cache: Option<&'r SchemaCache>,
     pub catalog: &'r Catalog,
     pub scope: &'r Scope,
 }
@@ -42,11 +43,10 @@ impl Inputs<'_> {
     pub fn readings(
         &self,
         workspace: &mut Workspace,
-        base: Option<Schema>,
+        base: Option<Arc<Schema>>,
         notes: &mut Vec<Problem>,
     ) -> Result<Vec<Reading>, Problem> {
         let path = |module: &Module| self.sources.get(module.file).path.clone();
-        let base = base.map(Arc::new);
         let mut groups: BTreeMap<(Vec<usize>, Vec<PathBuf>), Group> = BTreeMap::new();
         let mut imports = Imported::new(self);
         for program in &workspace.programs {
@@ -76,7 +76,7 @@ impl Inputs<'_> {
         for ((overrides, _), Group { options, imported, files }) in groups {
             let schema = match overrides.is_empty() {
                 true => base.clone(),
-                false => load_schema(self.sources, self.catalog, &options)?.map(Arc::new),
+                false => cache::schema(self.cache, self.sources, self.catalog, &options)?,
             };
             notes.extend(schema.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
             let mut modules = is_split.then(|| Workspace {

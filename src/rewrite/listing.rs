@@ -25,8 +25,17 @@ pub fn schema_paths(paths: &mut Paths, expr: &Expr, namespaces: &Namespaces) -> 
     if !tree::is_navigation(expr) {
         return Vec::new();
     }
-    let spellings = Spellings { namespaces, version: Version::V3_1 };
     let ends = select(paths, expr, paths.root);
+    paths_to(paths, ends, namespaces)
+}
+
+/// The ways from the document node to the nodes of the layers.
+pub fn paths_to(
+    paths: &mut Paths,
+    ends: impl IntoIterator<Item = LayerId>,
+    namespaces: &Namespaces,
+) -> Vec<String> {
+    let spellings = Spellings { namespaces, version: Version::V3_1 };
     let mut listing = Listing { paths, spellings, ways: Vec::new(), attempts: 0 };
     if ends.into_iter().try_for_each(|end| listing.list(end)).is_none() {
         listing.ways.push(MORE.to_owned());

@@ -17,7 +17,7 @@ mod steps;
 mod tests;
 mod tree;
 
-pub use listing::schema_paths;
+pub use listing::{paths_to, schema_paths};
 
 use self::names::Spellings;
 use crate::eval::{LayerId, Paths};

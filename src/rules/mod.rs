@@ -37,7 +37,7 @@ mod unused_suppression;
 mod xquery_tests;
 
 pub use coverage::Coverage;
-pub use dead_steps::written;
+pub use dead_steps::{describe_nodes, lexical, place, written};
 pub use finding::{Finding, Label, Repair, RepairKind, Severity};
 pub use unchecked::{Reason, Unchecked};
 pub use unknown_name::RULE as UNKNOWN_NAME;

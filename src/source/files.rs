@@ -105,6 +105,11 @@ impl Sources {
         revised
     }
 
+    /// The identities of the files that were added or asked for, readable or not.
+    pub fn identities(&self) -> Vec<PathBuf> {
+        self.state().loaded.keys().cloned().collect()
+    }
+
     /// Registers text that stands in no file, under a name for reports.
     pub fn add_unsaved(&self, name: &str, text: &str) -> Arc<SourceFile> {
         self.register(Path::new(name), text.to_owned(), Encoding::default())

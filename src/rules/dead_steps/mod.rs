@@ -8,7 +8,7 @@ mod other_vocabulary;
 mod route;
 mod suggest;
 
-pub use self::describe::nodes as describe_nodes;
+pub use self::describe::{lexical, nodes as describe_nodes};
 use self::effect::Dead;
 pub use self::effect::{always_trips, effect_of_falsehood};
 use self::instances::Instances;
