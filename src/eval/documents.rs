@@ -48,8 +48,7 @@ impl<E: Environment> Evaluator<'_, '_, '_, E> {
                 arguments.iter().for_each(|part| self.spell(part, text, budget));
             }
             ExprKind::Variable(name) => {
-                let global =
-                    name.expanded().filter(|name| self.variables.iter().all(|it| it.0 != *name));
+                let global = name.expanded().filter(|name| self.variables.get(*name).is_none());
                 match global.and_then(|name| self.environment.definition(name)) {
                     Some(definition) => self.spell(definition, text, budget),
                     None => text.push(COMPUTED_PART),

@@ -1,7 +1,7 @@
 //! Abstract evaluation of an expression, in time linear in its size.
 
 use super::step::Place;
-use super::{Constructions, InputUris, Observation, Paths, Probe, Subject, Traits, Value};
+use super::{Constructions, InputUris, Locals, Observation, Paths, Probe, Subject, Traits, Value};
 use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{
     Axis, Clause, Expr, ExprKind, Expression, Function, Operator, Parameter, TypeOperator,
@@ -25,8 +25,7 @@ pub struct Evaluator<'a, 's, 'e, E> {
     pub paths: &'a mut Paths<'s>,
     pub environment: &'a mut E,
     pub constructions: &'a Constructions,
-    /// Local variables, innermost last.
-    pub variables: &'a mut Vec<(Name, Value)>,
+    pub variables: &'a mut Locals<Value>,
     pub observations: &'a mut Vec<Observation<'e>>,
     pub probes: &'a mut Vec<Probe<'e>>,
     /// Which of `variables` hold one item at a time.
@@ -259,7 +258,9 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     pub(super) fn bind(&mut self, variable: &Parameter, value: Value) {
         let value = self.paths.conform(self.constructions, value, variable.declared.as_ref());
-        self.variables.extend(variable.name.expanded().map(|name| (name, value)));
+        if let Some(name) = variable.name.expanded() {
+            self.variables.push(name, value);
+        }
     }
 
     fn bind_each(&mut self, variable: &Parameter, value: Value) {
@@ -269,8 +270,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     }
 
     fn lookup(&mut self, name: Name) -> Option<Value> {
-        let local = self.variables.iter().rev().find(|(bound, _)| *bound == name);
-        local.map(|&(_, value)| value).or_else(|| self.environment.global(name))
+        self.variables.get(name).or_else(|| self.environment.global(name))
     }
 
     fn variable(&mut self, name: Name) -> Value {

@@ -4,6 +4,9 @@ use super::{Environment, Evaluator, LayerId, Traits, Value};
 use crate::source::{Name, Namespaces};
 use crate::syntax::{Expr, ExprKind, Expression};
 
+/// The innermost `for` variables that a probe knows of.
+const MOST_VARIABLES: usize = 16;
+
 #[derive(Clone, Copy)]
 pub enum Subject<'e> {
     /// A comparison with constants; the context is the value of its other operand.
@@ -31,9 +34,9 @@ pub struct Probe<'e> {
 
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     pub(super) fn probe(&mut self, expr: &'e Expr, subject: Subject<'e>, context: Value) {
-        let variables = self.iterated.iter().filter_map(|&index| {
-            let &(name, value) = self.variables.get(index)?;
-            let is_hidden = self.variables[index + 1..].iter().any(|(inner, _)| *inner == name);
+        let variables = self.iterated.iter().rev().take(MOST_VARIABLES).filter_map(|&index| {
+            let (name, value) = self.variables.at(index)?;
+            let is_hidden = self.variables.position(name) != Some(index);
             let is_input =
                 value.is_certain() && !value.nodes.is_empty() && !value.has(Traits::ATOMIC);
             (is_input && !is_hidden).then_some((name, value.nodes))

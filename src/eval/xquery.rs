@@ -63,7 +63,9 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             };
             let result = self.scoped(|this| {
                 let names = tested.into_iter().chain(&case.variable);
-                this.variables.extend(names.filter_map(|name| Some((name.expanded()?, passing))));
+                names
+                    .filter_map(|name| name.expanded())
+                    .for_each(|name| this.variables.push(name, passing));
                 this.value_of(&case.result, focus)
             });
             self.paths.join_values(sum, result)

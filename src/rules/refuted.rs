@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::dead_steps::{always_trips, effect_of_falsehood};
 use super::{Finding, Severity, conflicting_constraints, impossible_position, impossible_value};
 use crate::conflict::{self, Conflict, ConflictKind, Premises};
-use crate::eval::{LayerId, Outcome, Paths, Probe, Subject, Traits};
+use crate::eval::{LayerId, Observation, Outcome, Paths, Probe, Subject, Traits};
 use crate::host::Flow;
 use crate::schema::{self, Schema};
 use crate::source::{Name, TextRange};
@@ -29,9 +29,13 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
     // A fault inside a probe explains it, so it is not reported again.
     let mut explained = Places::default();
     let all = flow.observations.iter().flat_map(|(_, observations)| observations);
-    for seen in all.filter(|seen| {
-        seen.outcome == Outcome::Missing && !seen.is_admitted && !seen.context.nodes.is_empty()
-    }) {
+    let schema = flow.paths.schema;
+    let is_suspect = |seen: &Observation| {
+        let has_namesake = |(_, local)| !schema.with_local_name(local).is_empty();
+        !seen.context.nodes.is_empty()
+            && (!seen.is_admitted || seen.filter.spelling().is_some_and(has_namesake))
+    };
+    for seen in all.filter(|seen| seen.outcome == Outcome::Missing && is_suspect(seen)) {
         explained.entry(seen.expression).or_default().push(seen.step.head);
     }
     let may_repeat = flow.observations.iter().any(|(module, _)| module.language.is_schematron());

@@ -153,7 +153,7 @@ impl<'a, 'w> Run<'a, '_, 'w> {
         let own = self.initial_value(variable, scope);
         let value = self.paths.join_values(own, passed);
         let value = self.conform(value, variable.declared.as_ref());
-        self.variables.push((variable.name, value));
+        self.variables.push(variable.name, value);
     }
 
     fn argument(&mut self, argument: &'w Variable, scope: Scope) -> Value {

@@ -4,7 +4,7 @@ use super::Application;
 use super::cells::{CellId, Cells, Passage, Slot};
 use super::index::{Callee, CalleeId, Index, UnitId, UnitKind};
 use crate::eval::{
-    Environment, Evaluator, InputUris, Matched, Observation, Paths, Probe, Traits, Value,
+    Environment, Evaluator, InputUris, Locals, Matched, Observation, Paths, Probe, Traits, Value,
 };
 use crate::host::{
     Accumulator, Function, Initializer, Key, Parsed, Template, Variable, VariableRole, context_item,
@@ -149,7 +149,7 @@ pub struct Run<'a, 's, 'w> {
     pub links: Links<'a, 'w>,
     pub paths: &'a mut Paths<'s>,
     pub trace: &'a mut Trace<'w>,
-    pub variables: Vec<(Name, Value)>,
+    pub variables: Locals<Value>,
 }
 
 impl<'a, 's, 'w> Run<'a, 's, 'w> {
@@ -165,7 +165,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         trace.applications.clear();
         trace.empty_defaults.clear();
         trace.rule_contexts.clear();
-        Run { links: Links { index, cells, unit }, paths, trace, variables: Vec::new() }
+        Run { links: Links { index, cells, unit }, paths, trace, variables: Locals::default() }
     }
 
     pub fn unit(mut self) {
@@ -252,7 +252,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
                 }
             }
             let value = self.conform(value, parameter.declared.as_ref());
-            self.variables.push((parameter.name, value));
+            self.variables.push(parameter.name, value);
         }
         match &function.returns {
             None => self.body(&function.body, scope).with(Traits::ATOMIC),
@@ -282,7 +282,7 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
         let own = self.links.cells.yield_of(self.links.unit);
         let so_far = self.links.read(own);
         let mut result = self.evaluate(&accumulator.initial, scope);
-        self.variables.push((Name::new("", "value"), so_far));
+        self.variables.push(Name::new("", "value"), so_far);
         let candidates = self.paths.whole_documents(scope.focus);
         for (pattern, body) in &accumulator.rules {
             let found = self.matched(pattern, candidates).offered;

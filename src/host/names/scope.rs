@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::symbols::Symbols;
 use super::{Arities, Kind, Unresolved, builtin};
+use crate::eval::Locals;
 use crate::host::{
     Declaration, Expression, Initializer, Instruction, Module, NewName, Parsed, Variable,
 };
@@ -31,7 +32,7 @@ pub(super) fn walk<'w>(
         symbols,
         entries,
         builtin: builtin::functions(module.language),
-        locals: Vec::new(),
+        locals: Locals::default(),
         bound: Vec::new(),
         positions: FxHashMap::default(),
         walked: Walked::default(),
@@ -45,7 +46,7 @@ struct Walker<'w, 's> {
     symbols: &'s Symbols<'s>,
     entries: &'s FixedBitSet,
     builtin: &'static FxHashMap<Name, Arities>,
-    locals: Vec<Name>,
+    locals: Locals<()>,
     /// Every local variable of the current declaration so far, in scope or not.
     bound: Vec<&'w Variable>,
     /// Into `walked.unresolved`.
@@ -73,7 +74,7 @@ impl<'w> Walker<'w, '_> {
             Declaration::AttributeSet { body, .. } | Declaration::Main(body) => self.body(body),
             Declaration::Accumulator(accumulator) => {
                 self.parsed(&accumulator.initial);
-                self.locals.push(Name::new("", "value"));
+                self.locals.push(Name::new("", "value"), ());
                 for (pattern, body) in &accumulator.rules {
                     self.parsed(pattern);
                     self.body(body);
@@ -87,7 +88,7 @@ impl<'w> Walker<'w, '_> {
                 unresolved.out_of_scope = namesake.map(|variable| variable.span);
             }
         }
-        self.locals.clear();
+        self.locals.truncate(0);
         self.bound.clear();
     }
 
@@ -162,7 +163,7 @@ impl<'w> Walker<'w, '_> {
 
     fn bind(&mut self, variable: &'w Variable) {
         self.value(variable);
-        self.locals.push(variable.name);
+        self.locals.push(variable.name, ());
         self.bound.push(variable);
     }
 
@@ -187,7 +188,7 @@ impl<'w> Walker<'w, '_> {
                 if let Some(name) = written.expanded()
                     && !expression.is_tentative
                     && self.symbols.knows_variables_in(name.ns)
-                    && !self.locals.iter().rev().any(|local| *local == name)
+                    && self.locals.get(name).is_none()
                 {
                     let span = || expression.text.span(written.range);
                     self.require(name, Kind::Variable, &expression.namespaces, span);
@@ -253,7 +254,7 @@ impl<'w> Walker<'w, '_> {
             other_uses: Vec::new(),
             namespaces,
             is_certain: true,
-            candidates: if has_locals { self.locals.clone() } else { Vec::new() },
+            candidates: if has_locals { self.locals.names().collect() } else { Vec::new() },
             signature: None,
             declaration: None,
             out_of_scope: None,

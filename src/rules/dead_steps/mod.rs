@@ -111,7 +111,8 @@ fn would_show_a_slip(paths: &Paths, seen: &Observation) -> bool {
         return context.is_certain() && !seen.is_admitted;
     }
     // In a copy of unknown parts of the input, near misses are sought among all declared names.
-    let is_any_copy = context.nodes.is_empty() && context.has(Traits::COPIED | Traits::RENAMED);
+    let is_any_copy =
+        context.has(Traits::RENAMED) || (context.nodes.is_empty() && context.has(Traits::COPIED));
     seen.outcome == Outcome::Live || is_any_copy || is_in_schema_namespace(paths, seen.filter)
 }
 

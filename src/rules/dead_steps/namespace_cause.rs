@@ -1,5 +1,7 @@
 //! Many steps that one namespace declaration kills are one finding, at the declaration.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Hint, Verdict};
 use crate::eval::{Filter, Observation, Outcome, Paths, SetId};
 use crate::host::Module;
@@ -28,49 +30,64 @@ fn is_captured(seen: &Observation) -> bool {
     binding(seen).is_some_and(|inside| inside.prefix.is_empty() && inside.declared_at != outside)
 }
 
-pub(super) fn fold(
+pub(super) fn fold<'w>(
     paths: &mut Paths,
     module: &Module,
-    observations: &[Observation],
-    verdicts: &mut Vec<Verdict>,
+    observations: &[Observation<'w>],
+    verdicts: &mut Vec<Verdict<'w>>,
     findings: &mut Vec<Finding>,
 ) {
     let mut suspects: Vec<(Binding, Atom)> = Vec::new();
+    let mut uses: FxHashMap<Binding, (Vec<&Observation>, Vec<Verdict>)> = FxHashMap::default();
     for verdict in verdicts.iter().filter(|verdict| verdict.severity > Severity::Info) {
         if let (Some(Hint::Namespace(meant)), Some(bound)) =
             (verdict.step.hint(), binding(&verdict.step.seen))
             && bound.uri != uri::XML
-            && suspects.iter().all(|(known, _)| *known != bound)
+            && uses.insert(bound, Default::default()).is_none()
         {
             suspects.push((bound, meant));
         }
     }
+    if suspects.is_empty() {
+        return;
+    }
+    let mut live_namespaces = FxHashSet::default();
+    for seen in observations {
+        live_namespaces.extend(seen.filter.namespace().filter(|_| seen.outcome == Outcome::Live));
+        if let Some((steps, _)) = binding(seen).and_then(|bound| uses.get_mut(&bound)) {
+            steps.push(seen);
+        }
+    }
+    for verdict in std::mem::take(verdicts) {
+        match binding(&verdict.step.seen).and_then(|bound| uses.get_mut(&bound)) {
+            Some((_, own)) => own.push(verdict),
+            None => verdicts.push(verdict),
+        }
+    }
     for (bound, meant) in suspects {
-        let is_live = |seen: &&Observation| seen.outcome == Outcome::Live;
-        let mut live = observations.iter().filter(is_live);
+        let (steps, mut own) = uses.remove(&bound).unwrap_or_default();
         // Whoever writes `p:a` elsewhere in the file forgot a prefix, not a declaration.
-        let forgot_prefix = |seen: &Observation| {
-            bound.uri.is_empty()
-                && bound.declared_at.is_none()
-                && !meant.is_empty()
-                && seen.filter.namespace() == Some(meant)
-        };
-        if live.any(|seen| binding(seen) == Some(bound) || forgot_prefix(seen)) {
+        let forgot_prefix = bound.uri.is_empty()
+            && bound.declared_at.is_none()
+            && !meant.is_empty()
+            && live_namespaces.contains(&meant);
+        if forgot_prefix || steps.iter().any(|seen| seen.outcome == Outcome::Live) {
+            verdicts.append(&mut own);
             continue;
         }
         let mut is_explained = |seen: &Observation| {
-            matches!(seen.filter, Filter::Named(kind, name) if binding(seen) == Some(bound)
-                && paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY)
+            matches!(seen.filter, Filter::Named(kind, name)
+ if paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY)
         };
-        let count = observations.iter().filter(|seen| is_explained(seen)).count();
-        let captured = observations.iter().find(|seen| is_explained(seen) && is_captured(seen));
+        let count = steps.iter().filter(|seen| is_explained(seen)).count();
+        let captured = steps.iter().copied().find(|seen| is_explained(seen) && is_captured(seen));
         let cause = Cause { module, bound, meant, count, captured };
         if count > 1 || captured.is_some() {
             let explained: Vec<Verdict> =
-                verdicts.extract_if(.., |v| is_explained(&v.step.seen)).collect();
+                own.extract_if(.., |v| is_explained(&v.step.seen)).collect();
             findings.extend(cause.finding(&explained));
         } else {
-            let unprefixed = verdicts.iter_mut().filter(|v| is_explained(&v.step.seen));
+            let unprefixed = own.iter_mut().filter(|v| is_explained(&v.step.seen));
             for suggestion in unprefixed.filter_map(|verdict| verdict.step.suggestion.as_mut()) {
                 suggestion.advice = match suggestion.text {
                     Some(_) => format!("{} Or {}", suggestion.advice, cause.advice()),
@@ -78,6 +95,7 @@ pub(super) fn fold(
                 };
             }
         }
+        verdicts.append(&mut own);
     }
 }
 

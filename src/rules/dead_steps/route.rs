@@ -146,7 +146,12 @@ impl Search<'_, '_, '_> {
         let reached = self.arrive(above, self.seen.step.axis).filter(|_| is_plain)?;
         let range = previous.range.cover(self.seen.step.head);
         let suggestion = Suggestion::edit(range, self.written().to_owned(), self.first(reached));
-        Some(self.as_whole_path(suggestion))
+        let suggestion = self.as_whole_path(suggestion);
+        let skipped = previous.range.of(self.seen.expression.text.as_str());
+        Some(Suggestion {
+            advice: format!("{} It stands beside `{skipped}`, not in it", suggestion.advice),
+            ..suggestion
+        })
     }
 
     fn descend(&mut self, from: LayerId, up: usize, down: usize) -> Option<Suggestion> {
@@ -166,25 +171,15 @@ impl Search<'_, '_, '_> {
             layer = self.paths.step(layer, Axis::Itself, Filter::Named(NodeKind::Element, name));
             steps.push(lexical(name, NodeKind::Element, self.seen.namespaces)?);
         }
-        // One of many long ways would only mislead.
-        if !is_only_way && up + down > 1 {
+        // One of many ways would only mislead.
+        if !is_only_way {
             return None;
         }
         steps.extend(std::iter::repeat_n("..".to_owned(), up));
         steps.reverse();
         let is_absolute = up == 0 && from == self.paths.root && self.seen.before.is_empty();
         let text = format!("{}{}", if is_absolute { "/" } else { "" }, steps.join("/"));
-        let suggestion = self.as_whole_path(Suggestion::edit(self.seen.step.head, text, target));
-        let suggestion = Suggestion { has_rival: !is_only_way, ..suggestion };
-        Some(if is_only_way {
-            suggestion
-        } else {
-            Suggestion {
-                advice: format!("{} Other paths lead there too", suggestion.advice),
-                text: None,
-                ..suggestion
-            }
-        })
+        Some(self.as_whole_path(Suggestion::edit(self.seen.step.head, text, target)))
     }
 
     fn written(&self) -> &str {
