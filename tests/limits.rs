@@ -238,3 +238,34 @@ fn many_cores_fit_in_a_small_address_space() {
     let run = Run::of(shell.current_dir(root.path()).env("RAYON_NUM_THREADS", "32"));
     assert!(run.stdout.contains("unbound"), "{}", run.stderr);
 }
+
+#[test]
+fn too_much_expression_text_is_one_finding() {
+    let long = format!("'{}'", "x".repeat(4 << 20));
+    let stylesheet = template(&format!("<x:value-of select=\"{long}\"/>").repeat(3));
+    let root = project(&[("long.xsl", &stylesheet), ("long.xq", &format!("{long}, {long}"))]);
+    let run = check(&root.path().join("project"), &["--format", "concise", "."]);
+    assert_eq!(run.stdout.matches("the limit on expression text").count(), 2, "{}", run.stdout);
+    assert!(run.stdout.contains("unbound"));
+}
+
+#[test]
+fn cycles_of_query_modules_catalogs_and_types_end() {
+    let library = |own: &str, other: &str| {
+        format!(
+            "module namespace {own} = 'urn:{own}'; import module namespace {other} = 'urn:{other}' at '{other}.xqm';"
+        )
+    };
+    let catalog = "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'><nextCatalog catalog='c.xml'/></catalog>";
+    let schema = "<schema xmlns='http://www.w3.org/2001/XMLSchema' xmlns:t='urn:t' targetNamespace='urn:t'>
+        <simpleType name='a'><restriction base='t:a'/></simpleType><element name='r' type='t:a'/></schema>";
+    let root = project(&[
+        ("a.xqm", &library("a", "b")),
+        ("b.xqm", &library("b", "a")),
+        ("c.xml", catalog),
+        ("s.xsd", schema),
+    ]);
+    let folder = root.path().join("project");
+    assert!(check(&folder, &["--catalog", "c.xml", "."]).stdout.contains("unbound"));
+    assert!(check(&folder, &["--schema", "s.xsd", "."]).stderr.contains("s.xsd"));
+}

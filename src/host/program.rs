@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Language;
-use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span};
+use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span, limits};
 use crate::syntax::{Expression, SequenceType};
 
 /// An index into `Workspace::modules`.
@@ -55,6 +55,8 @@ pub struct Module {
     pub schema_locations: Vec<(String, Span)>,
     /// Namespaces with functions that a script or the processor implements.
     pub extension_namespaces: Vec<Atom>,
+    /// The bytes of the expressions that were to be parsed so far.
+    pub expression_text: usize,
     /// That of an XQuery library module.
     pub namespace: Option<Atom>,
     /// What its program constructs may end up in stored documents.
@@ -83,6 +85,7 @@ impl Module {
             imports_schema: false,
             schema_locations: Vec::new(),
             extension_namespaces: Vec::new(),
+            expression_text: 0,
             namespace: None,
             updates_documents: false,
         }
@@ -91,6 +94,22 @@ impl Module {
     /// Its own file, and those spliced into it.
     pub fn files(&self) -> impl Iterator<Item = FileId> {
         self.included.iter().copied().chain([self.file])
+    }
+
+    /// `None` once the module's expressions exceed their limit, which is reported where it happens.
+    pub fn afford(&mut self, bytes: usize, span: Span) -> Option<()> {
+        let was_within = self.expression_text <= limits::EXPRESSION_TEXT.max;
+        self.expression_text = self.expression_text.saturating_add(bytes);
+        let Err(message) = limits::EXPRESSION_TEXT.check(self.expression_text) else {
+            return Some(());
+        };
+        if was_within {
+            let (span, kind) =
+                (Span { end: span.start, ..span }, ProblemKind::Syntax { message, help: None });
+            self.problems.push(Problem { span, kind });
+            self.is_whole = false;
+        }
+        None
     }
 
     /// Stands for a file of which nothing could be read.

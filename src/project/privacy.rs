@@ -78,6 +78,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 fn mask_finding(finding: &mut Finding, is_private: &impl Fn(&str) -> bool) {
     finding.repair.take_if(|repair| words(&repair.text).any(is_private));
+    finding.subject.take_if(|subject| words(subject).any(is_private));
     let related = finding.related.iter_mut().map(|label| &mut label.text);
     let own = finding.label.iter_mut().chain(&mut finding.help).chain([&mut finding.message]);
     own.chain(related).for_each(|text| mask(text, is_private));

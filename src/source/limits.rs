@@ -40,3 +40,6 @@ pub const SCHEMATRON_DEPTH: Limit = Limit { name: "include depth", max: 100, uni
 pub const SCHEMATRON_EXPANSION: Limit =
     Limit { name: "Schematron expansion", max: 64 << 20, unit: "bytes" };
 pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "levels" };
+/// A syntax tree takes up to 70 times the size of its text.
+pub const EXPRESSION_TEXT: Limit =
+    Limit { name: "expression text", max: 6 << 20, unit: "bytes in one module" };

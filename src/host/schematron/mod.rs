@@ -109,6 +109,7 @@ impl<'d> Lowering<'d> {
     fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
         let text = element.attribute(attribute)?.mapped();
         let text = self.parameters.substitute(text, &mut self.budget)?;
+        self.module.afford(text.as_str().len(), text.whole_span())?;
         let parse = match purpose {
             Purpose::RuleContext if self.contexts_are_patterns => syntax::parse_pattern,
             _ => syntax::parse_expression,

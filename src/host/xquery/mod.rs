@@ -23,6 +23,10 @@ use crate::syntax::{
 const PLAIN_ANNOTATIONS: &[&str] = &["public", "private", "updating", "simple"];
 
 pub(super) fn lower(file: &SourceFile) -> Module {
+    let mut module = Module::new(Language::XQuery, file.span(0, 0));
+    if module.afford(file.text.len(), module.head).is_none() {
+        return module;
+    }
     let query = syntax::parse_query(&file.text);
     let is_newer = query
         .items
@@ -30,7 +34,7 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         .any(|item| matches!(&item.kind, ItemKind::Version(version) if version.starts_with('4')));
     let mut lowering = Lowering {
         file,
-        module: Module::new(Language::XQuery, file.span(0, 0)),
+        module,
         item: TextRange::default(),
         namespaces: prefixes::predeclared(&file.text, query.is_marklogic),
         function_namespace: Atom::new(uri::FN),

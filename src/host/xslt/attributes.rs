@@ -30,6 +30,7 @@ impl Lowering {
 
     pub(super) fn parse_expression(&mut self, site: &Site<'_>, attribute: Attribute<'_>) -> Parsed {
         let text = attribute.mapped();
+        self.module.afford(text.as_str().len(), attribute.value_span())?;
         let parsed = parse_leniently(syntax::parse_expression, text.as_str(), site.version);
         let tree = self.accept(site, &text, parsed)?;
         self.resolve(site, tree, text)
@@ -37,6 +38,7 @@ impl Lowering {
 
     pub(super) fn pattern(&mut self, site: &Site<'_>, local: &str) -> Parsed {
         let text = site.written(local)?.mapped();
+        self.module.afford(text.as_str().len(), text.whole_span())?;
         match parse_leniently(syntax::parse_pattern, text.as_str(), site.version) {
             Ok(tree) => self.resolve(site, tree, text),
             Err(error) => {
@@ -64,6 +66,11 @@ impl Lowering {
             return Vec::new();
         }
         let text = text();
+        // Each of the expressions keeps a copy of the text, at a 70th of the cost of parsing it.
+        let copies = value.len().saturating_mul(value.matches('{').count()) / 70;
+        if self.module.afford(value.len().saturating_add(copies), text.whole_span()).is_none() {
+            return vec![None];
+        }
         let parsed = parse_leniently(syntax::parse_value_template, value, site.version);
         match self.accept(site, &text, parsed) {
             Some(trees) => {

@@ -155,9 +155,10 @@ fn a_simplified_stylesheet_is_a_rule_for_the_root() {
 }
 
 #[test]
-fn nesting_too_deep_to_follow_leaves_the_module_open() {
+fn nesting_too_deep_to_follow_is_reported_and_leaves_the_module_open() {
     let nested = format!("{}{}", "<xsl:if test='a'>".repeat(220), "</xsl:if>".repeat(220));
     let module =
         module("version='1.0'", &format!("<xsl:template name='t'>{nested}</xsl:template>"));
-    assert!(!module.is_whole && module.problems.is_empty());
+    assert!(!module.is_whole);
+    assert_eq!(module.problems.len(), 1);
 }
