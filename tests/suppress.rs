@@ -72,3 +72,12 @@ fn a_mistaken_comment_is_reported_and_left_alone() {
     assert!(output.contains("this comment hides nothing"), "{output}");
     assert_eq!(project.text("a.xsl"), text);
 }
+
+#[test]
+fn comments_apply_in_the_library() {
+    let project = Scratch::with("a.xq", "");
+    let schema = xpathlint::Schema::from_file(project.0.path().join("s.dtd")).unwrap();
+    let is_clean = |query| schema.lint_text("a.xq", query).unwrap().is_clean();
+    assert!(!is_clean("/shop/nope"));
+    assert!(is_clean("(: xpathlint: ignore impossible-step :) /shop/nope"));
+}

@@ -89,7 +89,8 @@ mod tests {
             "<!-- ~ error unknown-function `f:duoble` ~ error unknown-function `double` \
              ~ error unknown-function `f:double` -->",
         ));
-        assert_eq!(outcome.repairs(), ["f:duoble -> f:double", "double -> f:double"]);
+        // `double` may as well be `xs:double`, so that one is only advice.
+        assert_eq!(outcome.repairs(), ["f:duoble -> f:double"]);
     }
 
     #[test]
