@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod automaton;
+mod axml;
 mod cli;
 mod conflict;
 mod eval;

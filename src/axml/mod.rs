@@ -1,0 +1,7 @@
+//! Active XML: documents with calls to services, queried by tree patterns.
+
+mod document;
+mod pattern;
+
+pub use document::{Document, Kind, NodeId};
+pub use pattern::{Condition, Edge, Label, Pattern, PatternId, PatternNode};
