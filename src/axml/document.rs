@@ -1,9 +1,15 @@
 //! A document whose calls can be replaced by what they return.
 
-use crate::source::{Atom, Name, Span};
-use crate::xml::{self, XmlError};
+mod read;
+mod write;
 
-pub const NAMESPACE: &str = "urn:xpathlint:axml";
+use crate::source::{Atom, Name, Span};
+
+pub use crate::schema::axs::NAMESPACE;
+
+pub fn trim(text: &str) -> &str {
+    text.trim_matches([' ', '\t', '\r', '\n'])
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(u32);
@@ -62,23 +68,12 @@ impl Node {
 }
 
 impl Document {
-    pub fn from_xml(_document: &xml::Document) -> Result<Document, XmlError> {
-        todo!()
-    }
-
-    /// Copies the content of `wrapper` under `parent`, and gives the new children. On an error nothing changes.
-    pub fn insert_content(
-        &mut self,
-        _parent: NodeId,
-        _before: Option<NodeId>,
-        _wrapper: xml::Element,
-    ) -> Result<Vec<NodeId>, XmlError> {
-        todo!()
-    }
-
-    /// The node with all below it, calls included, as well-formed XML.
-    pub fn to_xml(&self, _node: NodeId) -> String {
-        todo!()
+    /// The trimmed value of a text node. White space alone is no value.
+    pub fn value(&self, node: NodeId) -> Option<&str> {
+        match self.kind(node) {
+            Kind::Text(text) => Some(trim(text)).filter(|value| !value.is_empty()),
+            _ => None,
+        }
     }
 
     pub fn capacity(&self) -> usize {

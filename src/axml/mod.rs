@@ -1,6 +1,7 @@
 //! Active XML: documents with calls to services, queried by tree patterns.
 
 mod document;
+pub mod matching;
 mod pattern;
 
 pub use document::{Document, Kind, NodeId};

@@ -1,7 +1,8 @@
 //! Tree patterns, written as XPath.
 
-use crate::source::{Atom, Name, Namespaces, TextRange};
-use crate::syntax::SyntaxError;
+mod parse;
+
+use crate::source::{Atom, Name, TextRange};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PatternId(pub u32);
@@ -55,10 +56,6 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn parse(_text: &str, _namespaces: &Namespaces) -> Result<Pattern, SyntaxError> {
-        todo!()
-    }
-
     pub fn node(&self, id: PatternId) -> &PatternNode {
         &self.nodes[id.0 as usize]
     }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod adoption;
+mod axml;
 mod check;
 mod completions;
 mod explain;
@@ -44,6 +45,9 @@ enum Command {
     Query(query::Query),
     /// Show what an upgrade of the schema kills, revives and leaves unread
     Impact(impact::Impact),
+    /// Query Active XML: documents with calls to services
+    #[command(subcommand)]
+    Axml(axml::Axml),
     /// Explain a rule, or list the rules
     Explain(explain::Explain),
     /// Print a script that completes commands, flags and rules in a shell
@@ -76,6 +80,7 @@ pub fn run() -> ExitCode {
         Command::Init(init) => init.run(sources),
         Command::Query(query) => query.run(color, sources),
         Command::Impact(impact) => impact.run(color, sources),
+        Command::Axml(axml) => axml.run(color, sources),
         Command::Explain(explain) => terminal::show(&explain.text(), sources),
         Command::Completions(completions) => terminal::show(&completions.script(), sources),
         Command::Lsp(lsp) => lsp.run(sources),

@@ -58,7 +58,7 @@ fn parse_version(text: &str) -> Result<Version, &'static str> {
     all.into_iter().find(|it| it.to_string() == text).ok_or("write 1.0, 2.0, 3.0 or 3.1")
 }
 
-fn parse_binding(text: &str) -> Result<Binding, &'static str> {
+pub fn parse_binding(text: &str) -> Result<Binding, &'static str> {
     let parsed = text.split_once('=').and_then(|(prefix, uri)| binding(prefix, uri));
     parsed.ok_or("write `PREFIX=URI`, or `=URI` for the default namespace")
 }

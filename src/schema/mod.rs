@@ -1,6 +1,7 @@
 //! The schema model: one graph of what may stand where, whichever language it was written in.
 
 mod axes;
+pub mod axs;
 mod builder;
 mod content;
 mod counts;

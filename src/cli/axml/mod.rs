@@ -1,0 +1,86 @@
+//! `xpathlint axml`, and what its commands share.
+
+use std::io;
+use std::path::Path;
+
+use clap::{Args, Subcommand, ValueEnum};
+
+use super::Status;
+use super::schema_flags::parse_binding;
+use super::terminal::{self, Colour};
+use crate::axml::{Document, Pattern};
+use crate::project::Problem;
+use crate::project::query::FILE_NAME;
+use crate::report::Layout;
+use crate::schema::axs::Definitions;
+use crate::source::{Binding, Flavour, Namespaces, Sources};
+use crate::xml::{self, Catalog};
+
+#[derive(Subcommand)]
+pub enum Axml {}
+
+impl Axml {
+    pub fn run(self, colour: Colour, sources: &Sources) -> Status {
+        let aside = Layout::Pretty { colour: colour.is_on(&io::stderr()) };
+        let session = Session { sources, aside, colour: colour.is_on(&io::stdout()) };
+        self.dispatch(session).unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))
+    }
+
+    fn dispatch(self, session: Session) -> Result<Status, Problem> {
+        match self {}
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Pretty,
+    Json,
+}
+
+#[derive(Args)]
+struct CommonFlags {
+    /// A namespace binding for the pattern; `=URI` sets the default namespace; repeatable
+    #[arg(long, value_name = "PREFIX=URI", value_parser = parse_binding)]
+    ns: Vec<Binding>,
+
+    /// How to print the answer
+    #[arg(long, default_value = "pretty")]
+    format: Format,
+}
+
+impl CommonFlags {
+    fn namespaces(&self) -> Namespaces {
+        Namespaces::default().with(self.ns.iter().copied())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Session<'a> {
+    sources: &'a Sources,
+    /// For standard error.
+    aside: Layout,
+    /// On standard output.
+    colour: bool,
+}
+
+impl Session<'_> {
+    fn document(self, path: &Path) -> Result<Document, Problem> {
+        let file = self.sources.load(path, Flavour::Xml).map_err(|error| Problem {
+            span: (!error.not_found).then_some(error.span),
+            ..Problem::new(error.message)
+        })?;
+        Ok(Document::from_xml(&xml::parse(&file, self.sources, &Catalog::default())?)?)
+    }
+
+    fn pattern(self, text: &str, flags: &CommonFlags) -> Result<Pattern, Problem> {
+        Pattern::parse(text, &flags.namespaces()).map_err(|error| {
+            let file = self.sources.add_unsaved(FILE_NAME, text);
+            let span = file.span(error.range.start as usize, error.range.end as usize);
+            Problem { span: Some(span), message: error.message, help: error.help }
+        })
+    }
+
+    fn definitions(self, path: &Path) -> Result<Definitions, Problem> {
+        Ok(Definitions::load(self.sources, path)?)
+    }
+}
