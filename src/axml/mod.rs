@@ -3,6 +3,7 @@
 mod document;
 pub mod matching;
 mod pattern;
+pub mod view;
 
 pub use document::{Document, Kind, NodeId};
 pub use pattern::{Condition, Edge, Label, Pattern, PatternId, PatternNode};

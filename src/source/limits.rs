@@ -44,3 +44,4 @@ pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "
 pub const EXPRESSION_TEXT: Limit =
     Limit { name: "expression text", max: 6 << 20, unit: "bytes in one module" };
 pub const OPEN_CALLS: Limit = Limit { name: "open calls", max: 2_000_000, unit: "in one view" };
+pub const UPDATE_SIZE: Limit = Limit { name: "update size", max: 32 << 20, unit: "bytes" };

@@ -48,7 +48,12 @@ impl Writer<'_> {
     }
 
     /// Adds the condition to `body`, which so far holds the reach of `owner` and the elder branches.
-    fn condition(&mut self, owner: PatternId, condition: &Condition, body: &mut Vec<String>) -> Columns {
+    fn condition(
+        &mut self,
+        owner: PatternId,
+        condition: &Condition,
+        body: &mut Vec<String>,
+    ) -> Columns {
         match condition {
             Condition::Branch(id) => {
                 let edge = if self.pattern.node(*id).edge == Edge::Child { "par" } else { "anc" };
@@ -59,7 +64,9 @@ impl Writer<'_> {
                 body.extend([edge, self.atom(&format!("match{}", id.0), &below, &columns)]);
                 columns
             }
-            Condition::All(parts) => parts.iter().flat_map(|it| self.condition(owner, it, body)).collect(),
+            Condition::All(parts) => {
+                parts.iter().flat_map(|it| self.condition(owner, it, body)).collect()
+            }
             Condition::Any(parts) => {
                 self.choices += 1;
                 let name = format!("either{}", self.choices);

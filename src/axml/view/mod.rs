@@ -50,11 +50,11 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(pattern: Pattern, document: &Document) -> Result<(View, Delta), String> {
-        let skeleton = Skeleton::new(Program::new(pattern)?);
+    pub fn new(pattern: Pattern, document: &Document) -> (View, Delta) {
+        let skeleton = Skeleton::new(Program::new(pattern));
         let mut view = View { skeleton, streams: FxHashMap::default(), useless: BTreeSet::new() };
         let delta = view.deliver(&[SpotId::ROOT], document);
-        Ok((view, delta))
+        (view, delta)
     }
 
     /// Whether there is an answer.
@@ -130,7 +130,8 @@ impl View {
         for service in journal.services {
             if self.skeleton.calls.contains_key(&service) {
                 self.useless.remove(&service);
-            } else if self.streams.get(&service) == Some(&Stream::Open) && self.useless.insert(service)
+            } else if self.streams.get(&service) == Some(&Stream::Open)
+                && self.useless.insert(service)
             {
                 delta.useless.push(service);
             }

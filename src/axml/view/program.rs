@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::table::{Cell, Tuple};
+use crate::axml::document::trim;
 use crate::axml::{Condition, Edge, Label, Pattern, PatternId};
 use crate::source::Name;
 
-/// A set of pattern nodes.
+/// A set of pattern nodes. The parser allows no more than fit.
 pub type Steps = u128;
 
 pub const ROOT: PatternId = PatternId(0);
@@ -40,7 +41,10 @@ pub enum Rule {
 pub enum Consumer {
     /// The relation is the whole condition of its owner.
     Owner,
-    Join { result: RelationId, other: RelationId },
+    Join {
+        result: RelationId,
+        other: RelationId,
+    },
     Union(RelationId),
 }
 
@@ -75,10 +79,7 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn new(pattern: Pattern) -> Result<Program, String> {
-        if pattern.nodes.len() > Steps::BITS as usize {
-            return Err(format!("a watched pattern may have at most {} steps", Steps::BITS - 1));
-        }
+    pub fn new(pattern: Pattern) -> Program {
         let unbound: Tuple = pattern.variables.iter().map(|_| Cell::Unbound).collect();
         let (mut relations, mut steps) = (Vec::new(), Vec::new());
         for (index, node) in pattern.nodes.iter().enumerate() {
@@ -92,7 +93,7 @@ impl Program {
         for index in (0..program.steps.len()).rev() {
             program.compile_step(PatternId(index as u32));
         }
-        Ok(program)
+        program
     }
 
     pub fn step(&self, id: PatternId) -> &Step {
@@ -113,13 +114,13 @@ impl Program {
         each(steps).filter(accepts).map(only).sum()
     }
 
-    /// The match of a step on a text node.
+    /// The match of a step on the value of a text node.
     pub fn match_text(&self, step: PatternId, text: &str) -> Option<Tuple> {
-        let text = trim(text);
         match &self.pattern.node(step).label {
             Label::Value(value) if **value == *text => Some(self.unbound.clone()),
             Label::Variable(variable) => {
-                let cell = |it| if it == variable { Cell::Value(text.into()) } else { Cell::Unbound };
+                let cell =
+                    |it| if it == variable { Cell::Value(text.into()) } else { Cell::Unbound };
                 Some(self.pattern.variables.iter().map(cell).collect())
             }
             _ => None,
@@ -156,7 +157,11 @@ impl Program {
     }
 
     /// The relation, and the columns that it may bind.
-    fn compile(&mut self, owner: PatternId, condition: &Condition) -> (RelationId, BTreeSet<usize>) {
+    fn compile(
+        &mut self,
+        owner: PatternId,
+        condition: &Condition,
+    ) -> (RelationId, BTreeSet<usize>) {
         match condition {
             Condition::Branch(id) => {
                 self.steps[owner.0 as usize].children |= only(*id);
@@ -169,7 +174,8 @@ impl Program {
                     let result = self.add(Rule::Join(left, right), owner);
                     for (side, other) in [(left, right), (right, left)] {
                         self.relations[side.0].consumer = Consumer::Join { result, other };
-                        self.relations[side.0].join_columns = (&ours & &theirs).into_iter().collect();
+                        self.relations[side.0].join_columns =
+                            (&ours & &theirs).into_iter().collect();
                     }
                     (result, &ours | &theirs)
                 });
@@ -203,13 +209,9 @@ impl Relation {
     }
 }
 
-fn trim(text: &str) -> &str {
-    text.trim_matches([' ', '\t', '\r', '\n'])
-}
-
 /// Text is compared trimmed, so some values equal none.
 fn can_match(label: &Label) -> bool {
-    !matches!(label, Label::Value(value) if trim(value) != &**value)
+    !matches!(label, Label::Value(value) if value.is_empty() || trim(value) != &**value)
 }
 
 /// Whether any data matches the branch.

@@ -61,7 +61,8 @@ impl<'s> Test<'s> {
     fn bottom_up(&self) -> Vec<(SpotId, &'s Spot)> {
         let mut spots = Vec::new();
         let mut next = vec![SpotId::ROOT];
-        while let Some((&id, spot)) = next.pop().and_then(|it| self.skeleton.spots.get_key_value(&it))
+        while let Some((&id, spot)) =
+            next.pop().and_then(|it| self.skeleton.spots.get_key_value(&it))
         {
             spots.push((id, spot));
             next.extend(&spot.children);
@@ -103,7 +104,9 @@ impl<'s> Test<'s> {
         match (spot.truth(relation), &self.program.relation(relation).rule) {
             (Truth::False, _) => {}
             (Truth::True, _) | (_, Rule::Always) => ways.extend([Scenario::new()]),
-            (_, Rule::Branch(step)) => ways.extend(branches.get(step).into_iter().flatten().cloned()),
+            (_, Rule::Branch(step)) => {
+                ways.extend(branches.get(step).into_iter().flatten().cloned())
+            }
             (_, Rule::Join(left, right)) => {
                 let left = self.ways(spot, *left, branches)?;
                 ways = product(&left, &self.ways(spot, *right, branches)?, self, |a, b| a | b)?;

@@ -96,7 +96,7 @@ impl Skeleton {
             last_id: SpotId::ROOT,
             last_kept: SpotId::ROOT,
             pending: VecDeque::new(),
-            stale: BTreeSet::new(),
+            stale: BTreeSet::from([SpotId::ROOT]),
         };
         skeleton.add_spot(SpotId::ROOT, None, only(ROOT), 0);
         skeleton
@@ -131,7 +131,8 @@ impl Skeleton {
                         path.push((self.last_id, forest.children(child)));
                     }
                 }
-                Kind::Text(text) => {
+                Kind::Text(_) => {
+                    let Some(text) = forest.value(child) else { continue };
                     for step in each(wanted) {
                         if let Some(tuple) = self.program.match_text(step, text) {
                             let change = Change { tuple, from: Truth::False, to: Truth::True };
@@ -219,7 +220,8 @@ impl Skeleton {
     }
 
     fn close_call(&mut self, id: SpotId, service: Atom) {
-        let Some(branches) = self.spots.get_mut(&id).and_then(|it| it.calls.remove(&service)) else {
+        let Some(branches) = self.spots.get_mut(&id).and_then(|it| it.calls.remove(&service))
+        else {
             return;
         };
         if self.calls.get_mut(&service).is_some_and(|spots| spots.remove(&id) && spots.is_empty()) {
@@ -272,7 +274,8 @@ impl Skeleton {
                 (Consumer::Union(result), _) => self.pending.push_back((id, result, change)),
                 (Consumer::Join { result, other }, _) => {
                     let Some(other) = spot.tables.get(&other) else { continue };
-                    for (partner, truth) in other.candidates(&change.tuple, &relation.join_columns) {
+                    for (partner, truth) in other.candidates(&change.tuple, &relation.join_columns)
+                    {
                         let (from, to) = (change.from.min(truth), change.to.min(truth));
                         if let Some(tuple) = unify(&change.tuple, partner).filter(|_| from != to) {
                             self.pending.push_back((id, result, Change { tuple, from, to }));

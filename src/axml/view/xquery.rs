@@ -5,9 +5,22 @@ use crate::axml::document::NAMESPACE;
 use crate::axml::{Condition, Edge, Label, Pattern, PatternId};
 use crate::source::Atom;
 
+const FUNCTIONS: &str = r#"declare function local:data($nodes) { $nodes[not(ancestor-or-self::axml:call)] };
+(: Trimmed; a comment does not split a value. :)
+declare function local:values($parents) {
+  for $parent in $parents
+  return
+    for $text in $parent/text()
+    group by $place := count($text/preceding-sibling::*)
+    return replace(string-join($text, ""), "^\s+|\s+$", "")[. != ""]
+};
+(: 1 is true, 0.5 is maybe, 0 is false. :)
+"#;
+
 /// The document is the context item.
 pub fn to_xquery(pattern: &Pattern) -> String {
-    let uses = |variable| pattern.nodes.iter().filter(|it| it.label == Label::Variable(variable)).count();
+    let uses =
+        |variable| pattern.nodes.iter().filter(|it| it.label == Label::Variable(variable)).count();
     let joins = pattern.variables.iter().copied().filter(|&it| uses(it) > 1).collect();
     let writer = Writer { pattern, joins };
     let mut body = writer.condition(ROOT, &pattern.node(ROOT).condition, "  ");
@@ -15,17 +28,13 @@ pub fn to_xquery(pattern: &Pattern) -> String {
         let loops = (0..writer.joins.len()).map(|it| format!("  for $join{it} in $values\n"));
         // The extra value lets streams agree among themselves in a document without text.
         body = format!(
-            "let $values := distinct-values((\"?\", $n0//text() ! local:trim(.)))\n\
+            "let $values := distinct-values((\"?\", local:values($n0//*)))\n\
              return max(\n{}  return {body})",
             loops.collect::<String>()
         );
     }
     format!(
-        "xquery version \"3.0\";\n\
-         declare namespace axml = \"{NAMESPACE}\";\n\
-         declare function local:trim($text) {{ replace($text, \"^\\s+|\\s+$\", \"\") }};\n\
-         declare function local:data($nodes) {{ $nodes[not(ancestor-or-self::axml:call)] }};\n\
-         (: 1 is true, 0.5 is maybe, 0 is false :)\n\
+        "xquery version \"3.0\";\ndeclare namespace axml = \"{NAMESPACE}\";\n{FUNCTIONS}\
          let $n0 := root(.)\nreturn {body}\n"
     )
 }
@@ -47,7 +56,8 @@ impl Writer<'_> {
             [part] => self.condition(owner, part, indent),
             _ => {
                 let inner = format!("{indent}  ");
-                let parts: Vec<_> = parts.iter().map(|it| self.condition(owner, it, &inner)).collect();
+                let parts: Vec<_> =
+                    parts.iter().map(|it| self.condition(owner, it, &inner)).collect();
                 format!("{function}((\n{indent}{}))", parts.join(&format!(",\n{indent}")))
             }
         }
@@ -55,25 +65,26 @@ impl Writer<'_> {
 
     fn branch(&self, owner: PatternId, id: PatternId, indent: &str) -> String {
         let node = self.pattern.node(id);
-        let text = |value: String| format!("text()[local:trim(.) = {value}]");
-        let test = match &node.label {
+        let from = format!("$n{}{}", owner.0, if node.edge == Edge::Child { "/" } else { "//" });
+        let data = |test: &str| format!("local:data({from}{test})");
+        let values = format!("local:values({})", data("."));
+        let found = match &node.label {
             _ if !can_be_brought(self.pattern, id) => return "0".to_owned(),
-            Label::Element(name) if name.ns.is_empty() => name.local.to_string(),
+            Label::Element(name) if name.ns.is_empty() => data(&name.local),
             Label::Element(name) => {
-                format!("*:{}[namespace-uri() = {}]", name.local, literal(&name.ns))
+                data(&format!("*:{}[namespace-uri() = {}]", name.local, literal(&name.ns)))
             }
-            Label::Root | Label::AnyElement => "*".to_owned(),
-            Label::Value(value) => text(literal(value)),
+            Label::Root | Label::AnyElement => data("*"),
+            Label::Value(value) => format!("{values}[. = {}]", literal(value)),
             Label::Variable(variable) => match self.joins.iter().position(|it| it == variable) {
-                Some(join) => text(format!("$join{join}")),
-                None => "text()".to_owned(),
+                Some(join) => format!("{values}[. = $join{join}]"),
+                None => values,
             },
         };
-        let from = format!("$n{}{}", owner.0, if node.edge == Edge::Child { "/" } else { "//" });
         let inner = self.condition(id, &node.condition, &format!("{indent}  "));
         format!(
             "max((\n{indent}if ({from}axml:call) then 0.5 else 0,\n\
-             {indent}for $n{} in local:data({from}{test}) return {inner}))",
+             {indent}for $n{} in {found} return {inner}))",
             id.0
         )
     }

@@ -1,5 +1,7 @@
 //! `xpathlint axml`, and what its commands share.
 
+mod watch;
+
 use std::io;
 use std::path::Path;
 
@@ -17,7 +19,10 @@ use crate::source::{Binding, Flavour, Namespaces, Sources};
 use crate::xml::{self, Catalog};
 
 #[derive(Subcommand)]
-pub enum Axml {}
+pub enum Axml {
+    /// Keep the answers of a pattern up to date while streams add to a document
+    Watch(watch::Watch),
+}
 
 impl Axml {
     pub fn run(self, colour: Colour, sources: &Sources) -> Status {
@@ -27,7 +32,9 @@ impl Axml {
     }
 
     fn dispatch(self, session: Session) -> Result<Status, Problem> {
-        match self {}
+        match self {
+            Axml::Watch(watch) => watch.run(session),
+        }
     }
 }
 
