@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{Cell, Delta, Truth, Tuple, View};
+use super::{Cell, Delta, Program, Skeleton, SpotId, Truth, Tuple, View};
 use crate::axml::matching::{data_nodes, matches};
 use crate::axml::{Condition, Document, Edge, Kind, Label, NodeId, Pattern, PatternId};
 use crate::source::{Atom, Name, Namespaces};
@@ -220,8 +220,8 @@ fn a_view_with_joins_equals_recomputation() {
 
 #[test]
 fn a_useless_service_never_changes_the_outcome() {
-    let mut undecided = 0;
-    for seed in 0..3000 {
+    let (mut undecided, mut by_scenarios) = (0, 0);
+    for seed in 0..8000 {
         let rng = &mut Rng::with_seed(seed);
         let operands = if seed % 4 == 0 { ["$x", "$y"] } else { ["'1'", "'2'"] };
         let (query, pattern, document) = random_case(rng, &operands);
@@ -230,6 +230,10 @@ fn a_useless_service_never_changes_the_outcome() {
             continue;
         }
         undecided += 1;
+        let mut skeleton = Skeleton::new(Program::new(pattern.clone()));
+        skeleton.graft(SpotId::ROOT, &document, &|_| true);
+        skeleton.drop_irrelevant_calls();
+        by_scenarios += usize::from(skeleton.calls.keys().any(|it| view.useless().contains(it)));
         for _ in 0..5 {
             let (mut with, mut without) = (document.clone(), document.clone());
             for _ in 0..6 {
@@ -244,7 +248,7 @@ fn a_useless_service_never_changes_the_outcome() {
             }
         }
     }
-    assert!(undecided > 200, "{undecided}");
+    assert!(undecided > 200 && by_scenarios > 20, "{undecided}, {by_scenarios}");
 }
 
 #[test]
