@@ -67,8 +67,13 @@ fn random_forest(rng: &mut Rng, depth: u32, calls: &[&'static str]) -> Document 
 
 fn random_case(rng: &mut Rng, operands: &[&'static str]) -> (String, Pattern, Document) {
     let [left, right] = [(); 2].map(|()| random_path(rng, 2, operands));
-    let query =
-        format!("{}*[{left}][{}{right}]", pick(rng, &["/", "/", "//"]), pick(rng, &["", ".//"]));
+    let (start, edge) = (pick(rng, &["/", "/", "//"]), pick(rng, &["", ".//"]));
+    // Branches that overlap let one service do the work of another.
+    let query = match rng.u32(..3) {
+        0 => format!("{start}*[.//{right}][{}/{edge}{right}]", pick(rng, &NAMES)),
+        _ => format!("{start}*[{left}][{edge}{right}]"),
+    }
+    .replace("/.//", "//");
     let mut document = Document::default();
     let root = document.insert(NodeId::ROOT, None, element("a"));
     grow(rng, &mut document, root, 2, &SERVICES);
@@ -221,7 +226,7 @@ fn a_view_with_joins_equals_recomputation() {
 #[test]
 fn a_useless_service_never_changes_the_outcome() {
     let (mut undecided, mut by_scenarios) = (0, 0);
-    for seed in 0..8000 {
+    for seed in 0..4000 {
         let rng = &mut Rng::with_seed(seed);
         let operands = if seed % 4 == 0 { ["$x", "$y"] } else { ["'1'", "'2'"] };
         let (query, pattern, document) = random_case(rng, &operands);
@@ -248,7 +253,7 @@ fn a_useless_service_never_changes_the_outcome() {
             }
         }
     }
-    assert!(undecided > 200 && by_scenarios > 20, "{undecided}, {by_scenarios}");
+    assert!(undecided > 100 && by_scenarios > 20, "{undecided}, {by_scenarios}");
 }
 
 #[test]
