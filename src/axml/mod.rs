@@ -1,8 +1,10 @@
 //! Active XML: documents with calls to services, queried by tree patterns.
 
 mod document;
+pub mod lazy;
 pub mod matching;
 mod pattern;
+pub mod services;
 pub mod view;
 
 pub use document::{Document, Kind, NodeId};

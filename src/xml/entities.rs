@@ -94,7 +94,10 @@ impl<'s> Expander<'s> {
     pub fn load(&self, id: &ExternalId) -> Result<(Arc<SourceFile>, usize), Unloaded> {
         let missing = |message, help| Unloaded::Missing(XmlError { span: id.span, message, help });
         let Some(catalog) = self.catalog else {
-            return Err(missing(format!("`{}` is not read for a catalog", id.system), None));
+            return Err(missing(
+                format!("`{}` is external, and is not read here", id.system),
+                None,
+            ));
         };
         let base = self.sources.get(id.span.file);
         let path = catalog

@@ -61,3 +61,8 @@ pub fn parse(
 ) -> Result<Document, XmlError> {
     content::parse(file, entities::Expander::of_document(file, sources, catalog))
 }
+
+/// Reads no external entity or DTD.
+pub fn parse_alone(file: &Arc<SourceFile>, sources: &Sources) -> Result<Document, XmlError> {
+    content::parse(file, entities::Expander::new(sources, None))
+}

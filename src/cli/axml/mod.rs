@@ -1,5 +1,7 @@
 //! `xpathlint axml`, and what its commands share.
 
+mod eval;
+mod plan;
 mod watch;
 
 use std::io;
@@ -20,6 +22,10 @@ use crate::xml::{self, Catalog};
 
 #[derive(Subcommand)]
 pub enum Axml {
+    /// Show which calls of a document a query needs, without making any
+    Plan(plan::Plan),
+    /// Answer a query, making only the calls that it needs
+    Eval(eval::Eval),
     /// Keep the answers of a pattern up to date while streams add to a document
     Watch(watch::Watch),
 }
@@ -33,6 +39,8 @@ impl Axml {
 
     fn dispatch(self, session: Session) -> Result<Status, Problem> {
         match self {
+            Axml::Plan(plan) => plan.run(session),
+            Axml::Eval(eval) => eval.run(session),
             Axml::Watch(watch) => watch.run(session),
         }
     }
