@@ -4,6 +4,7 @@ mod document;
 pub mod lazy;
 pub mod matching;
 mod pattern;
+pub mod sat;
 pub mod services;
 pub mod view;
 

@@ -53,8 +53,11 @@ pub fn load(
     roots: &[RootName],
 ) -> Result<Schema, SchemaProblem> {
     let mut builder = builder::Builder::new();
-    let (dtds, xsds): (Vec<PathBuf>, Vec<PathBuf>) =
-        files.iter().cloned().partition(|f| dtd::is_dtd(f));
+    let (active, files): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|f| axs::is_axs(f));
+    let (dtds, xsds): (Vec<_>, Vec<_>) = files.into_iter().partition(|f| dtd::is_dtd(f));
+    for path in &active {
+        axs::load(&mut builder, &axs::Definitions::load(sources, path)?, &|name| name);
+    }
     if !xsds.is_empty() {
         xsd::load(&mut builder, sources, catalog, &xsds)?;
     }

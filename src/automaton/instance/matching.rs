@@ -11,10 +11,12 @@ const MAX_WORK: u32 = 2_000_000;
 type Positions = BTreeSet<usize>;
 
 /// For each name, the nodes that it was matched with; `None` unless the names are sure to fit.
+/// `suits` rules out nodes for the child at an index, by more than its name.
 pub fn attribution(
     schema: &Schema,
     model: &ContentModel,
     names: &[Name],
+    suits: &dyn Fn(usize, NodeId) -> bool,
 ) -> Option<Vec<Vec<NodeId>>> {
     let is_member = |name| model.particle.members().any(|(node, _)| admits(schema, node, name));
     let open_to = |index: usize| {
@@ -24,10 +26,10 @@ pub fn attribution(
         rest.all(is_extra).then_some(open.wildcard)
     };
     let extras: Vec<Option<NodeId>> = (0..names.len()).map(open_to).collect();
-    let own = names.iter().zip(&extras).filter(|(_, extra)| extra.is_none());
-    let names: Vec<Name> = own.map(|(&name, _)| name).collect();
+    let own = names.iter().copied().enumerate().filter(|&(index, _)| extras[index].is_none());
+    let names: Vec<(usize, Name)> = own.collect();
     let offered = vec![Vec::new(); names.len()];
-    let mut matcher = Matcher { schema, names, offered, work: 0 };
+    let mut matcher = Matcher { schema, suits, names, offered, work: 0 };
     // A declaration wins over a wildcard, which shows only once both have been offered.
     loop {
         let ends = matcher.particle(&model.particle, [0].into())?;
@@ -54,7 +56,9 @@ fn admits(schema: &Schema, node: NodeId, name: Name) -> bool {
 
 struct Matcher<'s> {
     schema: &'s Schema,
-    names: Vec<Name>,
+    suits: &'s dyn Fn(usize, NodeId) -> bool,
+    /// Each with its index among all the children.
+    names: Vec<(usize, Name)>,
     offered: Vec<Vec<NodeId>>,
     work: u32,
 }
@@ -112,13 +116,16 @@ impl Matcher<'_> {
     }
 
     fn offer(&mut self, nodes: &[NodeId], at: usize) -> bool {
-        let (Some(&name), Some(offered)) = (self.names.get(at), self.offered.get_mut(at)) else {
+        let (Some(&(index, name)), Some(offered)) = (self.names.get(at), self.offered.get_mut(at))
+        else {
             return false;
         };
         let schema = self.schema;
         let is_declared = offered.iter().any(|&node| schema.name(node).is_some());
         let mut fits = false;
-        for &node in nodes.iter().filter(|&&node| admits(schema, node, name)) {
+        for &node in
+            nodes.iter().filter(|&&node| admits(schema, node, name) && (self.suits)(index, node))
+        {
             if !is_declared || schema.name(node).is_some() {
                 fits = true;
                 offered.extend(Some(node).filter(|node| !offered.contains(node)));

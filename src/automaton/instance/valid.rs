@@ -118,8 +118,18 @@ impl Validation<'_> {
             }
         };
         let names: Vec<Name> = elements.iter().filter_map(|&child| tree[child].name).collect();
-        let offers = attribution(schema, model, &names)?;
-        for ((child, name), offered) in elements.into_iter().zip(names).zip(offers) {
+        let offers =
+            attribution(schema, model, &names, &|at, node| self.suits(elements[at], node))?;
+        for ((child, name), mut offered) in elements.into_iter().zip(names).zip(offers) {
+            // An element without content may suit two shapes of one definition: it is an empty text.
+            if let [first, second] = *offered
+                && schema.declared_at(first) == schema.declared_at(second)
+                && offered
+                    .iter()
+                    .all(|&it| matches!(schema.node(it), Node::Element(it) if it.xsi.is_empty()))
+            {
+                offered.retain(|&it| schema.value_type(it).is_some());
+            }
             let wildcard = offered.first().and_then(|&first| schema.wildcard(first));
             self.nodes[child.0] = match wildcard {
                 None => Some(with_type(schema, offered.into_iter(), tree[child].type_name)?),
@@ -140,6 +150,32 @@ impl Validation<'_> {
             };
         }
         Some(())
+    }
+
+    /// Without `xsi:type`, nodes of one name are told apart by fixed attributes and the kind of content.
+    fn suits(&self, place: Place, node: NodeId) -> bool {
+        let (tree, schema) = (self.tree, self.schema);
+        let Node::Element(element) = schema.node(node) else { return true };
+        if !element.xsi.is_empty() {
+            return true;
+        }
+        let of = schema.element_type(element.type_id);
+        let is_accepted = |attribute: Place| {
+            let used = of.attributes.iter().find(|it| schema.name(it.node) == tree[attribute].name);
+            used.zip(tree[attribute].text.as_deref())
+                .is_none_or(|(it, text)| schema.accepts(it.node, text))
+        };
+        let has = |kind| tree.children(place).any(|child| tree[child].kind == kind);
+        let is_blank = |child: Place| {
+            tree[child].kind != NodeKind::Text
+                || tree[child].text.as_deref().is_none_or(|text| text.chars().all(is_space))
+        };
+        let fits = match of.content {
+            Content::Simple(_) => !has(NodeKind::Element),
+            Content::ElementOnly(_) => tree.children(place).all(is_blank),
+            Content::Empty | Content::Mixed(_) => true,
+        };
+        fits && !element.caveats.intersects(UNASSURED) && tree.attributes(place).all(is_accepted)
     }
 
     /// What an element or attribute that a wildcard admits is validated against, if anything.

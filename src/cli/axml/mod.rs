@@ -2,6 +2,7 @@
 
 mod eval;
 mod plan;
+mod sat;
 mod watch;
 
 use std::io;
@@ -22,6 +23,8 @@ use crate::xml::{self, Catalog};
 
 #[derive(Subcommand)]
 pub enum Axml {
+    /// Decide whether a pattern can match, in any valid document or once a document's calls are made
+    Sat(sat::Sat),
     /// Show which calls of a document a query needs, without making any
     Plan(plan::Plan),
     /// Answer a query, making only the calls that it needs
@@ -39,6 +42,7 @@ impl Axml {
 
     fn dispatch(self, session: Session) -> Result<Status, Problem> {
         match self {
+            Axml::Sat(sat) => sat.run(session),
             Axml::Plan(plan) => plan.run(session),
             Axml::Eval(eval) => eval.run(session),
             Axml::Watch(watch) => watch.run(session),

@@ -1,15 +1,26 @@
 //! Active XML schemas (.axs): the content of elements, and the signatures of services.
 
+mod asta;
 mod parse;
+mod shapes;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::{Occurs, SchemaProblem};
+pub(super) use asta::load;
+
+use super::builder::Builder;
+use super::{Occurs, RootName, Schema, SchemaProblem, nearest};
 use crate::source::{Atom, Flavour, Name, Sources, Span};
 
 /// That of the `call` element.
 pub const NAMESPACE: &str = "urn:xpathlint:axml";
+
+pub(super) fn is_axs(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("axs"))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Symbol {
@@ -31,6 +42,16 @@ pub enum Regex {
 }
 
 impl Regex {
+    pub fn replace(&self, with: &impl Fn(Symbol) -> Regex) -> Regex {
+        let each = |items: &[Regex]| items.iter().map(|item| item.replace(with)).collect();
+        match self {
+            Regex::Symbol(symbol) => with(*symbol),
+            Regex::Sequence(items) => Regex::Sequence(each(items)),
+            Regex::Choice(items) => Regex::Choice(each(items)),
+            Regex::Repeat(item, occurs) => Regex::Repeat(Box::new(item.replace(with)), *occurs),
+        }
+    }
+
     /// As written, with repeats.
     pub fn symbols(&self) -> Vec<Symbol> {
         match self {
@@ -71,5 +92,22 @@ impl Definitions {
             help: None,
         })?;
         Definitions::parse(&file)
+    }
+
+    /// The schema's automaton. `tag` names the elements, so that several definitions may share a name.
+    pub fn schema(
+        &self,
+        roots: &[RootName],
+        tag: &dyn Fn(Name) -> Name,
+    ) -> Result<Schema, SchemaProblem> {
+        let mut builder = Builder::new();
+        load(&mut builder, self, tag);
+        builder.finish(roots)
+    }
+
+    /// The element that `name` most likely misspells.
+    pub fn nearest_element(&self, name: Name) -> Option<Name> {
+        let near = nearest(&name.local, self.elements.keys().map(|it| it.local.as_str()))?;
+        self.elements.keys().copied().find(|it| it.local == near)
     }
 }
