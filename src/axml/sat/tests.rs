@@ -45,7 +45,7 @@ fn path(rng: &mut Rng, depth: u32) -> String {
 /// Each forest of at most `room` nodes, with its size. `fuel` bounds the calls made in a row.
 fn forests(all: &Definitions, regex: &Regex, room: usize, fuel: u32) -> BTreeSet<(usize, String)> {
     let wrapped = |open: String, close: &str, content| -> BTreeSet<_> {
-        let inside = room.checked_sub(1).map(|room| forests(all, content, room, 3));
+        let inside = room.checked_sub(1).map(|room| forests(all, content, room, 4));
         inside
             .into_iter()
             .flatten()

@@ -173,8 +173,11 @@ impl<'a> Loader<'a> {
             return;
         }
         let rest = self.widened(&choice(members.iter().map(|it| self.particle(it.2)).collect()));
-        for (symbol, call, _) in &members {
-            self.particles.insert(*symbol, choice(vec![call.clone(), rest.clone()]));
+        for (name, (symbol, call, _)) in group.iter().zip(&members) {
+            let may_vanish = self.shapes[name].intersects(Shapes::EMPTY | Shapes::TEXT);
+            let occurs = if may_vanish { Occurs::OPTIONAL } else { Occurs::ONCE };
+            let either = vec![call.clone(), rest.clone()];
+            self.particles.insert(*symbol, Particle::group(Compositor::Choice, either, occurs));
         }
         for _ in 0..UNFOLDINGS {
             let unfolded = members.iter().map(|(symbol, call, output)| {
@@ -218,7 +221,7 @@ impl<'a> Loader<'a> {
         Some(all)
     }
 
-    /// Any number of the particle's elements, marked so that no witness relies on them.
+    /// One or more of the particle's elements, marked so that no witness relies on them.
     fn widened(&mut self, particle: &Particle) -> Particle {
         let mut nodes = BTreeSet::new();
         for (node, _) in particle.members() {
@@ -228,7 +231,7 @@ impl<'a> Loader<'a> {
                 nodes.insert(self.builder.node(Node::Element(marked), span));
             }
         }
-        Particle::leaf(Vec::from_iter(nodes), Occurs::ANY, None)
+        Particle::leaf(Vec::from_iter(nodes), Occurs { min: 1, max: None }, None)
     }
 
     fn fill(mut self) {
