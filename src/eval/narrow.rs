@@ -109,7 +109,7 @@ fn is_path(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Step(_) | ExprKind::Path(_) | ExprKind::Union(_))
 }
 
-fn is_own_name(expr: &Expr) -> bool {
+pub(super) fn is_own_name(expr: &Expr) -> bool {
     matches!(
         expr.standard_call(),
         Some(("name" | "local-name", [] | [Expr { kind: ExprKind::ContextItem, .. }]))

@@ -1,5 +1,6 @@
 //! The parts of an expression that have something to conflict, with their contexts.
 
+use super::narrow::is_own_name;
 use super::{Environment, Evaluator, LayerId, Traits, Value};
 use crate::source::{Name, Namespaces};
 use crate::syntax::{Expr, ExprKind, Expression};
@@ -11,6 +12,8 @@ const MOST_VARIABLES: usize = 16;
 pub enum Subject<'e> {
     /// A comparison with constants; the context is the value of its other operand.
     Comparison,
+    /// A comparison of the context node's name with constants.
+    OwnName,
     /// An `and`, or a comparison of a `count()`.
     Condition,
     /// Consecutive steps, some with predicates.
@@ -81,6 +84,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             }
             if !value.nodes.is_empty() {
                 self.probe(expr, Subject::Comparison, value);
+            } else if is_own_name(operand) && !focus.nodes.is_empty() {
+                self.probe(expr, Subject::OwnName, focus);
             } else if matches!(operand.standard_call(), Some(("count", _))) {
                 self.probe(expr, Subject::Condition, focus);
             }

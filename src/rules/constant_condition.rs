@@ -42,7 +42,10 @@ pub(super) fn check(
             .or_else(|| site.inequalities(any))
             .or_else(|| site.tautology(logic)),
         ExprKind::And(all) => site.bare_constant(all),
-        ExprKind::Binary { .. } => site.constants_as_operand().or_else(|| site.quoted_operand()),
+        ExprKind::Binary { .. } => site
+            .constants_as_operand()
+            .or_else(|| site.quoted_operand())
+            .or_else(|| site.negative_count()),
         _ => None,
     });
 }
@@ -138,6 +141,24 @@ impl Site<'_> {
                 Some((quoted.range, text.to_string())),
             )
         })
+    }
+
+    /// `count(a) >= 0`, which Schematron also writes on purpose for "any number".
+    fn negative_count(&self) -> Option<Finding> {
+        let (counted, tests) = value_tests(self.expr, self.expression.version)?;
+        let (Some(("count" | "string-length", _)), [(test, _)]) =
+            (counted.standard_call(), &tests[..])
+        else {
+            return None;
+        };
+        let outcome = match test.comparison {
+            Comparison::GreaterOrEqual if self.expression.purpose != Purpose::Assertion => "true",
+            Comparison::Less => "false",
+            _ => return None,
+        };
+        let message = format!("`{}` is always {outcome}", self.expr);
+        (test.constant == Constant::Number(0.0))
+            .then(|| self.finding(self.expr.range, message, "never below 0", None))
     }
 
     /// `@a != 'x' or @a != 'y'`

@@ -7,6 +7,7 @@ use super::{Finding, Label, Repair, Rule, Severity};
 use crate::conflict::{can_pass, value_tests};
 use crate::eval::{Paths, Probe, Traits};
 use crate::schema::{Constant, NodeId, ValueTest};
+use crate::source::Atom;
 use crate::syntax::{Comparison, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
@@ -101,6 +102,39 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
         });
     }
     findings
+}
+
+/// `local-name() = 'itme'` is a name test in disguise. Only a near miss counts, since generic code
+/// lists the names of many contexts.
+pub(super) fn check_name(paths: &Paths, probe: &Probe) -> Vec<Finding> {
+    let (schema, context) = (paths.schema, probe.context);
+    let tests =
+        value_tests(probe.expr, probe.expression.version).map(|it| it.1).unwrap_or_default();
+    let is_named_or_root = |node| schema.name(node).is_some() || node == NodeId::DOCUMENT;
+    let is_proved = context.is_certain() && paths.members(context.nodes).all(is_named_or_root);
+    let misspelt = |(test, constant): &(ValueTest, &Expr)| {
+        let Constant::Text(text) = &test.constant else { return None };
+        let (prefix, local) = text.split_at(text.find(':').map_or(0, |colon| colon + 1));
+        if !schema.with_local_name(Atom::new(local)).is_empty() {
+            return None;
+        }
+        let names = paths.members(context.nodes).filter_map(|node| schema.name(node));
+        let (meant, slip) = nearest(local, names.map(|name| name.local.as_str()))?;
+        // Where other nodes may come too, theirs could be any similar word.
+        let is_swap = local.len() == meant.len() && local.chars().all(|c| meant.contains(c));
+        if slip > Slip::OneEdit || !is_word(meant) || !(is_proved || is_swap) {
+            return None;
+        }
+        let severity = if is_proved { Severity::Error } else { Severity::Warning };
+        let span = probe.expression.text.span(constant.range);
+        let mut finding =
+            Finding::new(&RULE, severity, span, format!("the schema has no node named `{local}`"));
+        finding.label = Some("never the name of this node".to_owned());
+        finding.help = Some(format!("did you mean `'{prefix}{meant}'`?"));
+        finding.subject = Some(local.to_owned());
+        Some(finding)
+    };
+    tests.iter().filter_map(misspelt).collect()
 }
 
 /// Codes such as `380` or `AE` are all one edit from each other.

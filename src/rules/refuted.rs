@@ -72,6 +72,9 @@ fn judge(paths: &mut Paths, logic: &mut Paths, probe: &Probe) -> Vec<Finding> {
     if matches!(probe.subject, Subject::Comparison) {
         return impossible_value::check(paths, probe);
     }
+    if matches!(probe.subject, Subject::OwnName) {
+        return impossible_value::check_name(paths, probe);
+    }
     let Some(refuted) = refute(paths, logic, probe) else { return Vec::new() };
     let is_guard = matches!(probe.subject, Subject::Condition);
     let finding = match refuted.conflict.kind {
@@ -121,7 +124,7 @@ fn attempt(
 ) -> Option<Conflict> {
     let premises = Premises { from, version: probe.expression.version, variables, trusts_names };
     match probe.subject {
-        Subject::Comparison | Subject::Condition => {
+        Subject::Comparison | Subject::OwnName | Subject::Condition => {
             conflict::refute_given(paths, probe.expr, premises)
         }
         Subject::Steps(parts) => conflict::refute_steps(paths, parts, false, premises),

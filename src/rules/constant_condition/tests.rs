@@ -39,3 +39,10 @@ fn real_tests_and_deliberate_constants_are_silent() {
         check_body(&format!("<xsl:if test=\"{test}\"/>"));
     }
 }
+
+#[test]
+fn a_count_is_never_negative() {
+    constant("count(a) >= 0", "count(a) >= 0");
+    constant("0 > string-length(a)", "0 > string-length(a)");
+    check_body("<xsl:if test='count(a) > 0 or count(a) >= 1'/>");
+}

@@ -51,3 +51,10 @@ fn schematron_may_repeat_a_bound_but_not_demand_the_impossible() {
     );
     assert!(outcome.messages()[0].ends_with("so this assertion always fails"));
 }
+
+#[test]
+fn a_name_in_quotes_is_checked_for_slips() {
+    let outcome = test_in_order("*[local-name() = 'itme']", "error impossible-value `'itme'`");
+    assert_eq!(outcome.helps(), ["did you mean `'item'`?"]);
+    test_in_order("*[name() = 'item' or name() = 'owner' or name() = 'coupon']", "");
+}
