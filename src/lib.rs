@@ -1,8 +1,6 @@
 //! Finds XPath that can never select anything, by evaluating it on the schema of its input.
 //!
 #![doc = include_str!("../docs/library.md")]
-#![allow(dead_code, unused_imports)]
-
 mod automaton;
 mod axml;
 mod cli;

@@ -9,4 +9,4 @@ pub mod services;
 pub mod view;
 
 pub use document::{Document, Kind, NodeId};
-pub use pattern::{Condition, Edge, Label, Pattern, PatternId, PatternNode};
+pub use pattern::{Condition, Edge, Label, Pattern, PatternId};

@@ -209,8 +209,6 @@ pub struct TemplateRule {
     pub pattern: Parsed,
     /// `None` is `#all`.
     pub modes: Option<Vec<Mode>>,
-    /// The value of the `mode` attribute.
-    pub modes_span: Option<Span>,
     /// Under a `use-when` that could not be decided, so the rule may be absent.
     pub is_conditional: bool,
 }

@@ -157,15 +157,9 @@ impl Builder {
         if let Some(&id) = self.value_types.get(&value) {
             return id;
         }
-        let &SimpleType { name, declared_at, caveats, .. } = self.simple_type(value);
+        let &SimpleType { name, caveats, .. } = self.simple_type(value);
         let content = Content::Simple(value);
-        let id = self.add_type(ElementType {
-            name,
-            declared_at,
-            content,
-            caveats,
-            ..ElementType::default()
-        });
+        let id = self.add_type(ElementType { name, content, caveats, ..ElementType::default() });
         self.value_types.insert(value, id);
         id
     }

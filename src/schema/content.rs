@@ -17,7 +17,7 @@ impl TypeId {
     /// Exactly one of the allowed roots.
     pub const DOCUMENT: TypeId = TypeId(1);
 
-    /// Below `Schema::type_count`, for tables with one entry a type.
+    /// For tables with one entry a type.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -40,7 +40,6 @@ bitflags::bitflags! {
 #[derive(Clone, Debug, Default)]
 pub struct ElementType {
     pub name: Option<Name>,
-    pub declared_at: Option<Span>,
     pub content: Content,
     /// Inherited ones included, the xsi: attributes not.
     pub attributes: Vec<AttributeUse>,

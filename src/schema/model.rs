@@ -61,9 +61,6 @@ impl Schema {
     pub fn node_count(&self) -> usize {
         self.graph.node_count()
     }
-    pub fn type_count(&self) -> usize {
-        self.definitions.types.len()
-    }
     pub fn empty_set(&self) -> NodeSet {
         NodeSet::empty(self.node_count())
     }

@@ -156,12 +156,10 @@ impl NodeSet {
     pub fn insert(&mut self, node: NodeId) {
         self.0.insert(node.index());
     }
-    pub fn remove(&mut self, node: NodeId) {
-        self.0.remove(node.index());
-    }
     pub fn contains(&self, node: NodeId) -> bool {
         self.0.contains(node.index())
     }
+    #[cfg(test)]
     pub fn len(&self) -> usize {
         self.0.count_ones(..)
     }

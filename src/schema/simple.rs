@@ -1,7 +1,7 @@
 //! Simple types as data: what the schema says about values, uninterpreted.
 
 use super::Caveats;
-use crate::source::{Atom, Name, Span};
+use crate::source::{Atom, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SimpleTypeId(pub(super) u32);
@@ -34,7 +34,6 @@ impl ValueConstraint {
 #[derive(Clone, Debug)]
 pub struct SimpleType {
     pub name: Option<Name>,
-    pub declared_at: Option<Span>,
     /// The nearest built-in ancestor: `AnySimpleType` for a schema's own lists and unions.
     pub builtin: Builtin,
     pub variety: Variety,
@@ -54,7 +53,6 @@ impl SimpleType {
         let is_list = matches!(variety, Variety::List(_));
         SimpleType {
             name: None,
-            declared_at: None,
             builtin: Builtin::AnySimpleType,
             whitespace: if is_list { Whitespace::Collapse } else { Whitespace::Preserve },
             variety,

@@ -145,10 +145,6 @@ impl Sources {
         self.state().loaded.contains_key(&identity)
     }
 
-    pub fn is_dir(&self, path: &Path) -> bool {
-        path.is_dir()
-    }
-
     /// The same for every spelling of one file: absolute, with links followed.
     pub fn identity(&self, path: &Path) -> PathBuf {
         if let Some(identity) = self.state().identities.get(path) {

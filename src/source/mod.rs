@@ -14,7 +14,7 @@ mod territory;
 mod tests;
 mod write;
 
-pub use encoding::{Charset, Encoding, Flavour};
+pub use encoding::Flavour;
 pub use files::{ReadError, SourceFile, Sources};
 pub use lines::Position;
 pub use mapped::MappedText;

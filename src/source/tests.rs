@@ -2,6 +2,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::encoding::Charset;
 use super::*;
 
 fn load(bytes: &[u8], flavour: Flavour) -> Result<Arc<SourceFile>, (Position, String)> {

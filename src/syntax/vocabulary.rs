@@ -36,11 +36,6 @@ impl Axis {
             Axis::Preceding => "preceding",
         }
     }
-
-    pub fn is_reverse(self) -> bool {
-        use Axis::*;
-        matches!(self, Parent | Ancestor | AncestorOrSelf | PrecedingSibling | Preceding)
-    }
 }
 
 impl NodeTest {

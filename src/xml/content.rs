@@ -22,16 +22,12 @@ pub fn parse(file: &Arc<SourceFile>, mut expander: Expander<'_>) -> Result<Docum
         elements: Vec::new(),
         attributes: Vec::new(),
         children: Vec::new(),
-        top_level: 0..0,
         scopes: vec![Namespaces::default()],
     };
     let mut builder =
         Builder { document, expander, open: Vec::new(), bindings: 0, pending: Vec::new() };
     let mut at = input.skip_space(declaration.end);
     while let Some(token) = prolog::misc(input, at)? {
-        if let Token::Comment { text, .. } = token {
-            builder.comment(input, text.range());
-        }
         at = input.skip_space(token.span().end());
     }
     let mut dtd = Dtd::default();
@@ -42,7 +38,6 @@ pub fn parse(file: &Arc<SourceFile>, mut expander: Expander<'_>) -> Result<Docum
     if builder.document.elements.is_empty() {
         return Err(input.expected(input.text.len(), "a root element"));
     }
-    builder.document.top_level = builder.take_children(0);
     Ok(builder.document)
 }
 
@@ -109,7 +104,7 @@ impl Builder<'_> {
                 }
                 Token::Text { text } => self.text(dtd, input, text.range())?,
                 Token::Cdata { text, .. } => self.characters(input, text.range()),
-                Token::Comment { text, .. } => self.comment(input, text.range()),
+                Token::Comment { .. } => self.pending.push(ChildData::Comment),
                 Token::ProcessingInstruction { target, .. } => prolog::check_target(input, target)?,
                 // A fragment has no declarations.
                 _ => {}
@@ -154,11 +149,6 @@ impl Builder<'_> {
         let start = children.len() as u32;
         children.extend(self.pending.drain(first..));
         start..children.len() as u32
-    }
-
-    fn comment(&mut self, input: Input<'_>, range: Range<usize>) {
-        let value = self.literal_value(input, range);
-        self.pending.push(ChildData::Comment(value));
     }
 
     fn text(

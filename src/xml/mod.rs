@@ -18,9 +18,9 @@ use std::sync::Arc;
 
 use crate::source::{ReadError, SourceFile, Sources, Span};
 
-pub use catalog::{Catalog, Unresolved};
+pub use catalog::Catalog;
 pub use outline::{Mark, open_quote, outline};
-pub use tree::{Attribute, Child, Document, Element, ElementId, Text};
+pub use tree::{Attribute, Child, Document, Element, Text};
 
 #[derive(Clone, Debug)]
 pub struct XmlError {

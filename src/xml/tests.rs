@@ -25,7 +25,7 @@ fn outline(element: Element<'_>) -> String {
     let children = element.children().map(|child| match child {
         Child::Element(element) => outline(element),
         Child::Text(text) => format!("{:?}", text.value()),
-        Child::Comment(text) => format!("#{}", text.value()),
+        Child::Comment => "#".to_owned(),
     });
     format!("{}({})", element.name(), attributes.chain(children).collect::<Vec<_>>().join(" "))
 }
@@ -33,7 +33,7 @@ fn outline(element: Element<'_>) -> String {
 #[test]
 fn well_formed_documents() {
     for (text, expected) in [
-        ("<a>x<b>y</b>z<!--c-->w</a>", r#"a("x" b("y") "z" #c "w")"#),
+        ("<a>x<b>y</b>z<!--c-->w</a>", r#"a("x" b("y") "z" # "w")"#),
         ("<a>x<![CDATA[<&\r\n]]>&lt;<?p?>&#x41;\ry</a>", r#"a("x<&\n<A\ny")"#),
         ("<a b='1\r\n2\t&#10;&quot;'>\r\n \r\n</a>", r#"a(@b="1 2 \n\"" "\n \n")"#),
         (
@@ -147,7 +147,6 @@ fn elements_know_their_places() {
     assert_ne!(children[0], children[1]);
     let binding = children[1].namespaces().binding(Atom::new("p")).unwrap();
     assert_eq!(file.slice(binding.declared_at.unwrap()), "urn:p");
-    assert_eq!(document.children().count(), 2);
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub(super) struct AttributeData {
 pub(super) enum ChildData {
     Element(ElementId),
     Text(Value),
-    Comment(Value),
+    Comment,
 }
 
 #[derive(Debug)]
@@ -53,7 +53,6 @@ pub struct Document {
     pub(super) attributes: Vec<AttributeData>,
     /// The children of one element are adjacent.
     pub(super) children: Vec<ChildData>,
-    pub(super) top_level: Range<u32>,
     pub(super) scopes: Vec<Namespaces>,
 }
 
@@ -80,11 +79,6 @@ impl Document {
         (0..self.elements.len() as u32).map(|index| self.element(ElementId(index)))
     }
 
-    /// The root and the comments around it.
-    pub fn children(&self) -> impl DoubleEndedIterator<Item = Child<'_>> + Clone {
-        self.children_in(&self.top_level)
-    }
-
     fn children_in<'d>(
         &'d self,
         range: &'d Range<u32>,
@@ -92,7 +86,7 @@ impl Document {
         part(&self.children, range).iter().map(|child| match child {
             ChildData::Element(id) => Child::Element(self.element(*id)),
             ChildData::Text(value) => Child::Text(Text { file: &self.file, value }),
-            ChildData::Comment(value) => Child::Comment(Text { file: &self.file, value }),
+            ChildData::Comment => Child::Comment,
         })
     }
 }
@@ -120,16 +114,12 @@ pub struct Text<'d> {
 pub enum Child<'d> {
     Element(Element<'d>),
     Text(Text<'d>),
-    Comment(Text<'d>),
+    Comment,
 }
 
 impl<'d> Element<'d> {
     fn data(self) -> &'d ElementData {
         &self.document.elements[self.id.0 as usize]
-    }
-
-    pub fn id(self) -> ElementId {
-        self.id
     }
 
     pub fn document(self) -> &'d Document {
@@ -186,7 +176,7 @@ impl<'d> Element<'d> {
     pub fn elements(self) -> impl DoubleEndedIterator<Item = Element<'d>> + Clone {
         self.children().filter_map(|child| match child {
             Child::Element(element) => Some(element),
-            Child::Text(_) | Child::Comment(_) => None,
+            Child::Text(_) | Child::Comment => None,
         })
     }
 }
@@ -218,10 +208,6 @@ impl<'d> Attribute<'d> {
 
     pub fn name(self) -> Name {
         self.data.name
-    }
-
-    pub fn name_span(self) -> Span {
-        self.data.name_span
     }
 
     pub fn value(self) -> &'d str {

@@ -78,6 +78,7 @@ impl Instance {
     }
 
     /// The nodes that the expression yields from the document node; `None` for other values too.
+    #[cfg(test)]
     pub fn evaluate(&self, expr: &Expr, version: Version) -> Option<Vec<Place>> {
         Evaluator::new(&Tree::new(self), version).nodes_from(expr, Place::DOCUMENT)
     }

@@ -36,7 +36,7 @@ fn read(text: &str) -> Instance {
         let child = |child| match child {
             xml::Child::Element(element) => convert(element),
             xml::Child::Text(text) => Item::Text(text.value().to_owned()),
-            xml::Child::Comment(text) => Item::Comment(text.value().to_owned()),
+            xml::Child::Comment => Item::Comment("c".to_owned()),
         };
         Item::Element(Element {
             name: element.name(),

@@ -90,7 +90,6 @@ impl Lowering {
         TemplateRule {
             pattern: self.pattern(site, "match"),
             modes,
-            modes_span: list.map(|list| list.value_span()),
             is_conditional: site.is_conditional,
         }
     }

@@ -49,7 +49,7 @@ impl Lowering {
             match child {
                 Child::Text(text) if parent.expands_text => pieces.push(text),
                 Child::Text(text) => self.text(parent, &[text], out),
-                Child::Comment(_) => {}
+                Child::Comment => {}
                 Child::Element(element) => {
                     self.text(parent, &pieces, out);
                     pieces.clear();

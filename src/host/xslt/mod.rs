@@ -119,7 +119,6 @@ impl Lowering {
         let rule = TemplateRule {
             pattern: site.implied(ExprKind::Root, "/"),
             modes: Some(vec![Mode::Unnamed]),
-            modes_span: None,
             is_conditional: site.is_conditional,
         };
         let template = Template { span: root.name_span(), name: None, rule: Some(rule), body };

@@ -13,7 +13,7 @@ use crate::project::reading::reached_from;
 use crate::project::vocabulary::{self, Names};
 use crate::project::{Problem, SchemaOptions, discovery};
 use crate::schema::{self, Schema};
-use crate::source::{Atom, Flavour, Name, Sources, normalize_path, uri};
+use crate::source::{Atom, Flavour, Sources, normalize_path, uri};
 use crate::xml::{self, Catalog};
 
 pub struct Proposal {

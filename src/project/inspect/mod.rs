@@ -2,7 +2,7 @@
 
 mod placeholder;
 
-pub use placeholder::{Draft, drafts};
+pub use placeholder::drafts;
 
 use std::collections::BTreeMap;
 

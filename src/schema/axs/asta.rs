@@ -118,11 +118,9 @@ impl<'a> Loader<'a> {
         let mut nodes = Vec::new();
         for shape in shapes - Shapes::EMPTY {
             let caveats = if shape == Shapes::MIXED { Caveats::WIDENED } else { Caveats::empty() };
-            let type_id = self.builder.add_type(ElementType {
-                declared_at: Some(span),
-                attributes: attributes.clone(),
-                ..ElementType::default()
-            });
+            let type_id = self
+                .builder
+                .add_type(ElementType { attributes: attributes.clone(), ..ElementType::default() });
             self.unfilled.push((type_id, shape, content));
             let xsi = Xsi::empty();
             let element =

@@ -192,8 +192,7 @@ impl<'a> Loader<'a> {
                 any_of(vec![Particle::leaf(Vec::from_iter(nodes), Occurs::ONCE, None)])
             }
         };
-        let mut filled =
-            ElementType { declared_at: Some(declaration.span), content, ..ElementType::default() };
+        let mut filled = ElementType { content, ..ElementType::default() };
         self.add_attributes(declaration.name, &mut filled);
         if self.is_partial {
             filled.attribute_wildcard = Some(NodeId::ANY_ATTRIBUTE);

@@ -66,7 +66,6 @@ impl<'d> Loader<'_, 'd> {
         };
         let id = self.builder.add_type(ElementType {
             name: named.map(|component| component.name),
-            declared_at: Some(site.tag.span()),
             ..ElementType::default()
         });
         let method = if extends { Methods::EXTENSION } else { Methods::RESTRICTION };

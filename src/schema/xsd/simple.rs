@@ -31,8 +31,7 @@ impl<'d> Loader<'_, 'd> {
             _ => this.union(body),
         })?;
         let base = definition.base.unwrap_or(Builtin::AnySimpleType.id());
-        let declared_at = Some(site.tag.span());
-        let id = self.builder.add_simple_type(SimpleType { name, declared_at, ..definition });
+        let id = self.builder.add_simple_type(SimpleType { name, ..definition });
         self.hierarchy.derive(TypeRef::Simple(id), TypeRef::Simple(base), Methods::RESTRICTION);
         if let Variety::Union(members) = &self.builder.simple_type(id).variety {
             for &member in members {
@@ -89,7 +88,6 @@ impl<'d> Loader<'_, 'd> {
     pub(super) fn restricted(&self, base: SimpleTypeId, restriction: Tag) -> Result<SimpleType> {
         let inherited = self.builder.simple_type(base);
         let mut derived = SimpleType {
-            declared_at: Some(restriction.span()),
             builtin: inherited.builtin,
             whitespace: inherited.whitespace,
             base: Some(base),
