@@ -10,6 +10,7 @@ mod init;
 mod lsp;
 mod progress;
 mod query;
+mod schema;
 mod schema_flags;
 mod stdin;
 mod terminal;
@@ -43,6 +44,8 @@ enum Command {
     Init(init::Init),
     /// Decide whether expressions can select anything, and rewrite them
     Query(query::Query),
+    /// Print the model of a schema or of samples, as a tree or for Graphviz
+    Schema(schema::Schema),
     /// Show what an upgrade of the schema kills, revives and leaves unread
     Impact(impact::Impact),
     /// Query Active XML: documents with calls to services
@@ -79,6 +82,7 @@ pub fn run() -> ExitCode {
         Command::Check(check) => check.run(color, sources),
         Command::Init(init) => init.run(sources),
         Command::Query(query) => query.run(color, sources),
+        Command::Schema(schema) => schema.run(color, sources),
         Command::Impact(impact) => impact.run(color, sources),
         Command::Axml(axml) => axml.run(color, sources),
         Command::Explain(explain) => terminal::show(&explain.text(), sources),

@@ -11,9 +11,9 @@ use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use crate::project::query::{Decider, Verdict};
-use crate::project::{Config, Input, Problem, describe};
+use crate::project::{Problem, describe};
+use crate::report::Layout;
 use crate::report::answer::Answered;
-use crate::report::{Entry, Layout};
 use crate::source::{Flavour, Sources, limits};
 
 #[derive(Args)]
@@ -55,14 +55,7 @@ impl Query {
     }
 
     fn answer(self, colour: bool, aside: Layout, sources: &Sources) -> Result<Status, Problem> {
-        let mut notes = Vec::new();
-        let setup = self.schema.setup();
-        let config = Config::find(sources, Path::new("."), &setup.config)?;
-        let input = Input::load(sources, &config.options(None, &setup.flags), &mut notes);
-        for note in &notes {
-            terminal::print_aside(&Entry::note(note).render(aside, sources));
-        }
-        let decider = Decider { input: &input?, sources };
+        let decider = Decider { input: &self.schema.load(aside, sources)?, sources };
         let listed = self.from.map(|path| read(&path, sources)).transpose()?.unwrap_or_default();
         let lines = listed.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
         let expressions: Vec<&str> = self.expressions.iter().map(|it| &**it).chain(lines).collect();

@@ -1,12 +1,16 @@
 //! The flags that describe the input documents.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::project::{ConfigChoice, SchemaOptions, Setup, binding, parse_root};
+use super::terminal;
+use crate::project::{
+    Config, ConfigChoice, Input, Problem, SchemaOptions, Setup, binding, parse_root,
+};
+use crate::report::{Entry, Layout};
 use crate::schema::RootName;
-use crate::source::Binding;
+use crate::source::{Binding, Sources};
 use crate::syntax::Version;
 
 #[derive(Args)]
@@ -14,6 +18,11 @@ pub struct SchemaFlags {
     /// The XML Schema of the input; repeat it to load several together
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
+
+    /// A document, or a folder of .xml files, from which to infer the structure if there is no
+    /// schema; repeatable
+    #[arg(long, value_name = "PATH")]
+    sample: Vec<PathBuf>,
 
     /// An allowed document element, as `local`, `prefix:local` or `Q{uri}local`; repeatable
     /// [default: any global element]
@@ -49,7 +58,18 @@ impl SchemaFlags {
             None => ConfigChoice::Nearest,
         };
         let flags = SchemaOptions::new(self.schema, self.root, self.catalog, self.ns, self.xpath);
-        Setup { config, flags, schemas: None }
+        Setup { config, flags: SchemaOptions { samples: self.sample, ..flags }, schemas: None }
+    }
+
+    /// Loads what the flags and the working directory's configuration name, and prints the notes.
+    pub fn load(self, aside: Layout, sources: &Sources) -> Result<Input, Problem> {
+        let (setup, mut notes) = (self.setup(), Vec::new());
+        let config = Config::find(sources, Path::new("."), &setup.config)?;
+        let input = Input::load(sources, &config.options(None, &setup.flags), &mut notes);
+        for note in &notes {
+            terminal::print_aside(&Entry::note(note).render(aside, sources));
+        }
+        input
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use super::input::{load_catalog, load_schema};
 use super::{Problem, SchemaOptions};
-use crate::schema::{RootName, Schema};
+use crate::schema::{RootName, Schema, sample_paths};
 use crate::source::Sources;
 use crate::xml::Catalog;
 
@@ -25,8 +25,8 @@ struct State {
     stamps: Vec<(PathBuf, Option<Stamp>)>,
 }
 
-/// The schema files, roots and catalogs.
-type Key = (Vec<PathBuf>, Vec<RootName>, Vec<PathBuf>);
+/// The schema files, samples, roots and catalogs.
+type Key = (Vec<PathBuf>, Vec<PathBuf>, Vec<RootName>, Vec<PathBuf>);
 type Stamp = (SystemTime, u64);
 
 /// From the cache, if there is one.
@@ -66,7 +66,12 @@ impl SchemaCache {
 
     /// A broken schema counts as none.
     fn schema(&self, options: &SchemaOptions) -> Option<Arc<Schema>> {
-        let key = (options.files.clone(), options.roots.clone(), options.catalogs.clone());
+        let key = (
+            options.files.clone(),
+            options.samples.clone(),
+            options.roots.clone(),
+            options.catalogs.clone(),
+        );
         if let Some((_, schema)) = self.state().schemas.iter().find(|it| it.0 == key) {
             return schema.clone();
         }
@@ -75,8 +80,10 @@ impl SchemaCache {
         let mut state = self.state();
         let schema = loaded.map_err(|fault| state.faults.push(fault)).ok().flatten().map(Arc::new);
         state.schemas.push((key, schema.clone()));
-        state.stamps =
-            self.sources.identities().into_iter().map(|it| (it.clone(), stamp(&it))).collect();
+        let named: Vec<PathBuf> = state.schemas.iter().flat_map(|it| it.0.1.clone()).collect();
+        let samples = sample_paths(&named).flatten().chain(named.iter().cloned());
+        let read = self.sources.identities().into_iter().chain(samples);
+        state.stamps = read.map(|it| (it.clone(), stamp(&it))).collect();
         schema
     }
 

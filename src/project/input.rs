@@ -63,13 +63,20 @@ pub(super) fn load_schema(
     catalog: &Catalog,
     options: &SchemaOptions,
 ) -> Result<Option<Schema>, Problem> {
-    if options.files.is_empty() {
+    if options.is_empty() {
         return match options.roots.is_empty() {
             true => Ok(None),
-            false => {
-                Err(Problem::new("a root needs a schema: give `--schema`, or set `schemas`".into()))
-            }
+            false => Err(Problem::new(
+                "a root needs a schema: give `--schema` or `--sample`, or set `schemas`".into(),
+            )),
         };
     }
-    Ok(Some(schema::load(sources, catalog, &options.files, &options.roots)?))
+    if options.files.is_empty() {
+        return Ok(Some(schema::infer(&options.samples, &options.roots)?));
+    }
+    let schema = schema::load(sources, catalog, &options.files, &options.roots)?;
+    Ok(Some(match options.samples.is_empty() {
+        true => schema,
+        false => schema.with_note("the samples are not read, because a schema is given".into()),
+    }))
 }

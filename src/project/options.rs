@@ -11,6 +11,8 @@ use crate::syntax::Version;
 #[derive(Clone, Debug, Default)]
 pub struct SchemaOptions {
     pub files: Vec<PathBuf>,
+    /// Files and folders, from which a model is inferred if there are no schema files.
+    pub samples: Vec<PathBuf>,
     pub roots: Vec<RootName>,
     pub catalogs: Vec<PathBuf>,
     pub input_uris: InputUris,
@@ -29,7 +31,12 @@ impl SchemaOptions {
         let namespaces = Namespaces::default().with(bindings);
         let roots = roots.into_iter().map(|root| bound(root, &namespaces)).collect();
         let context = StaticContext { namespaces, version };
-        SchemaOptions { files, roots, catalogs, input_uris: InputUris::default(), context }
+        SchemaOptions { files, roots, catalogs, context, ..SchemaOptions::default() }
+    }
+
+    /// Whether there is neither a schema nor a sample.
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.samples.is_empty()
     }
 }
 

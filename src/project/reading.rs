@@ -55,7 +55,7 @@ impl Inputs<'_> {
                 let options = self.config.options(Some(&entry), self.flags);
                 let modules: Vec<&Module> =
                     reached_from(program, position).map(|id| workspace.module(id)).collect();
-                let found = options.files.is_empty().then(|| imports.input_of(&modules, notes));
+                let found = options.is_empty().then(|| imports.input_of(&modules, notes));
                 let (locations, imported) = found.flatten().unzip();
                 let key = (self.config.input_overrides(&entry), locations.unwrap_or_default());
                 let Group { files, .. } =

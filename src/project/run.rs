@@ -23,6 +23,8 @@ pub struct Outcome {
     pub files: usize,
     pub coverage: Coverage,
     pub has_schema: bool,
+    /// Whether samples stood in for the schema of any module.
+    pub has_samples: bool,
     /// By path and position, if the selection asks for it.
     pub unchecked: Option<Vec<Unchecked>>,
     /// The files that were reported on.
@@ -55,6 +57,7 @@ impl Outcome {
         self.judged.extend(other.judged);
         self.coverage += other.coverage;
         self.has_schema |= other.has_schema;
+        self.has_samples |= other.has_samples;
         if let Some(list) = other.unchecked {
             self.unchecked.get_or_insert_default().extend(list);
         }
@@ -192,8 +195,18 @@ fn judge(
             (sources.get(it.span.file).path.clone(), it.span.start, it.span.end)
         });
     }
-    let has_schema = view.readings.iter().any(|it| it.1.is_some()) || embedding.is_some();
-    Outcome { findings, files: view.reported.len(), coverage, has_schema, unchecked, judged }
+    let models = || view.readings.iter().filter_map(|it| it.1);
+    let has_schema = models().any(|it| it.samples().is_none()) || embedding.is_some();
+    let has_samples = models().any(|it| it.samples().is_some());
+    Outcome {
+        findings,
+        files: view.reported.len(),
+        coverage,
+        has_schema,
+        has_samples,
+        unchecked,
+        judged,
+    }
 }
 
 impl View<'_> {
@@ -240,6 +253,9 @@ impl View<'_> {
         let bare = self.readings.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
         let bare = bare.filter(|module| !(has_embedding && is_embedded(module)));
         let without_schema: FxHashSet<FileId> = bare.flat_map(Module::files).collect();
+        let inferred = self.readings.iter().filter(|it| it.1.and_then(Schema::samples).is_some());
+        let sampled: FxHashSet<FileId> =
+            inferred.flat_map(|it| &it.0.modules).flat_map(Module::files).collect();
         let judged = |id: FileId| {
             let path = &sources.get(id).path;
             let ran = |rule: &&'static Rule| {
@@ -249,6 +265,7 @@ impl View<'_> {
                     Finding::new(rule, severity, sources.get(id).span(0, 0), String::new());
                 selection.shows(&example, self.config.level(rule, path))
                     && !(rule.uses_schema() && without_schema.contains(&id))
+                    && !(rule.needs_proof() && sampled.contains(&id))
             };
             let rules = rules::RULES.iter().copied().filter(ran).collect();
             Judged { rules, baseline: self.config.baseline.clone() }

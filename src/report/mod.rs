@@ -10,6 +10,7 @@ pub mod impact;
 mod json;
 mod location;
 pub mod manual;
+pub mod model;
 mod pretty;
 mod remarks;
 mod sarif;

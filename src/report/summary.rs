@@ -22,12 +22,16 @@ fn tally(outcome: &Outcome) -> String {
 
 fn coverage(outcome: &Outcome) -> String {
     let Coverage { steps, steps_checked, .. } = outcome.coverage;
-    if outcome.has_schema {
-        format!("Checked {steps_checked} of {} against the schema.", counted(steps, "step"))
-    } else {
-        "No schema was given, so no step was checked: name the input's schema with --schema FILE."
-            .to_owned()
-    }
+    let model = match (outcome.has_schema, outcome.has_samples) {
+        (true, false) => "the schema",
+        (true, true) => "the schema, or against samples, which prove nothing",
+        (false, true) => "samples, which prove nothing",
+        (false, false) => {
+            return "No schema was given, so no step was checked: name the input's schema with --schema FILE."
+                .to_owned();
+        }
+    };
+    format!("Checked {steps_checked} of {} against {model}.", counted(steps, "step"))
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {

@@ -102,6 +102,16 @@ impl Rule {
         ])
     }
 
+    /// Whether a run on samples may miss its findings.
+    pub fn needs_proof(&self) -> bool {
+        self.uses_schema()
+            && !self.is_among(&[
+                &impossible_step::RULE,
+                &unknown_name::RULE,
+                &dead_alternative::RULE,
+            ])
+    }
+
     pub fn gives_only_infos(&self) -> bool {
         self.is_among(&[
             &dead_alternative::RULE,
@@ -212,6 +222,10 @@ fn check_program(
     let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));
     if let Some(flow) = &mut flow {
         tally = dead_steps::check(flow, &mut findings);
+    }
+    // Samples prove nothing, so the other rules run as they do without a schema.
+    let mut proving = flow.as_mut().filter(|it| it.paths.schema.samples().is_none());
+    if let Some(flow) = &mut proving {
         unreachable_template::check(flow, &mut findings);
         refuted::check(flow, &mut findings);
         if is_named(&simplifiable_path::RULE) {
@@ -224,7 +238,7 @@ fn check_program(
         unused_declaration::check(workspace, program, &mut findings);
     }
     for &id in &program.modules {
-        shadowed_rule::check(workspace.module(id), flow.as_mut(), &mut findings);
+        shadowed_rule::check(workspace.module(id), proving.as_deref_mut(), &mut findings);
     }
     let obstacles = flow.as_ref().filter(|_| lists_unchecked).map(unchecked::obstacles);
     Judged { findings, tally, obstacles: obstacles.unwrap_or_default() }

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     AttributeDecl, Builtin, Caveats, Content, ContentModel, Edge, ElementType, IdentityConstraint,
-    NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, SchemaProblem,
-    SimpleType, SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
+    NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, RootName, Samples, Schema,
+    SchemaProblem, SimpleType, SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
 };
 use crate::source::{Atom, Name, Span, uri};
 
@@ -24,6 +24,7 @@ pub(super) struct Definitions {
     /// For each global element, the nodes that may stand where it is referred to.
     pub substitutes: FxHashMap<Name, Vec<NodeId>>,
     pub defined: BTreeSet<Atom>,
+    pub samples: Option<Samples>,
     pub notes: Vec<SchemaProblem>,
     pub constraints: FxHashMap<NodeId, Vec<IdentityConstraint>>,
     /// Those of the builder, once it has finished.

@@ -10,7 +10,7 @@ use super::axes::AxisCache;
 use super::builder::Definitions;
 use super::values::ValueCache;
 use super::{
-    Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, SchemaProblem,
+    Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, Samples, SchemaProblem,
     SimpleType, SimpleTypeId, TypeId, Wildcard,
 };
 use crate::source::{Atom, Name, Span};
@@ -57,6 +57,14 @@ impl Schema {
 
     pub fn notes(&self) -> &[SchemaProblem] {
         &self.definitions.notes
+    }
+    pub fn with_note(mut self, message: String) -> Schema {
+        self.definitions.notes.push(SchemaProblem { span: None, message, help: None });
+        self
+    }
+    /// `Some` if the model was inferred from documents, and so proves nothing.
+    pub fn samples(&self) -> Option<Samples> {
+        self.definitions.samples
     }
     pub fn node_count(&self) -> usize {
         self.graph.node_count()

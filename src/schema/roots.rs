@@ -89,7 +89,9 @@ fn unknown(builder: &Builder, root: &RootName) -> SchemaProblem {
     usable.sort_unstable();
     let is_abstract = global_elements(builder)
         .any(|(name, _)| name.local == root.local() && root.allows(name.ns, builder));
-    let message = if is_abstract {
+    let message = if let Some(samples) = builder.definitions.samples {
+        format!("the root `{root}` never occurs in {samples}")
+    } else if is_abstract {
         format!("the root `{root}` is abstract, and nothing in the schema can stand for it")
     } else {
         format!("the root `{root}` is not a global element of the schema")
@@ -97,8 +99,9 @@ fn unknown(builder: &Builder, root: &RootName) -> SchemaProblem {
     let near = nearest(root.local(), usable.iter().map(|(name, _)| name.local.as_str()));
     let Some(&(name, node)) = usable.iter().find(|(name, _)| Some(&*name.local) == near) else {
         let listed: Vec<_> = usable.iter().take(6).map(|(n, _)| format!("`{}`", n.local)).collect();
-        let help = (!listed.is_empty())
-            .then(|| format!("its global elements include {}", listed.join(", ")));
+        let is_inferred = builder.definitions.samples.is_some();
+        let known = if is_inferred { "their elements" } else { "its global elements" };
+        let help = (!listed.is_empty()).then(|| format!("{known} include {}", listed.join(", ")));
         return SchemaProblem { span: None, message, help };
     };
     let spelling = match root {

@@ -65,19 +65,17 @@ pub(super) struct Undecodable {
 /// No declaration is longer.
 const HEAD: usize = 1024;
 
-pub(super) fn decode(
-    mut bytes: Vec<u8>,
-    flavour: Flavour,
-) -> Result<(String, Encoding), Undecodable> {
+/// Removes the byte-order mark from `bytes`, which are the start of a file or all of it.
+pub(super) fn detect(bytes: &mut Vec<u8>, flavour: Flavour) -> Result<Encoding, Undecodable> {
     if let [0, 0, 0xFE, 0xFF, ..]
     | [0, 0, 0, 1..=255, ..]
     | [0xFF, 0xFE, 0, 0, ..]
-    | [1..=255, 0, 0, 0, ..] = *bytes
+    | [1..=255, 0, 0, 0, ..] = **bytes
     {
         let message = "the encoding UTF-32 is not supported; save the file as UTF-8".to_owned();
         return Err(Undecodable { text: String::new(), at: 0..0, message });
     }
-    let mark = encoding_rs::Encoding::for_bom(&bytes);
+    let mark = encoding_rs::Encoding::for_bom(bytes);
     let charset = match (mark, bytes.as_slice()) {
         (Some((charset, length)), _) => {
             bytes.drain(..length);
@@ -85,10 +83,17 @@ pub(super) fn decode(
         }
         (None, [0, 1..=127, ..]) => Charset::Whatwg(UTF_16BE),
         (None, [1..=127, 0, ..]) => Charset::Whatwg(UTF_16LE),
-        (None, _) => declared_charset(&bytes, flavour)?,
+        (None, _) => declared_charset(bytes, flavour)?,
     };
-    let encoding = Encoding { charset, byte_order_mark: mark.is_some() };
-    let Charset::Whatwg(charset) = charset else {
+    Ok(Encoding { charset, byte_order_mark: mark.is_some() })
+}
+
+pub(super) fn decode(
+    mut bytes: Vec<u8>,
+    flavour: Flavour,
+) -> Result<(String, Encoding), Undecodable> {
+    let encoding = detect(&mut bytes, flavour)?;
+    let Charset::Whatwg(charset) = encoding.charset else {
         return Ok((encoding_rs::mem::decode_latin1(&bytes).into_owned(), encoding));
     };
     if charset == UTF_8 {
@@ -113,12 +118,20 @@ fn transcode(bytes: &[u8], charset: &'static encoding_rs::Encoding) -> Result<St
     Err(Undecodable {
         at: text.len()..text.len() + char::REPLACEMENT_CHARACTER.len_utf8(),
         text: charset.decode_without_bom_handling(bytes).0.into_owned(),
-        message: format!(
-            "the byte 0x{:02X} is not valid {} here; declare the file's real encoding, or save it as UTF-8",
-            bytes.get(first).copied().unwrap_or_default(),
-            charset.name()
-        ),
+        message: invalid_byte(bytes, first, charset),
     })
+}
+
+pub(super) fn invalid_byte(
+    bytes: &[u8],
+    first: usize,
+    charset: &'static encoding_rs::Encoding,
+) -> String {
+    format!(
+        "the byte 0x{:02X} is not valid {} here; declare the file's real encoding, or save it as UTF-8",
+        bytes.get(first).copied().unwrap_or_default(),
+        charset.name()
+    )
 }
 
 fn declared_charset(bytes: &[u8], flavour: Flavour) -> Result<Charset, Undecodable> {

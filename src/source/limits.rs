@@ -45,3 +45,8 @@ pub const EXPRESSION_TEXT: Limit =
     Limit { name: "expression text", max: 6 << 20, unit: "bytes in one module" };
 pub const OPEN_CALLS: Limit = Limit { name: "open calls", max: 2_000_000, unit: "in one view" };
 pub const UPDATE_SIZE: Limit = Limit { name: "update size", max: 32 << 20, unit: "bytes" };
+/// One tag or DOCTYPE, which are all of a sample that is held in memory at once.
+pub const SAMPLE_MARKUP: Limit = Limit { name: "markup size", max: 32 << 20, unit: "bytes" };
+pub const SAMPLE_NAMES: Limit = Limit { name: "distinct names", max: 20_000, unit: "in samples" };
+pub const SAMPLE_PAIRS: Limit =
+    Limit { name: "pairs of parent and child", max: 1_000_000, unit: "in samples" };

@@ -9,6 +9,7 @@ mod name;
 mod namespaces;
 mod paths;
 mod span;
+mod stream;
 mod territory;
 #[cfg(test)]
 mod tests;
@@ -22,5 +23,6 @@ pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
 pub use paths::{join_path, normalize_path};
 pub use span::{FileId, Span, TextRange};
+pub use stream::TextStream;
 pub use territory::{Territory, folder_of};
 pub use write::replace;

@@ -48,7 +48,7 @@ pub struct Expander<'s> {
     pub xml_1_1: bool,
     /// The entities being expanded, by the address of their declaration.
     open: Vec<usize>,
-    spent: usize,
+    pub spent: usize,
 }
 
 impl<'s> Expander<'s> {

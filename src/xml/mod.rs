@@ -9,6 +9,7 @@ mod location;
 mod outline;
 mod prolog;
 mod start_tag;
+pub mod stream;
 #[cfg(test)]
 mod tests;
 mod token_error;

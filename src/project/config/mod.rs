@@ -48,6 +48,7 @@ pub struct Config {
 #[derive(Debug, Default)]
 struct Settings {
     schemas: Option<Vec<PathBuf>>,
+    samples: Option<Vec<PathBuf>>,
     roots: Option<Vec<RootName>>,
     documents: Option<Vec<Glob>>,
     rules: Vec<(&'static str, Level)>,
@@ -80,16 +81,18 @@ impl Config {
     /// What it says about the input of the module `entry`, or about any input, unless `flags` do.
     pub fn options(&self, entry: Option<&Path>, flags: &SchemaOptions) -> SchemaOptions {
         let (mut files, mut roots, mut documents) = (&[][..], &[][..], &[][..]);
+        let mut samples = &[][..];
         for settings in self.settings(entry) {
-            if let Some(schemas) = &settings.schemas {
-                // Roots belong to the schemas beside which they stand.
-                (files, roots) = (schemas, &[]);
+            if settings.schemas.is_some() || settings.samples.is_some() {
+                // Roots belong to the schemas or samples beside which they stand.
+                files = settings.schemas.as_deref().unwrap_or_default();
+                (samples, roots) = (settings.samples.as_deref().unwrap_or_default(), &[]);
             }
             roots = settings.roots.as_deref().unwrap_or(roots);
             documents = settings.documents.as_deref().unwrap_or(documents);
         }
-        if !flags.files.is_empty() {
-            (files, roots) = (&flags.files, &[]);
+        if !flags.is_empty() {
+            (files, samples, roots) = (&flags.files, &flags.samples, &[]);
         }
         let bindings = self.namespaces.iter().chain(flags.context.namespaces.iter());
         let documents: Vec<_> = documents.iter().map(Glob::compile_matcher).collect();
@@ -101,6 +104,7 @@ impl Config {
             flags.context.version,
         );
         SchemaOptions {
+            samples: samples.to_vec(),
             input_uris: InputUris(given_or(&flags.input_uris.0, &documents)),
             ..options
         }
@@ -137,7 +141,10 @@ impl Config {
     /// The positions of the overrides that say something about the input of `entry`.
     pub(super) fn input_overrides(&self, entry: &Path) -> Vec<usize> {
         let applies = |(files, it): &(Gitignore, Settings)| {
-            (it.schemas.is_some() || it.roots.is_some() || it.documents.is_some())
+            (it.schemas.is_some()
+                || it.samples.is_some()
+                || it.roots.is_some()
+                || it.documents.is_some())
                 && self.matches(files, entry, false)
         };
         self.overrides.iter().enumerate().filter(|it| applies(it.1)).map(|it| it.0).collect()

@@ -16,7 +16,7 @@ use crate::source::{Flavour, SourceFile, Sources, folder_of, join_path};
 type Value<'t> = Spanned<DeValue<'t>>;
 type Read<T> = Result<T, Problem>;
 
-const SETTINGS: &[&str] = &["schemas", "roots", "documents", "rules", "external"];
+const SETTINGS: &[&str] = &["schemas", "samples", "roots", "documents", "rules", "external"];
 const TOP_ONLY: &[&str] =
     &["version", "catalogs", "namespaces", "exclude", "baseline", "overrides"];
 const EXTERNALS: &[(&str, External)] = &[
@@ -87,6 +87,7 @@ impl Reader<'_> {
     fn settings(&self, table: &DeTable) -> Read<Settings> {
         let mut settings = Settings {
             schemas: self.list(table, "schemas", |it| self.existing(it))?,
+            samples: self.list(table, "samples", |it| self.file_or_folder(it))?,
             roots: self.list(table, "roots", |it| parse_root(it).map_err(str::to_owned))?,
             documents: self.list(table, "documents", glob)?,
             ..Settings::default()
@@ -120,6 +121,11 @@ impl Reader<'_> {
             true => Ok(path),
             false => Err(format!("there is no file `{}`", path.display())),
         }
+    }
+
+    fn file_or_folder(&self, written: &str) -> Result<PathBuf, String> {
+        let path = join_path(self.path, Path::new(written));
+        if path.is_dir() { Ok(path) } else { self.existing(written) }
     }
 
     fn patterns(&self, table: &DeTable, key: &str) -> Read<Option<Gitignore>> {

@@ -56,8 +56,8 @@ pub fn compare(
     setup: &Setup,
     notes: &mut Vec<Problem>,
 ) -> Result<Impact, Problem> {
-    let earlier =
-        Setup { flags: SchemaOptions { files: old, ..setup.flags.clone() }, ..setup.clone() };
+    let flags = SchemaOptions { files: old, samples: Vec::new(), ..setup.flags.clone() };
+    let earlier = Setup { flags, ..setup.clone() };
     let blame = |flag: &str, problem: Problem| Problem {
         message: format!("with `{flag}`: {}", problem.message),
         ..problem
@@ -69,6 +69,15 @@ pub fn compare(
         [Ok(_), Err(problem)] => return Err(blame("--new", problem)),
         [Err(problem), Err(_)] => return Err(problem),
     };
+    if new
+        .iter()
+        .flat_map(Project::programs)
+        .any(|it| it.1.is_some_and(|it| it.samples().is_some()))
+    {
+        return Err(Problem::new(
+            "samples cannot show what an upgrade kills: give a schema".into(),
+        ));
+    }
     let mut modules = new.iter().flat_map(|it| &it.workspace.modules);
     if modules.any(|module| !module.problems.is_empty()) {
         let message = "some of the code cannot be read and is left out; `xpathlint check` shows it";

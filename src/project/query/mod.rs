@@ -13,6 +13,7 @@ use crate::eval::Paths;
 use crate::host::{StaticContext, Workspace, names};
 use crate::rewrite::{self, Rewriting};
 use crate::rules::{self, Finding, Severity};
+use crate::schema::{self, Schema};
 use crate::source::Sources;
 use crate::syntax::{self, Expr, ExprKind, Operator, Reference};
 use crate::{conflict, source};
@@ -76,9 +77,34 @@ impl Decider<'_> {
     }
 
     fn judge(self, paths: &mut Paths, text: &str, expr: &Expr) -> Answer {
+        let answer = self.judge_on_model(paths, text, expr);
+        let Some(samples) = paths.schema.samples() else { return answer };
+        if answer.verdict == Verdict::Satisfiable {
+            let reason =
+                format!("it selects something in a document that is nested like {samples}");
+            return Answer { reason, ..answer };
+        }
+        let by_logic = self.judge_on_model(&mut Paths::new(&schema::anything()), text, expr);
+        match (by_logic.verdict, answer.verdict) {
+            (Verdict::Unsatisfiable, _) => by_logic,
+            (_, Verdict::Unsatisfiable) => {
+                let findings = rules::check_steps(&self.workspace(text), paths.schema);
+                let warnings = findings.into_iter().filter(|it| it.severity == Severity::Warning);
+                match warnings.min_by_key(|it| it.span.start) {
+                    Some(finding) => Answer::of_finding(Verdict::Unknown, finding),
+                    None => {
+                        Answer::new(Verdict::Unknown, format!("a match never occurs in {samples}"))
+                    }
+                }
+            }
+            _ => answer,
+        }
+    }
+
+    fn judge_on_model(self, paths: &mut Paths, text: &str, expr: &Expr) -> Answer {
         let (root, version) = (paths.root, self.input.context.version);
         if let Err(end) = reach(paths, expr, Some(root)) {
-            return self.dead_end(text, end);
+            return self.dead_end(paths.schema, text, end);
         }
         let refute = |paths: &mut Paths, expr| {
             is_empty_if_false(expr).then(|| conflict::refute(paths, expr, root, version))?
@@ -87,18 +113,17 @@ impl Decider<'_> {
             return Answer::of_conflict(conflict);
         }
         let Some(Rewriting { expr: rewritten, .. }) = self.rewrite(paths, expr) else {
-            return self.dead_end(text, DeadEnd(expr.range));
+            return self.dead_end(paths.schema, text, DeadEnd(expr.range));
         };
         if rewritten != *expr
             && let Some(conflict) = refute(paths, &rewritten)
         {
             return Answer::of_conflict(conflict);
         }
-        self.search(expr)
+        self.search(paths.schema, expr)
     }
 
-    fn search(self, expr: &Expr) -> Answer {
-        let schema = &self.input.schema;
+    fn search(self, schema: &Schema, expr: &Expr) -> Answer {
         let decide = || automaton::decide(schema, expr, self.input.context.version);
         let is_small = schema.node_count() <= SMALL_SCHEMA_NODES;
         match if is_small { Ok(decide()) } else { on_workers(decide) } {
@@ -113,8 +138,8 @@ impl Decider<'_> {
     }
 
     /// In the words of `check`, where that proves a step of this part dead.
-    fn dead_end(self, text: &str, DeadEnd(part): DeadEnd) -> Answer {
-        let findings = rules::check_steps(&self.workspace(text), &self.input.schema);
+    fn dead_end(self, schema: &Schema, text: &str, DeadEnd(part): DeadEnd) -> Answer {
+        let findings = rules::check_steps(&self.workspace(text), schema);
         match first_error(findings, |finding| part.contains(range_of(finding.span))) {
             Some(finding) => Answer::of_finding(Verdict::Unsatisfiable, finding),
             None => {
@@ -127,7 +152,11 @@ impl Decider<'_> {
 
     fn forms_of(self, paths: &mut Paths, expr: &Expr) -> Option<Forms> {
         reach(paths, expr, Some(paths.root)).ok()?;
-        let Rewriting { expr: rewritten, regular } = self.rewrite(paths, expr)?;
+        let Rewriting { expr: rewritten, regular } = match paths.schema.samples() {
+            // What is equivalent on the samples need not be on the next document.
+            Some(_) => Rewriting { expr: expr.clone(), regular: None },
+            None => self.rewrite(paths, expr)?,
+        };
         let paths = rewrite::schema_paths(paths, expr, &self.input.context.namespaces);
         Some(Forms { paths, rewritten: rewritten.to_string(), regular })
     }

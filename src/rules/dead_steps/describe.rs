@@ -95,6 +95,10 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
     let names = names(paths, context, seen.namespaces);
     let is_broad = names.len() > CHOICES_SHOWN;
     if context.is_empty() || is_anywhere || (is_broad && step.is_undeclared) {
+        if let Some(samples) = paths.schema.samples() {
+            let place = if step.is_undeclared { "" } else { " below an allowed root" };
+            return format!("{noun} `{test}` never occurs in {samples}{place}");
+        }
         return match seen.filter {
             Filter::Named(_, name)
                 if step.is_undeclared && name.ns.is_empty() && is_namespaced(step) =>
@@ -122,6 +126,13 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
         Axis::Itself => "",
     };
     let subject = list(&names, CONTEXTS_SHOWN, "or");
+    if let Some(samples) = paths.schema.samples() {
+        let role = match axis {
+            Axis::Itself => "in place".to_owned(),
+            _ => format!("as {} {relation}", article(relation)),
+        };
+        return format!("`{test}` never occurs in {samples} {role} of {subject}");
+    }
     match (names.len(), axis) {
         (_, Axis::Itself) => format!("the context is {subject}, never `{test}`"),
         (1, _) => format!("{subject} has no {relation} `{test}`"),
@@ -141,10 +152,11 @@ fn is_namespaced(step: &DeadStep) -> bool {
     matches!(step.hint(), Some(super::Hint::Namespace(_)))
 }
 
-pub fn consequence(step: &DeadStep) -> &'static str {
+pub fn consequence(schema: &Schema, step: &DeadStep) -> &'static str {
     let is_pattern = step.seen.starts_pattern;
     match step.knowledge {
         _ if step.is_alternative => "this alternative finds nothing",
+        _ if schema.samples().is_some() => "finds nothing in the samples",
         Knowledge::Proved if is_pattern => "never matches",
         Knowledge::Proved => "never selects anything",
         _ if is_pattern => "matches nothing in valid input",
@@ -177,7 +189,10 @@ pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let shown = paths.set_of(shown);
     let shown = paths.restrict(reached, shown);
     let names = names(paths, shown, seen.namespaces);
+    let is_inferred = schema.samples().is_some();
     Some(match names.len() {
+        0 if is_inferred => format!("the samples have no {what} here"),
+        _ if is_inferred => format!("{what} seen: {}", list(&names, CHOICES_SHOWN, "and")),
         0 if kind == NodeKind::Attribute => "the schema declares no attributes here".to_owned(),
         0 => format!("the schema declares no {what} here that are elements"),
         _ => format!("possible {what}: {}", list(&names, CHOICES_SHOWN, "and")),

@@ -82,7 +82,7 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
                 Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
                 Outcome::Constructed => false,
                 Outcome::Missing => {
-                    let verdict = DeadStep::new(paths, *seen).and_then(DeadStep::judge);
+                    let verdict = DeadStep::new(paths, *seen).and_then(|it| it.judge(paths));
                     let is_claimed = verdict.is_some();
                     verdicts.extend(verdict.filter(|it| {
                         it.step.is_near_miss || !is_placeholder(seen, &flow.empty_defaults)
@@ -199,10 +199,11 @@ impl<'w> DeadStep<'w> {
         })
     }
 
-    fn judge(self) -> Option<Verdict<'w>> {
+    fn judge(self, paths: &Paths) -> Option<Verdict<'w>> {
         let (rule, severity) =
             CLAIMS.iter().find_map(|(rule, claim)| Some((*rule, claim(&self)?)))?;
-        Some(Verdict { step: self, rule, severity, effect: None })
+        let gravest = paths.schema.samples().map_or(Severity::Error, |_| Severity::Warning);
+        Some(Verdict { step: self, rule, severity: severity.min(gravest), effect: None })
     }
 
     fn span(&self) -> Span {
@@ -256,13 +257,13 @@ impl Verdict<'_> {
         let (step, text) = (&self.step, &self.step.seen.expression.text);
         let mut message = describe::fault(paths, step);
         if let Some(effect) = self.effect {
-            let link =
-                if step.knowledge == Knowledge::Proved { "so" } else { "which suggests that" };
+            let is_proved = step.knowledge == Knowledge::Proved && paths.schema.samples().is_none();
+            let link = if is_proved { "so" } else { "which suggests that" };
             message = format!("{message}, {link} {effect}");
         }
         let mut finding = Finding::new(self.rule, self.severity, step.span(), message);
         finding.subject = Some(written(step.seen.step));
-        finding.label = Some(describe::consequence(step).to_owned());
+        finding.label = Some(describe::consequence(paths.schema, step).to_owned());
         let advice = step.suggestion.as_ref().map(|suggestion| suggestion.advice.clone());
         let help: Vec<String> = advice.into_iter().chain(describe::allowed(paths, step)).collect();
         finding.help = (!help.is_empty()).then(|| help.join("\n"));

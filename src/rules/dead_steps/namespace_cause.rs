@@ -7,6 +7,7 @@ use crate::eval::{Filter, Observation, Outcome, Paths, SetId};
 use crate::host::Module;
 use crate::rules::{Finding, Label, Repair, Severity};
 use crate::schema::NodeKind;
+use crate::schema::Schema;
 use crate::source::{Atom, Binding, Name, uri};
 use crate::syntax::{NameTest, NodeTest, Qualifier};
 
@@ -85,7 +86,7 @@ pub(super) fn fold<'w>(
         if count > 1 || captured.is_some() {
             let explained: Vec<Verdict> =
                 own.extract_if(.., |v| is_explained(&v.step.seen)).collect();
-            findings.extend(cause.finding(&explained));
+            findings.extend(cause.finding(paths.schema, &explained));
         } else {
             let unprefixed = own.iter_mut().filter(|v| is_explained(&v.step.seen));
             for suggestion in unprefixed.filter_map(|verdict| verdict.step.suggestion.as_mut()) {
@@ -133,18 +134,20 @@ impl Cause<'_> {
         }
     }
 
-    fn finding(&self, explained: &[Verdict]) -> Option<Finding> {
+    fn finding(&self, schema: &Schema, explained: &[Verdict]) -> Option<Finding> {
         let Cause { module, bound, meant, count, captured } = *self;
         let worst = explained.iter().rev().max_by_key(|verdict| verdict.severity)?;
         let subject = match bound.prefix.is_empty() {
             true => "unprefixed names are in".to_owned(),
             false => format!("the prefix `{}` stands for", bound.prefix),
         };
-        let message = format!(
-            "{subject} {}, but the schema has these names in {}",
-            namespace(bound.uri),
-            namespace(meant)
-        );
+        let (written, actual) = (namespace(bound.uri), namespace(meant));
+        let message = match schema.samples() {
+            Some(samples) => format!(
+                "{subject} {written}, where each of these names never occurs in {samples}: they are in {actual}"
+            ),
+            None => format!("{subject} {written}, but the schema has these names in {actual}"),
+        };
         let xmlns = module.default_xmlns.filter(|xmlns| bound.uri.is_empty() && xmlns.uri == meant);
         let first = explained.first()?.step.span();
         let (span, label) = match (bound.declared_at, xmlns.and_then(|xmlns| xmlns.declared_at)) {
@@ -167,7 +170,7 @@ impl Cause<'_> {
         let others = explained.iter().filter(|verdict| verdict.step.span() != span);
         finding.related.extend(others.take(STEPS_SHOWN).map(|verdict| Label {
             span: verdict.step.span(),
-            text: super::describe::consequence(&verdict.step).to_owned(),
+            text: super::describe::consequence(schema, &verdict.step).to_owned(),
         }));
         Some(finding)
     }

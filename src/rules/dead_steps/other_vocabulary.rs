@@ -74,18 +74,19 @@ pub(super) fn fold(
             continue;
         };
         verdicts.retain(|it| !is_all_foreign && !is_about_it(it));
-        findings.push(finding(ns, names, span));
+        findings.push(finding(schema, ns, names, span));
     }
 }
 
-fn finding(ns: Atom, names: &Usage, span: crate::source::Span) -> Finding {
+fn finding(schema: &Schema, ns: Atom, names: &Usage, span: crate::source::Span) -> Finding {
     let mut unknown: Vec<String> = names.unknown.iter().map(|local| format!("`{local}`")).collect();
     unknown.sort();
     let place = if ns.is_empty() { String::new() } else { format!(" in `{ns}`") };
-    let message = format!(
-        "the schema has none of the elements {}{place}",
-        super::describe::list(&unknown, 3, "and")
-    );
+    let listed = super::describe::list(&unknown, 3, "and");
+    let message = match schema.samples() {
+        Some(samples) => format!("each of the elements {listed}{place} never occurs in {samples}"),
+        None => format!("the schema has none of the elements {listed}{place}"),
+    };
     let mut finding = Finding::new(&unknown_name::RULE, Severity::Warning, span, message);
     finding.label = Some("the first step that tests for one of them".to_owned());
     finding.help = Some(

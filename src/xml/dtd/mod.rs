@@ -44,6 +44,10 @@ impl Dtd {
         self.entities.get(name).ok_or_else(|| self.undefined(&format!("&{name};"), at))
     }
 
+    pub(super) fn declared_entity(&self, name: &str) -> Option<&Entity> {
+        self.entities.get(name)
+    }
+
     fn undefined(&self, reference: &str, at: Span) -> XmlError {
         let help = match self.unread.first() {
             Some(XmlError { message, help, .. }) => {
