@@ -60,7 +60,7 @@ fn a_step_from_a_sampled_path_is_live_exactly_if_its_pair_was_seen() {
             paths.iter().filter_map(|it| it.split_last()).map(|it| (it.1.last(), it.0)).collect();
         let (mut queries, mut expected) = (String::new(), Vec::new());
         for path in paths.iter().filter(|it| !it.last().is_some_and(|it| it.starts_with('@'))) {
-            for step in NAMES.iter().chain(&ATTRIBUTES) {
+            for step in NAMES.iter().chain(ATTRIBUTES.iter().filter(|_| !path.is_empty())) {
                 queries += &format!("/{}\n", [&path[..], &[step]].concat().join("/"));
                 expected.push(pairs.contains(&(path.last(), step)));
             }

@@ -101,7 +101,10 @@ impl<V: Visitor> Reader<'_, V> {
     }
 
     fn markup(&mut self, window: &mut Window, outer: usize) -> Result<(), String> {
-        window.look_ahead("<![CDATA[".len())?;
+        window.look_ahead("<!".len())?;
+        if window.rest().starts_with("<!") {
+            window.look_ahead("<![CDATA[".len())?;
+        }
         if self.entity_depth == 0 {
             self.earned = window.offset().saturating_mul(EXPANSION_PER_BYTE);
         }
