@@ -94,6 +94,7 @@ fn findings_are_warnings_and_hold_no_order_count_or_value_against_the_code() {
     assert_eq!(found[0]["message"], "`price` never occurs in the 2 samples as a child of `order`");
     let shown = run(&scratch, "check", &args);
     let shown = shown.stdout + &shown.stderr;
+    assert!(shown.contains("did you mean") && !shown.contains("--fix"), "{shown}");
     assert!(shown.contains("against samples") && !shown.contains("schema"), "{shown}");
 }
 

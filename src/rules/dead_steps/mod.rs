@@ -68,7 +68,7 @@ static CLAIMS: [(&Rule, Claim); 3] = [
 /// Reports the dead steps, and says which name tests were judged.
 pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
     let paths = &mut flow.paths;
-    let mut tally = Tally::default();
+    let (mut tally, earlier) = (Tally::default(), findings.len());
     for (module, observations) in &flow.observations {
         let may_repeat = module.language.is_schematron();
         let instances = may_repeat.then(|| Instances::new(paths, observations, &mut tally));
@@ -100,6 +100,10 @@ pub fn check(flow: &mut Flow, findings: &mut Vec<Finding>) -> Tally {
         other_vocabulary::fold(paths.schema, observations, &mut verdicts, findings);
         namespace_cause::fold(paths, module, observations, &mut verdicts, findings);
         findings.extend(verdicts.iter().map(|verdict| verdict.finding(paths)));
+    }
+    // What the samples lack is often right as it stands, so nothing edits it.
+    if paths.schema.samples().is_some() {
+        findings.iter_mut().skip(earlier).for_each(|finding| finding.repair = None);
     }
     tally
 }
