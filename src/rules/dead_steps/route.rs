@@ -9,6 +9,7 @@ use crate::syntax::{Axis, Expr, ExprKind, Spelling};
 
 /// A longer detour is rarely what was meant.
 const LONGEST_DETOUR: usize = 4;
+const MOST_WAYS: usize = 3;
 
 pub fn suggest(paths: &mut Paths, seen: &Observation, kind: NodeKind) -> Option<Suggestion> {
     if seen.starts_pattern || seen.context.nodes.is_empty() {
@@ -129,7 +130,7 @@ impl Search<'_, '_, '_> {
                 from = self.paths.along(from, Axis::Parent);
             }
             if length == 1
-                && let Some(suggestion) = self.skip_previous()
+                && let Some(suggestion) = self.skip_previous().or_else(|| self.few_ways())
             {
                 return Some(suggestion);
             }
@@ -180,6 +181,22 @@ impl Search<'_, '_, '_> {
         let is_absolute = up == 0 && from == self.paths.root && self.seen.before.is_empty();
         let text = format!("{}{}", if is_absolute { "/" } else { "" }, steps.join("/"));
         Some(self.as_whole_path(Suggestion::edit(self.seen.step.head, text, target)))
+    }
+
+    /// One step is missing, and it could be any of a few.
+    fn few_ways(&mut self) -> Option<Suggestion> {
+        let children =
+            self.paths.step(self.seen.context.nodes, Axis::Child, Filter::Kind(NodeKind::Element));
+        let reached = self.arrive(children, self.seen.step.axis)?;
+        let between = self.paths.along(reached, Axis::Parent);
+        let names = describe::names(self.paths, between, self.seen.namespaces);
+        let ways: Vec<String> = names
+            .iter()
+            .map(|name| format!("`{}/{}`", name.trim_matches('`'), self.written()))
+            .collect();
+        let edit = Suggestion::edit(self.seen.step.head, String::new(), self.first(reached));
+        let advice = format!("did you mean {}?", describe::list(&ways, MOST_WAYS, "or"));
+        (2..=MOST_WAYS).contains(&ways.len()).then_some(Suggestion { advice, text: None, ..edit })
     }
 
     fn written(&self) -> &str {
