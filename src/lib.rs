@@ -9,6 +9,7 @@ mod eval;
 mod facade;
 mod host;
 mod lsp;
+mod partial;
 mod project;
 mod report;
 mod rewrite;

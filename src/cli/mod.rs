@@ -8,6 +8,7 @@ mod explain;
 mod impact;
 mod init;
 mod lsp;
+mod partial;
 mod progress;
 mod query;
 mod schema;
@@ -51,6 +52,8 @@ enum Command {
     /// Query Active XML: documents with calls to services
     #[command(subcommand)]
     Axml(axml::Axml),
+    /// Query documents by a pattern that leaves their nesting open
+    Partial(partial::Partial),
     /// Explain a rule, or list the rules
     Explain(explain::Explain),
     /// Print a script that completes commands, flags and rules in a shell
@@ -85,6 +88,7 @@ pub fn run() -> ExitCode {
         Command::Schema(schema) => schema.run(color, sources),
         Command::Impact(impact) => impact.run(color, sources),
         Command::Axml(axml) => axml.run(color, sources),
+        Command::Partial(partial) => partial.run(color, sources),
         Command::Explain(explain) => terminal::show(&explain.text(), sources),
         Command::Completions(completions) => terminal::show(&completions.script(), sources),
         Command::Lsp(lsp) => lsp.run(sources),

@@ -11,6 +11,7 @@ mod json;
 mod location;
 pub mod manual;
 pub mod model;
+pub mod partial;
 mod pretty;
 mod remarks;
 mod sarif;

@@ -50,3 +50,8 @@ pub const SAMPLE_MARKUP: Limit = Limit { name: "markup size", max: 32 << 20, uni
 pub const SAMPLE_NAMES: Limit = Limit { name: "distinct names", max: 20_000, unit: "in samples" };
 pub const SAMPLE_PAIRS: Limit =
     Limit { name: "pairs of parent and child", max: 1_000_000, unit: "in samples" };
+pub const PARTIAL_PATHS: Limit = Limit { name: "paths", max: 8, unit: "in one pattern" };
+pub const PARTIAL_DIMENSIONS: Limit = Limit { name: "dimensions", max: 32, unit: "in one pattern" };
+pub const DIMENSION_TREES: Limit =
+    Limit { name: "dimension trees", max: 10_000, unit: "for one pattern" };
+pub const PARTIAL_SEARCH: Limit = Limit { name: "pattern search", max: 10_000_000, unit: "steps" };
