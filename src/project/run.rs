@@ -218,7 +218,10 @@ impl View<'_> {
         for &(workspace, given) in self.readings {
             // Nothing says that other files of the run read what the XSDs with embedded rules describe.
             let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
-            let mut checked = rules::check(workspace, schema_of, &is_named, selection.unchecked);
+            let is_reported =
+                |module: &Module| module.files().any(|it| self.reported.contains(&it));
+            let mut checked =
+                rules::check(workspace, schema_of, &is_reported, &is_named, selection.unchecked);
             let own: Vec<&Module> =
                 workspace.modules.iter().filter(|it| uncounted.contains(&it.file)).collect();
             let is_all = own.len() == workspace.modules.len();

@@ -150,10 +150,11 @@ struct Judged {
 /// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
 ///
 /// `schema_of` gives the schema of the input of an entry module. A rule that gives only infos
-/// and is costly runs only if it `is_named`.
+/// and is costly runs only if it `is_named`. Only a module that `is_reported` has its steps judged.
 pub fn check<'s>(
     workspace: &Workspace,
     schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
+    is_reported: &(dyn Fn(&Module) -> bool + Sync),
     is_named: &(dyn Fn(&Rule) -> bool + Sync),
     lists_unchecked: bool,
 ) -> Checked {
@@ -162,7 +163,14 @@ pub fn check<'s>(
         let schema = |program: &Program| schema_of(workspace.module(*program.entries.first()?));
         programs
             .map(|program| {
-                check_program(workspace, program, schema(program), is_named, lists_unchecked)
+                check_program(
+                    workspace,
+                    program,
+                    schema(program),
+                    is_reported,
+                    is_named,
+                    lists_unchecked,
+                )
             })
             .collect()
     };
@@ -215,12 +223,16 @@ fn check_program(
     workspace: &Workspace,
     program: &Program,
     schema: Option<&Schema>,
+    is_reported: &dyn Fn(&Module) -> bool,
     is_named: &dyn Fn(&Rule) -> bool,
     lists_unchecked: bool,
 ) -> Judged {
     let (mut findings, mut tally) = (Vec::new(), Tally::default());
     let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));
     if let Some(flow) = &mut flow {
+        // Schematron modules share their text, so one can spare the steps of another.
+        flow.observations
+            .retain(|(module, _)| module.language.is_schematron() || is_reported(module));
         tally = dead_steps::check(flow, &mut findings);
     }
     // Samples prove nothing, so the other rules run as they do without a schema.

@@ -12,6 +12,9 @@ pub enum Slip {
 
 /// `None` where the names are too far apart for their length.
 pub fn slip(written: &str, meant: &str) -> Option<Slip> {
+    if written.len().abs_diff(meant.len()) > 2 && written.is_ascii() && meant.is_ascii() {
+        return None;
+    }
     let ((length, letters), (other_length, other_letters)) = (sketch(written), sketch(meant));
     // An edit changes at most two members of the set of letters, which is far cheaper to compare.
     if length.abs_diff(other_length) > 2 || (letters ^ other_letters).count_ones() > 4 {

@@ -95,8 +95,13 @@ impl Case {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
         let workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
-        let Checked { mut findings, coverage, .. } =
-            check(&workspace, |_| schema.as_ref(), &|rule| self.named == Some(rule.name), false);
+        let Checked { mut findings, coverage, .. } = check(
+            &workspace,
+            |_| schema.as_ref(),
+            &|_| true,
+            &|rule| self.named == Some(rule.name),
+            false,
+        );
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();
