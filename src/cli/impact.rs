@@ -3,9 +3,10 @@
 use std::io;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use super::Status;
+use super::format::Format;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use crate::project::{Problem, impact};
@@ -32,12 +33,6 @@ pub struct Impact {
     /// How to print the changes
     #[arg(long, default_value = "pretty")]
     format: Format,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    Pretty,
-    Json,
 }
 
 impl Impact {

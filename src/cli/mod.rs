@@ -5,6 +5,7 @@ mod axml;
 mod check;
 mod completions;
 mod explain;
+mod format;
 mod impact;
 mod init;
 mod lsp;

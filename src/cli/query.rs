@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rayon::prelude::*;
 
 use super::Status;
+use super::format::Format;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use crate::project::query::{Decider, Verdict};
@@ -39,12 +40,6 @@ pub struct Query {
     /// How to print the answers; `json` is one object a line
     #[arg(long, default_value = "pretty")]
     format: Format,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    Pretty,
-    Json,
 }
 
 impl Query {

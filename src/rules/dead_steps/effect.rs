@@ -1,5 +1,7 @@
 //! What follows for a Schematron rule or assertion from steps that select nothing.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashSet;
 
 use super::place;
@@ -162,10 +164,10 @@ impl Premise<'_> {
         if [(left, right), (right, left)].iter().any(|(side, other)| {
             self.is_blank(side) && matches!(&other.kind, ExprKind::String(text) if text.is_empty())
         }) {
-            return Some(holds(how, 0.0, 0.0));
+            return Some(how.holds_for(Some(Ordering::Equal)));
         }
         let (a, b) = (number(left)?, number(right)?);
-        (self.is_zero(left) || self.is_zero(right)).then(|| holds(how, a, b))
+        (self.is_zero(left) || self.is_zero(right)).then(|| how.holds_for(a.partial_cmp(&b)))
     }
 
     fn is_zero(&self, expr: &Expr) -> bool {
@@ -179,17 +181,6 @@ impl Premise<'_> {
     fn is_blank(&self, expr: &Expr) -> bool {
         matches!(expr.standard_call(), Some(("string" | "normalize-space", [operand]))
             if self.is_empty(operand) || self.is_blank(operand))
-    }
-}
-
-fn holds(how: Comparison, a: f64, b: f64) -> bool {
-    match how {
-        Comparison::Equal => a == b,
-        Comparison::NotEqual => a != b,
-        Comparison::Less => a < b,
-        Comparison::LessOrEqual => a <= b,
-        Comparison::Greater => a > b,
-        Comparison::GreaterOrEqual => a >= b,
     }
 }
 

@@ -108,10 +108,7 @@ fn reads_alike(these: &[Expr], those: &[Expr]) -> bool {
 
 /// The step that has `from_end` parts after it, between the other parts.
 fn split_at(expr: &Expr, from_end: usize) -> Option<(&[Expr], &Step, &[Expr])> {
-    let parts = match &expr.kind {
-        ExprKind::Path(parts) => parts.as_slice(),
-        _ => std::slice::from_ref(expr),
-    };
+    let parts = expr.parts();
     let (head, after) = parts.split_at(parts.len().checked_sub(from_end)?);
     let (part, before) = head.split_last()?;
     match &part.kind {
