@@ -7,6 +7,7 @@ mod cli;
 mod conflict;
 mod eval;
 mod facade;
+mod flow;
 mod host;
 mod lsp;
 mod partial;

@@ -3,7 +3,7 @@
 use super::{Constructions, Environment, Evaluator, Filter, Paths, SetId, Traits, Value};
 use crate::schema::NodeKind;
 use crate::source::Atom;
-use crate::syntax::{Axis, Comparison, Expr, ExprKind, ItemType, Operator, SequenceType};
+use crate::syntax::{Axis, Comparison, Expr, ExprKind, ItemType, Logic, Operator, SequenceType};
 
 impl Paths<'_> {
     /// Those of `nodes` for which `condition` may be true.
@@ -33,11 +33,13 @@ impl Paths<'_> {
                 }
                 _ => nodes,
             },
-            _ => match condition.standard_call() {
-                Some(("exists" | "boolean", [only])) if is_path(only) => {
+            _ => match condition.logic() {
+                Logic::Exists(only) | Logic::Other(only)
+                    if is_path(only) && !std::ptr::eq(only, condition) =>
+                {
                     self.satisfying(nodes, only)
                 }
-                Some(("not", [only])) => {
+                Logic::Not(only) => {
                     let excluded = self.surely_satisfying(only);
                     self.difference(nodes, excluded)
                 }

@@ -1,6 +1,5 @@
 //! Host languages: where the expressions are, and which context reaches each.
 
-mod flow;
 mod language;
 mod load;
 pub mod names;
@@ -12,7 +11,6 @@ mod xpath;
 mod xquery;
 mod xslt;
 
-pub use flow::{Application, Flow, ModeReach, RuleReach, analyse};
 pub use language::Language;
 pub use load::{Workspace, load};
 pub use program::*;

@@ -1,7 +1,8 @@
 //! Visits every instruction and expression of a declaration, without regard to scope.
 
 use super::{
-    Accumulator, Declaration, Function, Initializer, Instruction, Key, NewName, Parsed, Variable,
+    Accumulator, Declaration, Function, Initializer, Instruction, Key, Module, NewName, Parsed,
+    Variable,
 };
 use crate::syntax::Expression;
 
@@ -9,6 +10,19 @@ use crate::syntax::Expression;
 pub enum Part<'w> {
     Instruction(&'w Instruction),
     Expression(&'w Expression),
+}
+
+impl Module {
+    /// Visits the expressions of all declarations, in the order of the text.
+    pub fn for_each_expression<'w>(&'w self, mut visit: impl FnMut(&'w Expression)) {
+        for declared in &self.declarations {
+            declaration(declared, &mut |part| {
+                if let Part::Expression(expression) = part {
+                    visit(expression);
+                }
+            });
+        }
+    }
 }
 
 pub fn declaration<'w>(declaration: &'w Declaration, visit: &mut impl FnMut(Part<'w>)) {

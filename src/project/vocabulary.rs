@@ -3,32 +3,26 @@
 use rustc_hash::FxHashSet;
 
 use crate::eval::Filter;
-use crate::host::{Module, Part, walk};
+use crate::host::Module;
 use crate::schema::{NodeKind, Schema};
 use crate::source::Name;
-use crate::syntax::{Expr, ExprKind};
+use crate::syntax::ExprKind;
 
 pub type Names = FxHashSet<Name>;
 
 /// The element names in paths and patterns.
 pub fn tested(module: &Module) -> Names {
-    fn visit(expr: &Expr, names: &mut Names) {
-        if let ExprKind::Step(step) = &expr.kind
-            && let Some(Filter::Named(NodeKind::Element, name) | Filter::Substitutes(name)) =
-                Filter::of(step.axis, &step.test)
-        {
-            names.insert(name);
-        }
-        expr.for_each_child(&mut |child| visit(child, names));
-    }
     let mut names = Names::default();
-    for declaration in &module.declarations {
-        walk::declaration(declaration, &mut |part| {
-            if let Part::Expression(expression) = part {
-                visit(&expression.tree, &mut names);
+    module.for_each_expression(|expression| {
+        expression.tree.walk(&mut |expr| {
+            if let ExprKind::Step(step) = &expr.kind
+                && let Some(Filter::Named(NodeKind::Element, name) | Filter::Substitutes(name)) =
+                    Filter::of(step.axis, &step.test)
+            {
+                names.insert(name);
             }
         });
-    }
+    });
     names
 }
 

@@ -2,12 +2,12 @@
 
 use super::dead_steps::describe_nodes;
 use super::refuted::{Refuted, repeats_schema, with_effect};
-use super::spelling::{Slip, nearest};
 use super::{Finding, Label, Repair, Rule, Severity};
 use crate::conflict::{can_pass, value_tests};
 use crate::eval::{Paths, Probe, Traits};
 use crate::schema::{Constant, NodeId, ValueTest};
 use crate::source::Atom;
+use crate::source::spelling::{Slip, nearest};
 use crate::syntax::{Comparison, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
@@ -88,7 +88,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
             let quote =
                 constant.range.of(probe.expression.text.as_str()).chars().next().unwrap_or('\'');
             let is_tied = matches!(&test.constant, Constant::Text(written)
-                if super::spelling::is_tied(written, meant, listed.iter().flatten().copied()));
+                if crate::source::spelling::is_tied(written, meant, listed.iter().flatten().copied()));
             let text = format!("{quote}{meant}{quote}");
             let allowed = finding.help.take().map(|help| format!("\n{help}")).unwrap_or_default();
             finding.help = Some(format!("did you mean `{text}`?{allowed}"));

@@ -18,7 +18,6 @@ mod shadowed_rule;
 #[cfg(test)]
 mod shop;
 mod simplifiable_path;
-mod spelling;
 mod syntax_error;
 #[cfg(test)]
 mod testing;
@@ -48,7 +47,7 @@ use rustc_hash::FxHashMap;
 use self::dead_steps::{StepId, Tally};
 use crate::eval::Paths;
 use crate::host::names::{self, Kind, Unresolved};
-use crate::host::{self, Module, Part, Program, Workspace, walk};
+use crate::host::{Module, Part, Program, Workspace, walk};
 use crate::schema::Schema;
 use crate::syntax::Expr;
 
@@ -198,7 +197,7 @@ pub fn check<'s>(
 pub fn check_steps(workspace: &Workspace, schema: &Schema) -> Vec<Finding> {
     let mut findings = Vec::new();
     for program in &workspace.programs {
-        dead_steps::check(&mut host::analyse(workspace, program, schema), &mut findings);
+        dead_steps::check(&mut crate::flow::analyse(workspace, program, schema), &mut findings);
     }
     findings
 }
@@ -228,7 +227,7 @@ fn check_program(
     lists_unchecked: bool,
 ) -> Judged {
     let (mut findings, mut tally) = (Vec::new(), Tally::default());
-    let mut flow = schema.map(|schema| host::analyse(workspace, program, schema));
+    let mut flow = schema.map(|schema| crate::flow::analyse(workspace, program, schema));
     if let Some(flow) = &mut flow {
         // Schematron modules share their text, so one can spare the steps of another.
         flow.observations
@@ -244,7 +243,10 @@ fn check_program(
             simplifiable_path::check(flow, &mut findings);
         }
     } else {
-        refuted::check(&mut host::analyse(workspace, program, &refuted::ANY_XML), &mut findings);
+        refuted::check(
+            &mut crate::flow::analyse(workspace, program, &refuted::ANY_XML),
+            &mut findings,
+        );
     }
     if is_named(&unused_declaration::RULE) {
         unused_declaration::check(workspace, program, &mut findings);

@@ -6,7 +6,7 @@ use super::dead_steps::{always_trips, effect_of_falsehood};
 use super::{Finding, Severity, conflicting_constraints, impossible_position, impossible_value};
 use crate::conflict::{self, Conflict, ConflictKind, Premises};
 use crate::eval::{LayerId, Observation, Outcome, Paths, Probe, Subject, Traits};
-use crate::host::Flow;
+use crate::flow::Flow;
 use crate::schema::{self, Schema};
 use crate::source::{Name, TextRange};
 use crate::syntax::{Expression, Purpose};

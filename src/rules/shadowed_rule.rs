@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::cover::Alternative;
 use super::{Finding, Label, Rule, Severity};
 use crate::eval::SetId;
-use crate::host::{Declaration, Flow, Instruction, Module};
+use crate::flow::Flow;
+use crate::host::{Declaration, Instruction, Module};
 use crate::source::Span;
 use crate::syntax::Expression;
 

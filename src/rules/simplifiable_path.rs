@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Finding, Repair, RepairKind, Rule, Severity};
 use crate::eval::{LayerId, Observation, Outcome, Paths};
-use crate::host::{Flow, Language};
+use crate::flow::Flow;
+use crate::host::Language;
 use crate::rewrite;
 use crate::source::{Namespaces, Span, TextRange};
 use crate::syntax::{self, Axis, Expr, ExprKind, Expression, Spelling};

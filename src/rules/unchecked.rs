@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::coverage::{each_expression, each_name_test};
 use super::dead_steps::{StepId, Tally, place, written};
 use crate::eval::{Filter, Observation, Outcome, Traits};
-use crate::host::{Flow, Module};
+use crate::flow::Flow;
+use crate::host::Module;
 use crate::source::Span;
 use crate::syntax::{Expression, Step};
 

@@ -1,8 +1,9 @@
 use rustc_hash::FxHashMap;
 
 use super::unresolved::with_other_uses;
-use super::{Finding, Repair, RepairKind, Rule, Severity, spelling};
+use super::{Finding, Repair, RepairKind, Rule, Severity};
 use crate::host::{Language, Module, ProblemKind};
+use crate::source::spelling;
 use crate::source::{Atom, Namespaces, Span, uri};
 
 pub static RULE: Rule = Rule {

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::spelling::{Slip, slip};
 use super::{Finding, Label, Rule, Severity};
 use crate::eval::{Filter, Paths, SetId, Traits};
-use crate::host::{Application, Flow, Mode, ModeReach, RuleReach};
+use crate::flow::{Application, Flow, ModeReach, RuleReach};
+use crate::host::Mode;
 use crate::source::Span;
+use crate::source::spelling::{Slip, slip};
 use crate::syntax::{Axis, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::spelling::{self, Slip};
 use super::{Finding, Label, Repair, Rule, Severity};
 use crate::host::names::{Kind, Unresolved};
+use crate::source::spelling::{self, Slip};
 use crate::source::{Atom, Name, Span, uri};
 
 /// More labels than this hide the finding itself.

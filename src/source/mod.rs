@@ -9,6 +9,7 @@ mod name;
 mod namespaces;
 mod paths;
 mod span;
+pub mod spelling;
 mod stream;
 mod territory;
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod query;
 mod shapes;
 #[cfg(test)]
 mod tests;
+mod truth;
 mod vocabulary;
 mod walk;
 
@@ -20,6 +21,7 @@ pub use names::{
     Reference, Resolver, UndeclaredPrefix, references, resolve, resolve_sequence_type,
 };
 pub use query::*;
+pub use truth::Logic;
 
 use crate::source::TextRange;
 use grammar::{Dialect, Grammar};

@@ -129,6 +129,12 @@ impl Expr {
         visit_children!(self, visit, iter)
     }
 
+    /// Visits the expression and all that it holds, each before its children.
+    pub fn walk<'e>(&'e self, visit: &mut dyn FnMut(&'e Expr)) {
+        visit(self);
+        self.for_each_child(&mut |child| child.walk(visit));
+    }
+
     pub fn for_each_child_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
         visit_children!(self, visit, iter_mut, mut)
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::each_expression;
 use crate::eval::{Filter, Observation, Outcome, Traits};
-use crate::host::{self, Workspace};
+use crate::host::Workspace;
 use crate::rules;
 use crate::schema::Schema;
 use crate::source::{FileId, Span};
@@ -28,7 +28,7 @@ pub struct Dead {
 impl Dead {
     pub fn add(&mut self, workspace: &Workspace, schema: &Schema) {
         for program in &workspace.programs {
-            let flow = host::analyse(workspace, program, schema);
+            let flow = crate::flow::analyse(workspace, program, schema);
             for seen in flow.observations.iter().flat_map(|(_, observations)| observations) {
                 let place = seen.expression.text.tail_span(seen.step.head);
                 *self.steps.entry(place).or_insert(true) &= is_dead(seen);

@@ -53,8 +53,8 @@ impl<'w, 's> StepView<'w, 's> {
         };
         let programs = workspace.programs.iter();
         programs.filter(|program| program.modules.iter().any(holds_file)).find_map(|program| {
-            let host::Flow { mut paths, observations, .. } =
-                host::analyse(workspace, program, schema);
+            let crate::flow::Flow { mut paths, observations, .. } =
+                crate::flow::analyse(workspace, program, schema);
             let mut instances = observations.iter().flat_map(|(_, all)| all).filter(|seen| {
                 let span = place(seen.expression, seen.step);
                 span.file == file && (span.start..=span.end).contains(&offset)

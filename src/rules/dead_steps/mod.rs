@@ -18,7 +18,8 @@ use super::{
     Finding, Label, Repair, Rule, Severity, dead_alternative, impossible_step, unknown_name,
 };
 use crate::eval::{Filter, Observation, Outcome, Paths, Traits, principal_kind};
-use crate::host::{Flow, Module};
+use crate::flow::Flow;
+use crate::host::Module;
 use crate::schema::NodeKind;
 use crate::source::{Span, uri};
 use crate::syntax::{Axis, ExprKind, Expression, Purpose, Step};

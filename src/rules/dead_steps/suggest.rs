@@ -3,8 +3,8 @@
 use super::describe::lexical;
 use super::route;
 use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
-use crate::rules::spelling::{Slip, slip};
 use crate::schema::{NodeId, NodeKind, Schema};
+use crate::source::spelling::{Slip, slip};
 use crate::source::{Atom, Name, TextRange, uri};
 use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling, Step};
 
