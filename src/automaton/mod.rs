@@ -7,7 +7,6 @@ mod alphabet;
 mod branches;
 mod formula;
 mod hedge;
-pub mod instance;
 mod model;
 mod query;
 mod region;

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::instance::random::{Sample, load, load_file, parse};
 use super::{Decision, decide};
+use crate::instance::random::{Sample, load, load_file, parse};
 use crate::schema::Schema;
 use crate::syntax::Version;
 

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Role, Symbol, fresh};
-use super::instance::{Element, Instance, Item};
 use super::search::{Answer, NodeRun, Run, Search};
 use super::store::Id;
 use super::text::{self, Text, equality};
+use crate::instance::{Element, Instance, Item};
 use crate::schema::{
     Builtin, Caveats, Content, NodeId, NodeKind, Schema, Solution, ValueTest, Variety, double_of,
 };

@@ -2,6 +2,7 @@
 
 mod document;
 pub mod lazy;
+mod load;
 pub mod matching;
 mod pattern;
 pub mod sat;

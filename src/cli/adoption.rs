@@ -1,15 +1,10 @@
 //! The flags of `check` that accept or repair findings.
 
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Status, terminal};
-use crate::project::fix::{self, Fixed, Safety};
-use crate::project::{Outcome, Problem, baseline};
-use crate::report::{self, Remarks};
-use crate::source::{Sources, Territory};
+use crate::adopt::{Options, Safety};
 
 #[derive(Args)]
 pub struct AdoptionFlags {
@@ -27,7 +22,7 @@ pub struct AdoptionFlags {
 
     /// Print what --fix would change, and write nothing
     #[arg(long)]
-    diff: bool,
+    pub diff: bool,
 
     /// With --fix or --diff, also apply the clear repairs that change the meaning
     #[arg(long)]
@@ -35,60 +30,12 @@ pub struct AdoptionFlags {
 }
 
 impl AdoptionFlags {
-    /// `print` gets what remains, and the sentences that end the closing line.
-    pub fn run(
-        &self,
-        sources: &Sources,
-        paths: &[PathBuf],
-        mut outcome: Outcome,
-        lint: impl Fn(&Sources) -> Result<Outcome, Problem>,
-        print: impl FnOnce(&Outcome, &Sources, Remarks) -> Result<Status, Problem>,
-    ) -> Result<Status, Problem> {
-        let (named, mut remarks) = (self.baseline.as_deref(), Remarks::default());
-        if self.write_baseline {
-            baseline::write(sources, named, &outcome)?;
-            remarks.wrote_baseline = true;
-        }
-        remarks.baseline = baseline::hide(sources, named, &mut outcome)?;
-        let project = Territory::new(sources, paths, []);
-        if !self.fix && !self.diff {
-            remarks.count_fixable(&fix::edits(sources, &outcome.findings, &project));
-            return print(&outcome, sources, remarks);
-        }
-
+    pub fn options(&self) -> Options<'_> {
         let limit = if self.unsafe_fixes { Safety::Unsafe } else { Safety::Safe };
-        let fixed = fix::settle(sources, outcome, &project, limit, |sources| {
-            let mut outcome = lint(sources)?;
-            remarks.baseline = baseline::hide(sources, named, &mut outcome)?;
-            Ok(outcome)
-        })?;
-        let Fixed { sources, outcome, changes, count, is_settled } = &fixed;
-        let mut left = fix::edits(sources, &outcome.findings, &project);
-        if *is_settled {
-            // Those were tried, and would break their file.
-            left.iter_mut().for_each(|(_, edits)| edits.retain(|edit| edit.safety > limit));
+        Options {
+            baseline: self.baseline.as_deref(),
+            write_baseline: self.write_baseline,
+            fix: (self.fix || self.diff).then_some(limit),
         }
-        remarks.count_fixable(&left);
-        remarks.fixed =
-            Some(report::FixCount { edits: *count, files: changes.len(), is_saved: !self.diff });
-        if self.diff {
-            let diff: String = changes.iter().map(fix::Change::unified_diff).collect();
-            // A pipe gets a patch that applies; a terminal gets nothing that steers it.
-            terminal::print_results(&if io::stdout().is_terminal() {
-                report::harmless(&diff)
-            } else {
-                diff
-            })?;
-            terminal::print_aside(&remarks.after(""));
-            return Ok(if changes.is_empty() { Status::Clean } else { Status::Findings });
-        }
-        let failures: Vec<_> = changes.iter().filter_map(|it| it.save().err()).collect();
-        if !failures.is_empty() {
-            let messages: Vec<_> = failures.iter().map(|it| it.message.as_str()).collect();
-            let help =
-                (failures.len() < changes.len()).then(|| "the other files were fixed".into());
-            return Err(Problem { help, ..Problem::new(messages.join("; ")) });
-        }
-        print(outcome, sources, remarks)
     }
 }

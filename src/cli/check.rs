@@ -10,11 +10,12 @@ use super::adoption::AdoptionFlags;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
 use super::{Status, progress, stdin};
+use crate::adopt::{self, Adopted, suppress};
 use crate::eval::InputUris;
-use crate::project::{self, Outcome, Problem, Selection, Selector};
-use crate::report::{self, Entry, Layout, Remarks};
+use crate::project::{self, Outcome, Selection, Selector};
+use crate::report::{self, Form, Layout, Printout};
 use crate::rules::Severity;
-use crate::source::Sources;
+use crate::source::{Problem, Sources};
 
 #[derive(Args)]
 #[command(after_help = "Exit status: 0 nothing to report, 1 errors or warnings, 2 could not run.")]
@@ -134,61 +135,56 @@ impl Check {
         let outcome =
             stdin::paths(&self.paths, self.stdin_filename.as_deref(), sources).and_then(|paths| {
                 progress::during(sources, || {
-                    project::check(sources, &paths, &setup, &selection, &mut notes)
+                    project::check(sources, &paths, &setup, &selection, suppress, &mut notes)
                 })
                 .map(|outcome| (outcome, paths))
             });
 
         let aside = self.output.format.layout(colour, &io::stderr());
-        for note in &notes {
-            terminal::print_aside(&Entry::note(note).render(aside, sources));
-        }
-        let print = |outcome: &Outcome, sources: &Sources, remarks| {
-            self.output.print(outcome, remarks, colour, sources)
-        };
+        terminal::print_notes(&notes, aside, sources);
         outcome
             .and_then(|(outcome, paths)| {
-                let lint =
-                    |sources: &Sources| project::recheck(sources, &paths, &setup, &selection);
-                self.adoption.run(sources, &paths, outcome, lint, print)
+                let lint = |sources: &Sources| {
+                    project::recheck(sources, &paths, &setup, &selection, suppress)
+                };
+                let mut adopted =
+                    adopt::run(&self.adoption.options(), sources, &paths, outcome, lint)?;
+                if self.adoption.diff {
+                    return print_diff(&adopted);
+                }
+                adopted.save()?;
+                self.output.print(&adopted, colour)
             })
             .unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))
     }
 }
 
 impl Output {
-    fn print(
-        &self,
-        outcome: &Outcome,
-        remarks: Remarks,
-        colour: Colour,
-        sources: &Sources,
-    ) -> Result<Status, Problem> {
-        let closing_line = remarks.after(&report::closing_line(outcome));
-        let has_extras = self.statistics || outcome.unchecked.is_some();
-        if has_extras && matches!(self.format, Format::Sarif | Format::Github) {
-            let message = "`--statistics` and `--show-unchecked` need the format `pretty`, `concise` or `json`";
-            return Err(Problem::new(message.to_owned()));
-        }
-        if self.format == Format::Sarif {
-            terminal::print_results(&report::sarif(&outcome.findings, sources))?;
-            terminal::print_aside(&closing_line);
-        } else if self.format == Format::Json {
-            terminal::print_results(&report::json(outcome, self.statistics, sources))?;
-            terminal::print_aside(&closing_line);
-        } else {
-            let layout = self.format.layout(colour, &io::stdout());
-            let findings = if self.statistics {
-                report::statistics(&outcome.findings)
-            } else if self.format == Format::Pretty && !self.no_fold {
-                report::folded(&outcome.findings, layout, sources)
-            } else {
-                report::findings(&outcome.findings, layout, sources)
-            };
-            let unchecked = outcome.unchecked.as_deref().unwrap_or_default();
-            let unchecked = report::unchecked(unchecked, layout, sources);
-            terminal::print_results(&(findings + &unchecked + &closing_line))?;
-        }
-        Ok(self.fail_on.status(outcome))
+    fn print(&self, adopted: &Adopted, colour: Colour) -> Result<Status, Problem> {
+        let form = match self.format {
+            Format::Json => Form::Json,
+            Format::Sarif => Form::Sarif,
+            format => Form::Text {
+                layout: format.layout(colour, &io::stdout()),
+                fold: format == Format::Pretty && !self.no_fold,
+            },
+        };
+        let Printout { results, aside } = report::check(adopted, form, self.statistics)?;
+        terminal::print_results(&results)?;
+        terminal::print_aside(&aside);
+        Ok(self.fail_on.status(&adopted.outcome))
     }
+}
+
+fn print_diff(adopted: &Adopted) -> Result<Status, Problem> {
+    let diff = adopted.unified_diff();
+    let status = if diff.is_empty() { Status::Clean } else { Status::Findings };
+    // A pipe gets a patch that applies; a terminal gets no control characters.
+    terminal::print_results(&if io::stdout().is_terminal() {
+        report::harmless(&diff)
+    } else {
+        diff
+    })?;
+    terminal::print_aside(&report::with_remarks("", &adopted.summary));
+    Ok(status)
 }

@@ -9,9 +9,9 @@ use super::Status;
 use super::format::Format;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
-use crate::project::{Problem, impact};
-use crate::report::{self, Entry, Layout};
-use crate::source::Sources;
+use crate::impact;
+use crate::report::{self, Layout};
+use crate::source::{Problem, Sources};
 
 #[derive(Args)]
 #[command(
@@ -40,9 +40,7 @@ impl Impact {
         let mut notes = Vec::new();
         let status = self.report(colour, sources, &mut notes);
         let aside = Layout::Pretty { colour: colour.is_on(&io::stderr()) };
-        for note in &notes {
-            terminal::print_aside(&Entry::note(note).render(aside, sources));
-        }
+        terminal::print_notes(&notes, aside, sources);
         status.unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))
     }
 

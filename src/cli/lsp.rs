@@ -5,9 +5,8 @@ use clap::Args;
 use super::schema_flags::SchemaFlags;
 use super::{Status, terminal};
 use crate::lsp::{self, Ending};
-use crate::project::{Problem, describe};
 use crate::report::Layout;
-use crate::source::Sources;
+use crate::source::{Problem, Sources, describe};
 
 #[derive(Args)]
 pub struct Lsp {

@@ -1,8 +1,7 @@
 //! `xpathlint query`.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 use clap::Args;
 use rayon::prelude::*;
@@ -11,11 +10,10 @@ use super::Status;
 use super::format::Format;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
-use crate::project::query::{Decider, Verdict};
-use crate::project::{Problem, describe};
+use crate::query::Decider;
 use crate::report::Layout;
 use crate::report::answer::Answered;
-use crate::source::{Flavour, Sources, limits};
+use crate::source::{Problem, Sources, read_text};
 
 #[derive(Args)]
 #[command(
@@ -51,14 +49,15 @@ impl Query {
 
     fn answer(self, colour: bool, aside: Layout, sources: &Sources) -> Result<Status, Problem> {
         let decider = Decider { input: &self.schema.load(aside, sources)?, sources };
-        let listed = self.from.map(|path| read(&path, sources)).transpose()?.unwrap_or_default();
+        let listed =
+            self.from.map(|path| read_text(&path, sources)).transpose()?.unwrap_or_default();
         let lines = listed.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
         let expressions: Vec<&str> = self.expressions.iter().map(|it| &**it).chain(lines).collect();
 
         let answer = |expression| {
             let (mut answer, forms) = decider.explain(expression);
             answer.witness.take_if(|_| !self.witness);
-            let is_fault = matches!(answer.verdict, Verdict::Unsatisfiable | Verdict::Invalid);
+            let is_fault = answer.verdict.is_fault();
             let answered = Answered { expression, answer, forms };
             match self.format {
                 Format::Pretty => (answered.pretty(colour, sources), is_fault),
@@ -70,25 +69,4 @@ impl Query {
         terminal::print_results(&texts.join(if self.format == Format::Json { "" } else { "\n" }))?;
         Ok(if faults.contains(&true) { Status::Findings } else { Status::Clean })
     }
-}
-
-/// A file in any encoding that it declares, or a pipe in UTF-8.
-fn read(path: &Path, sources: &Sources) -> Result<String, Problem> {
-    let text = if path == Path::new("-") {
-        read_stream(io::stdin())
-    } else if sources.is_file(path) {
-        let file = sources
-            .load(path, Flavour::Text)
-            .map_err(|error| Problem { span: Some(error.span), ..Problem::new(error.message) })?;
-        Ok(file.text.clone())
-    } else {
-        File::open(path).and_then(read_stream)
-    };
-    text.map_err(|it| Problem::new(format!("cannot read `{}`: {}", path.display(), describe(&it))))
-}
-
-fn read_stream(stream: impl Read) -> io::Result<String> {
-    let text = io::read_to_string(stream.take(limits::FILE_SIZE.max as u64 + 1))?;
-    limits::FILE_SIZE.check(text.len()).map_err(io::Error::other)?;
-    Ok(text.strip_prefix('\u{FEFF}').unwrap_or(&text).to_owned())
 }

@@ -7,11 +7,11 @@ use clap::{Args, ValueEnum};
 use super::Status;
 use super::schema_flags::SchemaFlags;
 use super::terminal::{self, Colour};
-use crate::project::{Input, Problem, parse_root};
+use crate::project::parse_root;
 use crate::report::Layout;
-use crate::report::model::View;
-use crate::schema::{NodeId, NodeKind, RootName};
-use crate::source::{Atom, Sources};
+use crate::report::model::{View, elements_named};
+use crate::schema::RootName;
+use crate::source::{Problem, Sources};
 
 /// Keeps the indentation, and so the output, within bounds.
 const WHOLE_DEPTH: usize = 1000;
@@ -52,7 +52,8 @@ impl Schema {
         if !input.is_given {
             return Err(Problem::new("there is no model: give `--schema` or `--sample`".into()));
         }
-        let around = self.around.map(|name| elements(&input, &name)).transpose()?;
+        let named = |name| elements_named(&input.schema, &input.context.namespaces, &name);
+        let around = self.around.map(named).transpose()?;
         let depth = self.depth.unwrap_or(if around.is_some() { AROUND_DEPTH } else { WHOLE_DEPTH });
         let view = View::new(&input.schema, around, depth);
         terminal::print_results(&match self.format {
@@ -60,28 +61,5 @@ impl Schema {
             Format::Dot => view.dot(),
         })?;
         Ok(Status::Clean)
-    }
-}
-
-fn elements(
-    Input { schema, context, .. }: &Input,
-    wanted: &RootName,
-) -> Result<Vec<NodeId>, Problem> {
-    let is_named = |&node: &NodeId| {
-        schema.name(node).is_some_and(|name| match wanted {
-            RootName::Exact(exact) => name == *exact,
-            RootName::Local(local) => *name.local == **local,
-            RootName::Prefixed(prefix, local) => {
-                let prefix = Atom::new(prefix);
-                let known = || schema.prefixes_of(name.ns).any(|it| it == prefix);
-                *name.local == **local
-                    && context.namespaces.resolve(prefix).map_or_else(known, |ns| ns == name.ns)
-            }
-        })
-    };
-    let nodes: Vec<_> = schema.of_kind(NodeKind::Element).iter().filter(is_named).collect();
-    match nodes.is_empty() {
-        true => Err(Problem::new(format!("the model has no element `{wanted}`"))),
-        false => Ok(nodes),
     }
 }

@@ -5,12 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::terminal;
-use crate::project::{
-    Config, ConfigChoice, Input, Problem, SchemaOptions, Setup, binding, parse_root,
-};
-use crate::report::{Entry, Layout};
+use crate::project::{Config, ConfigChoice, Input, SchemaOptions, Setup, binding, parse_root};
+use crate::report::Layout;
 use crate::schema::RootName;
-use crate::source::{Binding, Sources};
+use crate::source::{Binding, Problem, Sources};
 use crate::syntax::Version;
 
 #[derive(Args)]
@@ -66,9 +64,7 @@ impl SchemaFlags {
         let (setup, mut notes) = (self.setup(), Vec::new());
         let config = Config::find(sources, Path::new("."), &setup.config)?;
         let input = Input::load(sources, &config.options(None, &setup.flags), &mut notes);
-        for note in &notes {
-            terminal::print_aside(&Entry::note(note).render(aside, sources));
-        }
+        terminal::print_notes(&notes, aside, sources);
         input
     }
 }

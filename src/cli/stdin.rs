@@ -4,8 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::host::Language;
-use crate::project::{Problem, describe};
-use crate::source::{Sources, limits};
+use crate::source::{Problem, Sources, describe, limits};
 
 /// The paths to lint. With a `name`, standard input takes the place of that file.
 pub fn paths(

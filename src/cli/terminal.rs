@@ -6,9 +6,8 @@ use std::io::{self, IsTerminal, Write};
 use clap::ValueEnum;
 
 use super::Status;
-use crate::project::{Problem, describe};
 use crate::report::{Entry, Layout};
-use crate::source::Sources;
+use crate::source::{Problem, Sources, describe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Colour {
@@ -52,7 +51,15 @@ pub fn print_aside(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-pub fn fail(problem: &Problem, layout: Layout, sources: &Sources) -> Status {
+pub fn print_notes(notes: &[Problem], layout: Layout, sources: &Sources) {
+    notes.iter().for_each(|note| print_aside(&Entry::note(note).render(layout, sources)));
+}
+
+pub fn print_error(problem: &Problem, layout: Layout, sources: &Sources) {
     print_aside(&Entry::failure(problem).render(layout, sources));
+}
+
+pub fn fail(problem: &Problem, layout: Layout, sources: &Sources) -> Status {
+    print_error(problem, layout, sources);
     Status::CouldNotRun
 }

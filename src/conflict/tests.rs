@@ -1,8 +1,8 @@
 use fastrand::Rng;
 
 use super::{Conflict, refute};
-use crate::automaton::instance::random::{Sample, load, parse};
 use crate::eval::Paths;
+use crate::instance::random::{Sample, load, parse};
 use crate::schema::{self, Schema};
 use crate::syntax::Version;
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Error, Loaded, Schema, add_text, error, on_workers};
-use crate::project::{self, Input, Problem, SchemaOptions};
-use crate::source::Sources;
+use crate::project::{self, Input, SchemaOptions};
+use crate::source::{Problem, Sources};
 use crate::syntax::Version;
 
 /// The grammar and the comparison rules for expressions that stand in no host file.

@@ -1,6 +1,6 @@
 //! What the library says about one expression.
 
-use crate::project::query::{Answer, Forms, Verdict};
+use crate::decide::{Answer, Forms, Verdict};
 
 /// The answer of [`Schema::decide`](crate::Schema::decide). Its wording may change between releases.
 #[derive(Clone, Debug)]

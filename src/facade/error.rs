@@ -3,9 +3,8 @@
 use std::fmt;
 
 use super::Location;
-use crate::project::Problem;
-use crate::project::query::{Answer, FILE_NAME};
-use crate::source::Sources;
+use crate::decide::{Answer, FILE_NAME};
+use crate::source::{Problem, Sources};
 
 /// Why a schema could not be loaded, an expression read, or a run started.
 ///

@@ -16,9 +16,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::project::query::Decider;
-use crate::project::{self, Input, Problem, Selection, Selector};
-use crate::source::Sources;
+use crate::adopt::suppress;
+use crate::project::{self, Input, Selection, Selector};
+use crate::query::Decider;
+use crate::source::{Problem, Sources};
 
 /// A loaded schema, with the namespace bindings and the XPath version for lone expressions.
 ///
@@ -111,7 +112,15 @@ impl Schema {
         let everything = Selection { only: vec![Selector::All], ..Selection::default() };
         let outcome = on_workers(&sources, || {
             let files = files(&sources, &mut notes)?;
-            Ok(project::lint(&sources, paths, files, &self.0.input, &everything, &mut notes))
+            Ok(project::lint(
+                &sources,
+                paths,
+                files,
+                &self.0.input,
+                &everything,
+                suppress,
+                &mut notes,
+            ))
         })?;
         Ok(Report::new(outcome, error::notes(notes, &sources), &sources))
     }

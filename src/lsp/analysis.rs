@@ -6,11 +6,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::documents::Documents;
+use crate::adopt::suppress;
 use crate::host::Module;
-use crate::project::inspect::StepView;
-use crate::project::{ConfigChoice, Problem, Project, SchemaCache, Selection, Setup};
+use crate::ide::StepView;
+use crate::project::{ConfigChoice, Project, SchemaCache, Selection, Setup};
 use crate::rules::Finding;
-use crate::source::{FileId, Flavour, SourceFile, Sources};
+use crate::source::{FileId, Flavour, Problem, SourceFile, Sources};
 
 pub struct Analyser {
     setup: Setup,
@@ -78,7 +79,9 @@ impl Snapshot {
     }
 
     pub fn findings(&self) -> Vec<Finding> {
-        let judge = |it: &Project| it.judge(&self.sources, &Selection::default(), &mut Vec::new());
+        let judge = |it: &Project| {
+            it.judge(&self.sources, &Selection::default(), suppress, &mut Vec::new())
+        };
         self.projects.iter().flat_map(|it| judge(it).findings).collect()
     }
 
@@ -102,8 +105,8 @@ impl Snapshot {
 
     pub fn step(&self, path: &Path, offset: usize) -> Option<StepView<'_, '_>> {
         let (file, offset) = (self.file(path)?.id, offset.try_into().ok()?);
-        let mut readings = self.projects.iter().flat_map(Project::programs);
-        readings.find_map(|(workspace, schema)| StepView::at(workspace, schema?, file, offset))
+        let mut groups = self.projects.iter().flat_map(Project::programs);
+        groups.find_map(|(workspace, schema)| StepView::at(workspace, schema?, file, offset))
     }
 }
 

@@ -9,7 +9,7 @@ use super::analysis::Snapshot;
 use super::documents::{Document, QuickFix};
 use super::position::{Range, Units};
 use super::{Answer, Server, document_uri, parameter, transport, uri};
-use crate::project::fix::{Edit, Editor, Safety};
+use crate::adopt::{Edit, Editor, Safety};
 use crate::rules::{Finding, Label, Severity};
 use crate::source::{SourceFile, Sources, Span};
 

@@ -7,7 +7,7 @@ use super::diagnostics::location;
 use super::documents::Document;
 use super::{Answer, Server, document_uri, parameter};
 use crate::host::Language;
-use crate::project::inspect::{self, Candidate, Context, StepView};
+use crate::ide::{self, Candidate, Context, StepView};
 use crate::schema::NodeKind;
 use crate::source::Sources;
 
@@ -35,7 +35,7 @@ impl Server {
         let typed =
             Sources::default().add_unsaved(&document.path.to_string_lossy(), &document.text);
         let language = Language::of_file(&typed);
-        let Some(draft) = inspect::drafts(&document.text, cursor, language) else {
+        let Some(draft) = ide::drafts(&document.text, cursor, language) else {
             return Ok(json!([]));
         };
         let range = self.units.range(&typed, typed.span(draft.name.start, draft.name.end));

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, Range};
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Error;
-use crate::source::{Atom, SourceFile};
+use crate::source::{Atom, Flavour, Problem, SourceFile, Sources};
 use crate::syntax::is_ncname;
 use crate::xml::{Child, Element};
 
@@ -108,9 +108,19 @@ impl Index<DimensionId> for Dimensions {
 }
 
 impl Dimensions {
-    pub fn parse(file: &SourceFile) -> Result<Dimensions, Error> {
-        let fault =
-            |at: Range<usize>, message| Error { span: file.span(at.start, at.end), message };
+    /// Without a file, each element name is a dimension.
+    pub fn load(path: Option<&Path>, sources: &Sources) -> Result<Dimensions, Problem> {
+        match path {
+            Some(path) => Dimensions::parse(&*sources.load(path, Flavour::Text)?),
+            None => Ok(Dimensions::default()),
+        }
+    }
+
+    pub fn parse(file: &SourceFile) -> Result<Dimensions, Problem> {
+        let fault = |at: Range<usize>, message| Problem {
+            span: Some(file.span(at.start, at.end)),
+            ..Problem::new(message)
+        };
         let declarations: BTreeMap<Spanned<String>, Declaration> = toml::from_str(&file.text)
             .map_err(|error| fault(error.span().unwrap_or(0..0), error.message().to_owned()))?;
         let mut dimensions = Dimensions::default();

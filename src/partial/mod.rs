@@ -6,28 +6,22 @@ mod dimensions;
 mod embeddings;
 mod graph;
 mod pattern;
+mod query;
 mod search;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod value_tree;
 
-pub use decide::{Outcome, Verdict, solve};
+pub use decide::{Outcome, Verdict};
 pub use dimensions::Dimensions;
-pub use graph::Graph;
-pub use pattern::Pattern;
+pub use query::Query;
 pub use tree::DimensionTree;
 pub use value_tree::{NodeId, ValueTree};
 
-use crate::source::Span;
+use self::graph::Graph;
+use self::pattern::Pattern;
 use crate::source::limits::{Limit, PARTIAL_SEARCH};
-
-/// A fault in a pattern or a dimensions file.
-#[derive(Debug)]
-pub struct Error {
-    pub span: Span,
-    pub message: String,
-}
 
 /// The work that one search has done.
 #[derive(Default)]

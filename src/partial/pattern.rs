@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Error;
 use super::dimensions::{DimensionId, Dimensions, Values};
 use crate::source::limits::{PARTIAL_DIMENSIONS, PARTIAL_PATHS};
-use crate::source::{Atom, SourceFile, Span};
+use crate::source::{Atom, Problem, SourceFile, Span};
 use crate::syntax::is_ncname;
 
 /// An index into `Pattern::paths`.
@@ -33,7 +32,7 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn parse(file: &SourceFile, dimensions: &mut Dimensions) -> Result<Pattern, Error> {
+    pub fn parse(file: &SourceFile, dimensions: &mut Dimensions) -> Result<Pattern, Problem> {
         Parser { file, rest: file.text.trim_start(), dimensions, pattern: Pattern::default() }.all()
     }
 
@@ -71,12 +70,12 @@ struct Parser<'a> {
 
 type Token<'a> = (&'a str, Span);
 
-fn fault<T>(span: Span, message: String) -> Result<T, Error> {
-    Err(Error { span, message })
+fn fault<T>(span: Span, message: String) -> Result<T, Problem> {
+    Err(Problem { span: Some(span), ..Problem::new(message) })
 }
 
 impl<'a> Parser<'a> {
-    fn all(mut self) -> Result<Pattern, Error> {
+    fn all(mut self) -> Result<Pattern, Problem> {
         let mut output = None;
         loop {
             let star = self.next_span();
@@ -104,7 +103,7 @@ impl<'a> Parser<'a> {
         Ok(Pattern { output: output.unwrap_or(0), ..self.pattern })
     }
 
-    fn path(&mut self) -> Result<(), Error> {
+    fn path(&mut self) -> Result<(), Problem> {
         let path = self.pattern.paths.len();
         let (mut name, mut span) = (format!("p{}", path + 1), self.next_span());
         if self.follows_word(':') {
@@ -134,7 +133,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn node(&mut self, path: PathId) -> Result<DimensionId, Error> {
+    fn node(&mut self, path: PathId) -> Result<DimensionId, Problem> {
         let (id, span) = self.dimension()?;
         self.pattern.paths[path].nodes.entry(id).or_default();
         let count = self.pattern.dimensions().len() - 1;
@@ -155,7 +154,7 @@ impl<'a> Parser<'a> {
         Ok(id)
     }
 
-    fn values(&mut self, id: DimensionId) -> Result<Values, Error> {
+    fn values(&mut self, id: DimensionId) -> Result<Values, Problem> {
         self.expect("{")?;
         let mut values = Values::new();
         loop {
@@ -176,7 +175,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn sharing(&mut self) -> Result<(), Error> {
+    fn sharing(&mut self) -> Result<(), Problem> {
         let (id, _) = self.dimension()?;
         let first = self.path_with(id)?;
         self.expect("==")?;
@@ -194,7 +193,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn path_with(&mut self, id: DimensionId) -> Result<PathId, Error> {
+    fn path_with(&mut self, id: DimensionId) -> Result<PathId, Problem> {
         self.expect("[")?;
         let (name, span) = self.word("a path's name")?;
         let Some(path) = self.pattern.paths.iter().position(|it| it.name == name) else {
@@ -206,7 +205,7 @@ impl<'a> Parser<'a> {
         self.expect("]").map(|()| path)
     }
 
-    fn dimension(&mut self) -> Result<(DimensionId, Span), Error> {
+    fn dimension(&mut self) -> Result<(DimensionId, Span), Problem> {
         let quoted = self.quoted()?;
         let (name, span) = quoted.map_or_else(|| self.word("a dimension"), Ok)?;
         if !is_ncname(name) {
@@ -224,7 +223,7 @@ impl<'a> Parser<'a> {
         Ok((id, span))
     }
 
-    fn quoted(&mut self) -> Result<Option<Token<'a>>, Error> {
+    fn quoted(&mut self) -> Result<Option<Token<'a>>, Problem> {
         let Some(quote @ ('"' | '\'')) = self.rest.chars().next() else { return Ok(None) };
         match self.rest.get(1..).and_then(|it| it.split_once(quote)) {
             Some((text, _)) => Ok(Some((text, self.take(text.len() + 2).1))),
@@ -247,7 +246,7 @@ impl<'a> Parser<'a> {
         quoted.unwrap_or(self.rest.split_at(self.word_length())).1.trim_start().starts_with(c)
     }
 
-    fn word(&mut self, what: &str) -> Result<Token<'a>, Error> {
+    fn word(&mut self, what: &str) -> Result<Token<'a>, Problem> {
         match self.word_length() {
             0 => self.expected(what),
             length => Ok(self.take(length)),
@@ -273,11 +272,11 @@ impl<'a> Parser<'a> {
         self.rest.starts_with(symbol) && self.take(symbol.len()).0 == symbol
     }
 
-    fn expect(&mut self, symbol: &str) -> Result<(), Error> {
+    fn expect(&mut self, symbol: &str) -> Result<(), Problem> {
         if self.eat(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}`")) }
     }
 
-    fn expected<T>(&self, what: &str) -> Result<T, Error> {
+    fn expected<T>(&self, what: &str) -> Result<T, Problem> {
         fault(self.next_span(), format!("expected {what}"))
     }
 }

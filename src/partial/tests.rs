@@ -6,6 +6,7 @@ use std::process::Command;
 use fastrand::Rng;
 
 use super::closure::Closure;
+use super::decide::solve;
 use super::dimensions::DimensionId;
 use super::pattern::{Fact, PathId};
 use super::*;

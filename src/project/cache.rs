@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 use super::input::{load_catalog, load_schema};
-use super::{Problem, SchemaOptions};
+use super::options::SchemaOptions;
 use crate::schema::{RootName, Schema, sample_paths};
-use crate::source::Sources;
+use crate::source::{Problem, Sources};
 use crate::xml::Catalog;
 
 /// The spans of its schemas hold in sources that were forked after they were loaded.

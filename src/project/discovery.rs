@@ -6,9 +6,8 @@ use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
-use super::{Problem, describe};
 use crate::host::Language;
-use crate::source::Sources;
+use crate::source::{Problem, Sources, describe};
 
 /// The named files, and the source files under the named directories: sorted, and each once.
 pub fn discover(
@@ -41,7 +40,7 @@ pub fn discover(
 const LOOK_AROUND_ENTRIES: usize = 100_000;
 
 /// The wanted files in `home`, and in the folders below it that it does not `skip`.
-pub(super) fn look_around(
+pub fn look_around(
     home: &Path,
     is_wanted: fn(&Path) -> bool,
     skips: &dyn Fn(&Path) -> bool,

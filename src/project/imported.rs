@@ -5,20 +5,21 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::reading::Inputs;
-use super::{Problem, vocabulary};
+use super::scope::Scope;
+use super::vocabulary;
 use crate::host::{ConstructedName, Module};
 use crate::schema::{self, NodeKind, Schema};
-use crate::source::{Name, Span};
+use crate::source::{Name, Problem, Sources, Span};
 
 pub(super) struct Imported<'r> {
-    inputs: &'r Inputs<'r>,
+    sources: &'r Sources,
+    scope: &'r Scope,
     loaded: FxHashMap<Vec<PathBuf>, Option<Arc<Schema>>>,
 }
 
 impl<'r> Imported<'r> {
-    pub fn new(inputs: &'r Inputs<'r>) -> Imported<'r> {
-        Imported { inputs, loaded: FxHashMap::default() }
+    pub fn new(sources: &'r Sources, scope: &'r Scope) -> Imported<'r> {
+        Imported { sources, scope, loaded: FxHashMap::default() }
     }
 
     /// The schema of the input of an entry that reaches `modules`, with its files.
@@ -31,11 +32,11 @@ impl<'r> Imported<'r> {
         let &&(_, first) = imports.first()?;
         let tested: vocabulary::Names =
             modules.iter().flat_map(|it| vocabulary::tested(it)).collect();
-        let Inputs { sources, scope, .. } = self.inputs;
+        let Imported { sources, scope, .. } = *self;
         let mut files = Vec::new();
         for (location, at) in imports {
             if let Ok(path) = scope.catalog.resolve(location, &sources.get(at.file).path)
-                && !scope.territory.excludes(sources, &path)
+                && !scope.project_roots.excludes(sources, &path)
                 && let Some(schema) = self.load(vec![path.clone()], *at, notes)
                 && tested.iter().any(|&name| vocabulary::declares(&schema, name))
                 && !builds_documents_of(&schema, modules)
@@ -61,11 +62,11 @@ impl<'r> Imported<'r> {
         at: Span,
         notes: &mut Vec<Problem>,
     ) -> Option<Arc<Schema>> {
-        let Inputs { sources, scope, .. } = self.inputs;
+        let Imported { sources, scope, .. } = *self;
         let load = |files: &Vec<PathBuf>| {
             let note = |problem: schema::SchemaProblem| {
                 let is_outside =
-                    |it: Span| scope.territory.excludes(sources, &sources.get(it.file).path);
+                    |it: Span| scope.project_roots.excludes(sources, &sources.get(it.file).path);
                 notes.push(Problem {
                     span: Some(at),
                     message: "the imported schema cannot be loaded, and is not used".into(),

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Problem, SchemaOptions};
+use super::options::SchemaOptions;
 use crate::host::StaticContext;
 use crate::schema::{self, Schema};
-use crate::source::Sources;
+use crate::source::{Problem, Sources};
 use crate::xml::Catalog;
 
 const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
@@ -39,7 +39,7 @@ impl Input {
     }
 }
 
-pub(super) fn load_catalog(
+pub fn load_catalog(
     sources: &Sources,
     options: &SchemaOptions,
     notes: &mut Vec<Problem>,

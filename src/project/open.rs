@@ -6,14 +6,15 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cache::{self, SchemaCache};
-use super::config::{CONFIG_NAME, Config, ConfigChoice, Configs, absolute, spelt_like};
+use super::config::{CONFIG_NAME, Config, ConfigChoice, Configs};
+use super::groups::{Grouper, SchemaGroup, reached_from};
 use super::input::load_catalog;
-use super::reading::{self, Reading};
-use super::run::Scope;
-use super::{Problem, SchemaOptions, discovery, relatives};
+use super::options::SchemaOptions;
+use super::scope::Scope;
+use super::{discovery, import_graph};
 use crate::host::{self, Language, Module, ModuleId, Workspace};
 use crate::schema::{self, Schema};
-use crate::source::{FileId, Sources, folder_of};
+use crate::source::{FileId, Problem, Sources, absolute, folder_of, spelt_like};
 use crate::xml::Catalog;
 
 const DTD_ENDINGS: &[&str] = &["dtd", "ent", "mod"];
@@ -32,10 +33,10 @@ pub struct Project {
     pub config: Arc<Config>,
     pub workspace: Workspace,
     /// One for each kind of input that the entry modules read.
-    pub readings: Vec<Reading>,
+    pub groups: Vec<SchemaGroup>,
     /// The named files and what they import, unless it is excluded. The rest is only context.
     pub reported: FxHashSet<FileId>,
-    pub(super) scope: Scope,
+    pub scope: Scope,
 }
 
 impl Project {
@@ -73,8 +74,8 @@ impl Project {
 
     /// Each kind of input: the modules that read it, and its schema.
     pub fn programs(&self) -> impl Iterator<Item = (&Workspace, Option<&Schema>)> {
-        let readings = self.readings.iter();
-        readings.map(|it| (it.modules.as_ref().unwrap_or(&self.workspace), it.schema.as_deref()))
+        let groups = self.groups.iter();
+        groups.map(|it| (it.modules.as_ref().unwrap_or(&self.workspace), it.schema.as_deref()))
     }
 }
 
@@ -105,7 +106,7 @@ impl Opener<'_> {
                 let around = self.surroundings(&config, &named, rechecks);
                 let others = match rechecks {
                     true => around,
-                    false => relatives::among(sources, &scope.catalog, &named, around),
+                    false => import_graph::among(sources, &scope.catalog, &named, around),
                 };
                 let mut files = [&named[..], &others].concat();
                 // The order of a run over the whole project.
@@ -131,7 +132,7 @@ impl Opener<'_> {
             |id: &ModuleId| modules[id.0 as usize].files().any(|it| reported.contains(&it));
         programs.retain(|program| program.modules.iter().any(is_reported));
 
-        let inputs = reading::Inputs {
+        let grouper = Grouper {
             sources,
             config: &config,
             flags: self.flags,
@@ -139,9 +140,9 @@ impl Opener<'_> {
             catalog: &catalog,
             scope: &scope,
         };
-        let readings = inputs.readings(&mut workspace, base?, self.notes)?;
+        let groups = grouper.group(&mut workspace, base?, self.notes)?;
         scope.files = named;
-        Ok(Project { config, workspace, readings, reported, scope })
+        Ok(Project { config, workspace, groups, reported, scope })
     }
 
     /// The project's other files that may bear on `named`, or `all` of them.
@@ -170,7 +171,7 @@ impl Opener<'_> {
         let own = config.file.as_deref().map(absolute);
         let named: FxHashSet<PathBuf> = named.iter().map(|it| absolute(it)).collect();
         files.retain(|file| {
-            let meets = |of| languages.iter().any(|&it| relatives::can_meet(it, of));
+            let meets = |of| languages.iter().any(|&it| import_graph::can_meet(it, of));
             (all || Language::of(file).is_some_and(meets))
                 && !named.contains(&absolute(file))
                 && !config.excludes(file, false)
@@ -201,7 +202,7 @@ impl Opener<'_> {
                 let entry = path(workspace.module(entry).file);
                 let mut schemas = config.options(Some(&entry), self.flags).files;
                 if schemas.is_empty() {
-                    let modules = reading::reached_from(program, position);
+                    let modules = reached_from(program, position);
                     let imports = modules.flat_map(|id| &workspace.module(id).schema_locations);
                     schemas.extend(
                         imports.filter_map(|it| catalog.resolve(&it.0, &path(it.1.file)).ok()),

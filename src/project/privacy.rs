@@ -5,15 +5,14 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Problem;
 use crate::host::{ProblemKind, Workspace};
 use crate::rules::Finding;
-use crate::source::{FileId, Sources, Territory};
+use crate::source::{FileId, Problem, ProjectRoots, Sources};
 
 /// Drops or masks what would quote such a file. `given` are the files that were to be linted.
-pub(super) fn withhold(
+pub fn withhold(
     sources: &Sources,
-    territory: &Territory,
+    project_roots: &ProjectRoots,
     workspace: &Workspace,
     given: &[PathBuf],
     findings: &mut Vec<Finding>,
@@ -23,7 +22,7 @@ pub(super) fn withhold(
     let mut is_outside = |id: FileId| {
         *known.entry(id).or_insert_with(|| {
             let file = sources.get(id);
-            !file.text.is_empty() && territory.excludes(sources, &file.path)
+            !file.text.is_empty() && project_roots.excludes(sources, &file.path)
         })
     };
 
@@ -50,7 +49,7 @@ pub(super) fn withhold(
     findings.retain(|it| !hidden.contains(&it.span.file));
 
     // Any other file that a label points to is a part of the schema.
-    let borrowed = territory.borrowed();
+    let borrowed = project_roots.borrowed();
     let modules = workspace.modules.iter().flat_map(|it| it.included.iter().chain([&it.file]));
     let read: FxHashSet<FileId> = modules.chain(&borrowed).copied().collect();
     let entities: Vec<_> = borrowed.iter().map(|&id| sources.get(id)).collect();

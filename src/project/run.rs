@@ -1,72 +1,25 @@
-//! The parallel run, and the stable order of its findings.
+//! The parallel run.
 
-use std::cmp::Reverse;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::config::Level;
-use super::reading::agreed;
-use super::{Config, Input, Problem, Project, Selection, Setup, privacy, suppress};
+use super::config::{Config, Level};
+use super::groups::agreed;
+use super::input::Input;
+use super::open::{Project, Setup};
+use super::outcome::{Judged, Outcome, put_in_order};
+use super::privacy;
+use super::scope::Scope;
+use super::selection::Selection;
 use crate::host::{self, Language, Module, Workspace};
-use crate::rules::{self, Coverage, Finding, Rule, Severity, Unchecked};
+use crate::rules::{self, Finding, Rule, Severity};
 use crate::schema::{self, Schema, SchemaProblem};
-use crate::source::{FileId, Sources, Territory, folder_of};
+use crate::source::{FileId, Problem, Sources};
 use crate::xml::Catalog;
 
-#[derive(Debug, Default)]
-pub struct Outcome {
-    /// By path, position and rule.
-    pub findings: Vec<Finding>,
-    /// Every module that was read, included and imported ones too.
-    pub files: usize,
-    pub coverage: Coverage,
-    pub has_schema: bool,
-    /// Whether samples stood in for the schema of any module.
-    pub has_samples: bool,
-    /// By path and position, if the selection asks for it.
-    pub unchecked: Option<Vec<Unchecked>>,
-    /// The files that were reported on.
-    pub judged: FxHashMap<FileId, Judged>,
-}
-
-/// How one file was checked.
-#[derive(Debug)]
-pub struct Judged {
-    /// Those that ran in full, and would have been shown.
-    pub rules: Vec<&'static Rule>,
-    /// The one that its configuration names.
-    pub baseline: Option<PathBuf>,
-}
-
-impl Judged {
-    pub fn ran(&self, rule: &str) -> bool {
-        self.rules.iter().any(|it| it.name == rule)
-    }
-}
-
-impl Outcome {
-    pub fn count(&self, severity: Severity) -> usize {
-        self.findings.iter().filter(|finding| finding.severity == severity).count()
-    }
-
-    fn absorb(&mut self, other: Outcome) {
-        self.findings.extend(other.findings);
-        self.files += other.files;
-        self.judged.extend(other.judged);
-        self.coverage += other.coverage;
-        self.has_schema |= other.has_schema;
-        self.has_samples |= other.has_samples;
-        if let Some(list) = other.unchecked {
-            self.unchecked.get_or_insert_default().extend(list);
-        }
-    }
-
-    pub fn is_clean(&self) -> bool {
-        self.findings.iter().all(|finding| finding.severity == Severity::Info)
-    }
-}
+/// Applies suppression comments to the findings, before the selection drops any.
+pub type Suppress = fn(&Sources, &Workspace, &FxHashMap<FileId, Judged>, &mut Vec<Finding>);
 
 /// Lints what `paths` name. Meant to be a process's last work: it does not free what it builds.
 pub fn check(
@@ -74,10 +27,11 @@ pub fn check(
     paths: &[PathBuf],
     setup: &Setup,
     selection: &Selection,
+    suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Result<Outcome, Problem> {
     let projects = Project::open(sources, paths, setup, notes)?;
-    let outcome = judge_all(sources, &projects, selection, notes);
+    let outcome = judge_all(sources, &projects, selection, suppress, notes);
     std::mem::forget(projects);
     Ok(outcome)
 }
@@ -88,20 +42,22 @@ pub fn recheck(
     paths: &[PathBuf],
     setup: &Setup,
     selection: &Selection,
+    suppress: Suppress,
 ) -> Result<Outcome, Problem> {
     let projects = Project::open(sources, paths, setup, &mut Vec::new())?;
-    Ok(judge_all(sources, &projects, selection, &mut Vec::new()))
+    Ok(judge_all(sources, &projects, selection, suppress, &mut Vec::new()))
 }
 
 fn judge_all(
     sources: &Sources,
     projects: &[Project],
     selection: &Selection,
+    suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut outcome = Outcome::default();
     for project in projects {
-        outcome.absorb(project.judge(sources, selection, notes));
+        outcome.absorb(project.judge(sources, selection, suppress, notes));
     }
     if projects.len() > 1 {
         put_in_order(&mut outcome.findings, sources);
@@ -114,11 +70,12 @@ impl Project {
         &self,
         sources: &Sources,
         selection: &Selection,
+        suppress: Suppress,
         notes: &mut Vec<Problem>,
     ) -> Outcome {
-        let readings: Vec<_> = self.programs().collect();
-        let view = View { readings: &readings, config: &self.config, reported: &self.reported };
-        judge(sources, &self.scope, &self.workspace, &view, selection, notes)
+        let groups: Vec<_> = self.programs().collect();
+        let view = View { groups: &groups, config: &self.config, reported: &self.reported };
+        judge(sources, &self.scope, &self.workspace, &view, selection, suppress, notes)
     }
 }
 
@@ -129,6 +86,7 @@ pub fn lint(
     files: Vec<PathBuf>,
     input: &Input,
     selection: &Selection,
+    suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let scope = Scope { files, ..Scope::new(sources, &input.catalog, paths, &input.files) };
@@ -136,47 +94,28 @@ pub fn lint(
     let given = input.is_given.then_some(&input.schema);
     let reported = workspace.modules.iter().flat_map(Module::files).collect();
     let view =
-        View { readings: &[(&workspace, given)], config: &Config::default(), reported: &reported };
-    judge(sources, &scope, &workspace, &view, selection, notes)
+        View { groups: &[(&workspace, given)], config: &Config::default(), reported: &reported };
+    judge(sources, &scope, &workspace, &view, selection, suppress, notes)
 }
 
 /// What the modules are held against, and which of them the user wants to hear of.
 struct View<'r> {
-    readings: &'r [(&'r Workspace, Option<&'r Schema>)],
+    groups: &'r [(&'r Workspace, Option<&'r Schema>)],
     config: &'r Config,
     reported: &'r FxHashSet<FileId>,
 }
 
-/// The files to lint, and how far they may reach.
-pub(super) struct Scope {
-    pub files: Vec<PathBuf>,
-    pub territory: Arc<Territory>,
-    pub catalog: Catalog,
-}
-
-impl Scope {
-    pub fn new(
-        sources: &Sources,
-        catalog: &Catalog,
-        paths: &[PathBuf],
-        schemas: &[PathBuf],
-    ) -> Scope {
-        let others = schemas.iter().map(|it| folder_of(it)).chain(catalog.folders());
-        let territory = Arc::new(Territory::new(sources, paths, others));
-        Scope { files: Vec::new(), catalog: catalog.confined_to(Arc::clone(&territory)), territory }
-    }
-}
-
 fn judge(
     sources: &Sources,
-    Scope { files, territory, catalog }: &Scope,
+    Scope { files, project_roots, catalog }: &Scope,
     workspace: &Workspace,
     view: &View,
     selection: &Selection,
+    suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut own_notes = Vec::new();
-    let lacks_schema = view.readings.iter().any(|it| it.1.is_none());
+    let lacks_schema = view.groups.iter().any(|it| it.1.is_none());
     let embedding =
         lacks_schema.then(|| default_schema(sources, catalog, workspace, &mut own_notes));
     let embedding = embedding.flatten();
@@ -185,9 +124,9 @@ fn judge(
     let Outcome { mut findings, coverage, mut unchecked, .. } =
         view.check(embedding.as_ref(), selection);
     let judged = view.judged(embedding.is_some(), selection, sources);
-    suppress::apply(sources, workspace, &judged, &mut findings);
+    suppress(sources, workspace, &judged, &mut findings);
     findings.retain_mut(|finding| view.shows(finding, selection, sources));
-    privacy::withhold(sources, territory, workspace, files, &mut findings, &mut own_notes);
+    privacy::withhold(sources, project_roots, workspace, files, &mut findings, &mut own_notes);
     notes.append(&mut own_notes);
     put_in_order(&mut findings, sources);
     if let Some(list) = &mut unchecked {
@@ -195,7 +134,7 @@ fn judge(
             (sources.get(it.span.file).path.clone(), it.span.start, it.span.end)
         });
     }
-    let models = || view.readings.iter().filter_map(|it| it.1);
+    let models = || view.groups.iter().filter_map(|it| it.1);
     let has_schema = models().any(|it| it.samples().is_none()) || embedding.is_some();
     let has_samples = models().any(|it| it.samples().is_some());
     Outcome {
@@ -210,12 +149,12 @@ fn judge(
 }
 
 impl View<'_> {
-    /// Runs the rules under each reading, and keeps what is about the reported files.
+    /// Runs the rules for each group, and keeps what is about the reported files.
     fn check(&self, embedding: Option<&Schema>, selection: &Selection) -> Outcome {
         let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
         let (mut outcome, mut found) = (Outcome::default(), Vec::new());
         let mut uncounted = self.reported.clone();
-        for &(workspace, given) in self.readings {
+        for &(workspace, given) in self.groups {
             // Nothing says that other files of the run read what the XSDs with embedded rules describe.
             let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
             let is_reported =
@@ -240,7 +179,7 @@ impl View<'_> {
             found.push((workspace, checked.findings));
         }
         // A finding in an entity's file belongs to no module, and goes with those that use it.
-        let files = self.readings.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
+        let files = self.groups.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
         let context: FxHashSet<FileId> = files.filter(|it| !self.reported.contains(it)).collect();
         outcome.findings = agreed(found);
         outcome.findings.retain(|it| !context.contains(&it.span.file));
@@ -253,10 +192,10 @@ impl View<'_> {
         selection: &Selection,
         sources: &Sources,
     ) -> FxHashMap<FileId, Judged> {
-        let bare = self.readings.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
+        let bare = self.groups.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
         let bare = bare.filter(|module| !(has_embedding && is_embedded(module)));
         let without_schema: FxHashSet<FileId> = bare.flat_map(Module::files).collect();
-        let inferred = self.readings.iter().filter(|it| it.1.and_then(Schema::samples).is_some());
+        let inferred = self.groups.iter().filter(|it| it.1.and_then(Schema::samples).is_some());
         let sampled: FxHashSet<FileId> =
             inferred.flat_map(|it| &it.0.modules).flat_map(Module::files).collect();
         let judged = |id: FileId| {
@@ -309,14 +248,4 @@ fn default_schema(
         notes.push(Problem { message, ..problem.into() });
     };
     schema::load(sources, catalog, &files, &[]).map_err(note).ok()
-}
-
-/// Of findings that say the same about the same place, the most severe stays.
-pub(super) fn put_in_order(findings: &mut Vec<Finding>, sources: &Sources) {
-    findings.sort_by_cached_key(|f| {
-        let place = (sources.get(f.span.file).path.clone(), f.span.start);
-        (place, f.rule.name, f.span.end, f.message.clone(), Reverse(f.severity), f.help.clone())
-    });
-    findings
-        .dedup_by(|a, b| a.span == b.span && a.rule.name == b.rule.name && a.message == b.message);
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use super::Problem;
+use crate::source::Problem;
 
 /// Room for the deepest nesting that the parsers admit. Only the pages in use cost memory.
 const WORKER_STACK_BYTES: usize = 64 << 20;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::escape::{one_line, push_code};
 use super::{Entry, Kind, json, pretty};
-use crate::project::query::{Answer, FILE_NAME, Forms, Verdict};
+use crate::decide::{Answer, FILE_NAME, Forms, Verdict};
 use crate::rules::{Label, Severity};
 use crate::source::{Sources, TextRange};
 
@@ -70,7 +70,9 @@ impl Answered<'_> {
             Label { span: file.span(at.start as usize, at.end as usize), text: text.clone() }
         });
         let first = parts.next();
-        let related: Vec<Label> = parts.chain(answer.related.iter().cloned()).collect();
+        let related: Vec<Label> = parts
+            .chain(answer.related.iter().cloned().map(|(span, text)| Label { span, text }))
+            .collect();
         let entry = Entry {
             severity: match answer.verdict {
                 Verdict::Satisfiable => Severity::Info,

@@ -22,3 +22,16 @@ pub fn one_line(text: &str) -> String {
     push_code(&mut out, &text.replace(['\t', '\r', '\n'], " "));
     out
 }
+
+/// The lines of `text` with control characters as escapes.
+pub fn harmless(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.replace("\r\n", "\n").chars() {
+        match c {
+            '\n' | '\t' => shown.push(c),
+            _ if steers_terminal(c) => shown.extend(c.escape_unicode()),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}

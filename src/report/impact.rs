@@ -6,7 +6,7 @@ use super::escape::one_line;
 use super::json::{self, Diagnostic, Place};
 use super::summary::counted;
 use super::{Entry, Kind, Layout, place};
-use crate::project::impact::{Impact, NewName};
+use crate::impact::{Impact, NewName};
 use crate::rules::{Finding, Severity};
 use crate::schema::NodeKind;
 use crate::source::Sources;

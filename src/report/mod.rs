@@ -1,6 +1,8 @@
 //! Findings as text, for people and for programs.
 
 pub mod answer;
+pub mod axml;
+mod check;
 mod concise;
 mod escape;
 mod excerpt;
@@ -23,17 +25,13 @@ mod unchecked;
 
 use rayon::prelude::*;
 
-pub use json::json;
-pub use remarks::{FixCount, Remarks, harmless};
-pub use sarif::sarif;
-pub use statistics::table as statistics;
-pub use summary::closing_line;
-pub use unchecked::unchecked;
+pub use check::{Form, Printout, check};
+pub use escape::harmless;
+pub use remarks::with_remarks;
 
-use crate::project::Problem;
-use crate::project::query::Verdict;
+use crate::decide::Verdict;
 use crate::rules::{Finding, Label, Severity};
-use crate::source::{Position, Sources, Span};
+use crate::source::{Position, Problem, Sources, Span};
 
 /// How a diagnostic is laid out for people.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,12 +111,12 @@ impl<'a> Entry<'a> {
     }
 }
 
-pub fn findings(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
+fn findings(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
     findings.par_iter().map(|finding| Entry::finding(finding).render(layout, sources)).collect()
 }
 
 /// Like `findings`, with the repeats of one cause listed under its first finding.
-pub fn folded(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
+fn folded(findings: &[Finding], layout: Layout, sources: &Sources) -> String {
     fold::causes(findings).par_iter().map(|cause| cause.render(layout, sources)).collect()
 }
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::escape::one_line;
-use crate::schema::{Node, NodeId, NodeKind, Occurs, Schema};
-use crate::source::{Atom, Name, uri};
+use crate::schema::{Node, NodeId, NodeKind, Occurs, RootName, Schema};
+use crate::source::{Atom, Name, Namespaces, Problem, uri};
 
 /// The part of a model that is shown.
 pub struct View<'s> {
@@ -17,6 +17,31 @@ pub struct View<'s> {
     depth: usize,
     /// By namespace.
     prefixes: BTreeMap<Atom, String>,
+}
+
+/// The elements that the user's name stands for.
+pub fn elements_named(
+    schema: &Schema,
+    namespaces: &Namespaces,
+    wanted: &RootName,
+) -> Result<Vec<NodeId>, Problem> {
+    let is_named = |&node: &NodeId| {
+        schema.name(node).is_some_and(|name| match wanted {
+            RootName::Exact(exact) => name == *exact,
+            RootName::Local(local) => *name.local == **local,
+            RootName::Prefixed(prefix, local) => {
+                let prefix = Atom::new(prefix);
+                let known = || schema.prefixes_of(name.ns).any(|it| it == prefix);
+                *name.local == **local
+                    && namespaces.resolve(prefix).map_or_else(known, |ns| ns == name.ns)
+            }
+        })
+    };
+    let nodes: Vec<_> = schema.of_kind(NodeKind::Element).iter().filter(is_named).collect();
+    match nodes.is_empty() {
+        true => Err(Problem::new(format!("the model has no element `{wanted}`"))),
+        false => Ok(nodes),
+    }
 }
 
 impl<'s> View<'s> {

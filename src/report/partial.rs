@@ -3,17 +3,12 @@
 use serde_json::{Value, json};
 
 use super::harmless;
-use crate::partial::{DimensionTree, Dimensions, Graph, NodeId, Outcome, ValueTree, Verdict};
-use crate::project::Problem;
-use crate::source::Sources;
+use crate::partial::{DimensionTree, NodeId, Outcome, Query, ValueTree, Verdict};
+use crate::source::{Problem, Sources};
 
 pub struct Solved<'a> {
     pub outcome: &'a Outcome,
-    pub dimensions: &'a Dimensions,
-    pub documents: &'a [ValueTree],
-    pub notes: &'a [Problem],
-    /// Whether the XPath tests local names only.
-    pub any_namespace: bool,
+    pub query: &'a Query,
     pub sources: &'a Sources,
 }
 
@@ -27,11 +22,15 @@ impl Solved<'_> {
     }
 
     fn xpaths(&self) -> Vec<String> {
-        self.outcome.trees.iter().map(|it| it.xpath(self.dimensions, self.any_namespace)).collect()
+        self.outcome
+            .trees
+            .iter()
+            .map(|it| it.xpath(&self.query.dimensions, self.query.any_namespace))
+            .collect()
     }
 
     fn answers(&self) -> impl Iterator<Item = (&ValueTree, NodeId)> {
-        let all = self.documents.iter().zip(&self.outcome.answers);
+        let all = self.query.documents.iter().zip(&self.outcome.answers);
         all.flat_map(|(document, ends)| ends.iter().map(move |&end| (document, end)))
     }
 
@@ -41,7 +40,8 @@ impl Solved<'_> {
             self.outcome.inferences.iter().chain(&self.xpaths()).map(|it| format!("  {it}\n")),
         );
         match self.answers().count() {
-            _ if self.documents.is_empty() || self.outcome.verdict != Verdict::Satisfiable => {}
+            _ if self.query.documents.is_empty()
+                || self.outcome.verdict != Verdict::Satisfiable => {}
             1 => text.push_str("1 answer\n"),
             count => text += &format!("{count} answers\n"),
         }
@@ -69,18 +69,18 @@ impl Solved<'_> {
             "inferences": self.outcome.inferences,
             "xpaths": self.xpaths(),
             "answers": self.answers().map(answer).collect::<Value>(),
-            "notes": self.notes.iter().map(note).collect::<Value>(),
+            "notes": self.query.notes.iter().map(note).collect::<Value>(),
         });
         format!("{report}\n")
     }
 
     /// The dimension graph, and each dimension tree beside it.
-    pub fn dot(&self, graph: &Graph) -> String {
+    pub fn dot(&self) -> String {
         let title = quoted(&format!("{}: {}", self.verdict(), self.outcome.reason));
         let mut text = format!("digraph partial {{\n  label={title};\n");
         text.push_str("  subgraph cluster_graph {\n    label=\"dimension graph\";\n");
-        for (parent, child) in graph.edges() {
-            let [a, b] = [parent, child].map(|it| quoted(&self.dimensions[it].name));
+        for (parent, child) in self.query.graph.iter().flat_map(|it| it.edges()) {
+            let [a, b] = [parent, child].map(|it| quoted(&self.query.dimensions[it].name));
             text += &format!("    {a} -> {b};\n");
         }
         text.push_str("  }\n");
@@ -93,7 +93,7 @@ impl Solved<'_> {
     fn cluster(&self, number: usize, tree: &DimensionTree) -> String {
         let mut text = format!("  subgraph cluster_{number} {{\n    label=\"tree {number}\";\n");
         for (index, step) in tree.steps.iter().enumerate() {
-            let mut label = self.dimensions[step.dimension].name.clone();
+            let mut label = self.query.dimensions[step.dimension].name.clone();
             if let Some(values) = &step.values {
                 label += &format!(" = {{{}}}", Vec::from_iter(values.clone()).join(", "));
             }

@@ -145,7 +145,7 @@ fn any_span_in_any_text_is_drawn_at_its_place_without_control_characters() {
         };
         let pretty = findings(&outcome.findings, PLAIN, &sources);
         let concise = findings(&outcome.findings, Layout::Concise, &sources);
-        let json = json(&outcome, false, &sources);
+        let json = json::json(&outcome, false, &sources);
         assert!(pretty.contains(&format!("[a.xsl:{line}:{column}]")), "{text:?}\n{pretty}");
         assert!(pretty.contains("── here"), "{text:?}\n{pretty}");
         assert_eq!(concise.lines().count(), 1);

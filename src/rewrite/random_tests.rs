@@ -4,8 +4,8 @@ use fastrand::Rng;
 use regex::Regex;
 
 use super::{rewrite, schema_paths, simplify};
-use crate::automaton::instance::random::{Sample, parse};
 use crate::eval::Paths;
+use crate::instance::random::{Sample, parse};
 use crate::source::Namespaces;
 use crate::syntax::{Expr, Version};
 

@@ -1,4 +1,4 @@
-//! A suppression comment hides nothing. `project::suppress` finds these, once all else has run.
+//! A suppression comment hides nothing. `adopt::suppress` finds these, once all else has run.
 
 use super::Rule;
 

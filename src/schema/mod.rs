@@ -30,7 +30,7 @@ pub use wildcard::*;
 
 use std::path::PathBuf;
 
-use crate::source::{Sources, Span};
+use crate::source::{Problem, Sources, Span};
 use crate::xml::Catalog;
 
 /// A broken schema, or (as a note) something that was left open.
@@ -44,6 +44,12 @@ pub struct SchemaProblem {
 impl SchemaProblem {
     fn at(span: Span, message: String) -> SchemaProblem {
         SchemaProblem { span: Some(span), message, help: None }
+    }
+}
+
+impl From<SchemaProblem> for Problem {
+    fn from(problem: SchemaProblem) -> Problem {
+        Problem { span: problem.span, message: problem.message, help: problem.help }
     }
 }
 

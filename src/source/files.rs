@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::encoding::{Encoding, Flavour, decode};
 use super::lines::{LineIndex, Position};
-use super::{FileId, Span, TextRange, limits, normalize_path};
+use super::{FileId, Problem, Span, TextRange, absolute, limits, normalize_path};
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -53,6 +53,12 @@ pub struct ReadError {
     pub span: Span,
     pub message: String,
     pub not_found: bool,
+}
+
+impl From<ReadError> for Problem {
+    fn from(ReadError { span, message, not_found }: ReadError) -> Problem {
+        Problem { span: (!not_found).then_some(span), ..Problem::new(message) }
+    }
 }
 
 type Loaded = Result<Arc<SourceFile>, ReadError>;
@@ -150,9 +156,7 @@ impl Sources {
         if let Some(identity) = self.state().identities.get(path) {
             return identity.clone();
         }
-        let identity = fs::canonicalize(path).unwrap_or_else(|_| {
-            normalize_path(std::path::absolute(path).as_deref().unwrap_or(path))
-        });
+        let identity = fs::canonicalize(path).unwrap_or_else(|_| absolute(path));
         self.state().identities.insert(path.to_owned(), identity.clone());
         identity
     }

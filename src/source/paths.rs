@@ -21,3 +21,22 @@ pub fn normalize_path(path: &Path) -> PathBuf {
 pub fn join_path(base: &Path, reference: &Path) -> PathBuf {
     normalize_path(&base.parent().unwrap_or(base).join(reference))
 }
+
+pub fn folder_of(file: &Path) -> PathBuf {
+    file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
+}
+
+/// Absolute and normalized. Links are not followed.
+pub fn absolute(path: &Path) -> PathBuf {
+    normalize_path(std::path::absolute(path).as_deref().unwrap_or(path))
+}
+
+/// The absolute `path`, made relative to the working directory if `model` is.
+pub fn spelt_like(path: &Path, model: &Path) -> PathBuf {
+    let here = absolute(Path::new("."));
+    let relative = here.ancestors().enumerate().find_map(|(levels, above)| {
+        let rest = path.strip_prefix(above).ok()?;
+        Some(normalize_path(&PathBuf::from_iter(std::iter::repeat_n("..", levels)).join(rest)))
+    });
+    relative.filter(|_| model.is_relative()).unwrap_or_else(|| path.to_owned())
+}

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::dtd::Dtd;
 use super::input::{Input, Origin, Reference};
 use super::{Catalog, XmlError, prolog};
-use crate::source::{Flavour, MappedText, SourceFile, Sources, Span, Territory, TextRange, limits};
+use crate::source::{
+    Flavour, MappedText, ProjectRoots, SourceFile, Sources, Span, TextRange, limits,
+};
 
 /// What a reference costs besides its text, so that empty entities are limited too.
 const REFERENCE_COST: usize = 32;
@@ -44,7 +46,7 @@ pub struct Expander<'s> {
     /// `None` where nothing external is to be read.
     catalog: Option<&'s Catalog>,
     /// `None` where any file may be read.
-    territory: Option<&'s Territory>,
+    project_roots: Option<&'s ProjectRoots>,
     pub xml_1_1: bool,
     /// The entities being expanded, by the address of their declaration.
     open: Vec<usize>,
@@ -53,14 +55,21 @@ pub struct Expander<'s> {
 
 impl<'s> Expander<'s> {
     pub fn new(sources: &'s Sources, catalog: Option<&'s Catalog>) -> Expander<'s> {
-        Expander { sources, catalog, territory: None, xml_1_1: false, open: Vec::new(), spent: 0 }
+        Expander {
+            sources,
+            catalog,
+            project_roots: None,
+            xml_1_1: false,
+            open: Vec::new(),
+            spent: 0,
+        }
     }
 
     /// For a document that may be a linted one.
     pub fn of_document(file: &SourceFile, sources: &'s Sources, catalog: &'s Catalog) -> Self {
         // What is outside itself was not written by the project, and is never quoted.
-        let territory = catalog.territory().filter(|it| !it.excludes(sources, &file.path));
-        Expander { territory, ..Expander::new(sources, Some(catalog)) }
+        let project_roots = catalog.project_roots().filter(|it| !it.excludes(sources, &file.path));
+        Expander { project_roots, ..Expander::new(sources, Some(catalog)) }
     }
 
     pub fn spend(&mut self, bytes: usize, at: Span) -> Result<(), XmlError> {
@@ -103,7 +112,7 @@ impl<'s> Expander<'s> {
         let path = catalog
             .resolve_external(id.public.as_deref(), &id.system, &base.path)
             .map_err(|unresolved| missing(unresolved.message, unresolved.help))?;
-        let left = self.territory.filter(|it| it.excludes(self.sources, &path));
+        let left = self.project_roots.filter(|it| it.excludes(self.sources, &path));
         if left.is_some() && !holds_declarations(&self.sources.identity(&path)) {
             let message = format!("`{}` lies outside the project, and is not read", id.system);
             let help = "move it into the project, or map it in a catalog given with `--catalog`";
@@ -116,8 +125,8 @@ impl<'s> Expander<'s> {
                 missing(error.message, None)
             }
         })?;
-        if let Some(territory) = left {
-            territory.borrow(file.id);
+        if let Some(project_roots) = left {
+            project_roots.borrow(file.id);
         }
         let start = prolog::text_declaration(Input::of(&file)).map_err(Unloaded::Broken)?;
         Ok((file, start))

@@ -17,7 +17,7 @@ mod tree;
 
 use std::sync::Arc;
 
-use crate::source::{ReadError, SourceFile, Sources, Span};
+use crate::source::{Problem, ReadError, SourceFile, Sources, Span};
 
 pub use catalog::Catalog;
 pub use outline::{Mark, open_quote, outline};
@@ -52,6 +52,12 @@ impl XmlError {
 impl From<ReadError> for XmlError {
     fn from(error: ReadError) -> XmlError {
         XmlError::new(error.span, error.message)
+    }
+}
+
+impl From<XmlError> for Problem {
+    fn from(error: XmlError) -> Problem {
+        Problem { span: Some(error.span), message: error.message, help: error.help }
     }
 }
 

@@ -3,11 +3,14 @@
 //! `encoding` spells values and parameters as elements, so that the common automata are exact on
 //! them. `outline` folds a document into a few more definitions, and `witness` reads the answer back.
 
+mod answer;
 mod encoding;
 mod outline;
 #[cfg(test)]
 mod tests;
 mod witness;
+
+pub use answer::answer;
 
 use std::collections::BTreeSet;
 
@@ -32,12 +35,12 @@ enum Start<'a> {
 }
 
 /// Whether some valid document with one of these roots matches.
-pub fn in_schema(pattern: &Pattern, definitions: &Definitions, roots: &[Name]) -> Decision {
+fn in_schema(pattern: &Pattern, definitions: &Definitions, roots: &[Name]) -> Decision {
     Question { definitions, start: Start::Roots(roots) }.decide(pattern)
 }
 
 /// Whether the document can come to match, if its calls return what their signatures allow.
-pub fn in_document(
+fn in_document(
     pattern: &Pattern,
     definitions: &Definitions,
     document: &Document,

@@ -8,7 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use ureq::http::Uri;
 
-use crate::source::{Atom, Flavour, ReadError, SourceFile, Sources, join_path};
+use crate::source::{Atom, Flavour, Problem, SourceFile, Sources, join_path};
 
 pub enum Address {
     Url {
@@ -25,12 +25,11 @@ pub struct Directory(FxHashMap<Atom, Address>);
 type Mistake = (Range<usize>, String);
 
 impl Directory {
-    pub fn read(sources: &Sources, path: &Path) -> Result<Directory, ReadError> {
+    pub fn read(sources: &Sources, path: &Path) -> Result<Directory, Problem> {
         let file = sources.load(path, Flavour::Text)?;
-        parse(&file, path).map_err(|(at, message)| ReadError {
-            span: file.span(at.start, at.end),
-            message,
-            not_found: false,
+        parse(&file, path).map_err(|(at, message)| Problem {
+            span: Some(file.span(at.start, at.end)),
+            ..Problem::new(message)
         })
     }
 

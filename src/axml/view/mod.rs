@@ -9,6 +9,7 @@ mod skeleton;
 mod table;
 #[cfg(test)]
 mod tests;
+mod updates;
 mod xquery;
 
 use std::collections::BTreeSet;
@@ -22,6 +23,7 @@ pub use datalog::to_datalog;
 use program::Program;
 use skeleton::{Skeleton, SpotId};
 pub use table::{Cell, Truth, Tuple};
+pub use updates::Updates;
 pub use xquery::to_xquery;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,23 +1,19 @@
 //! `xpathlint axml eval`.
 
-use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use serde_json::{Value, json};
 
 use super::plan::Question;
 use super::{Format, Session};
-use crate::axml::lazy::{self, Failure, Limits, Outcome, Shape, Techniques};
-use crate::axml::matching::{self, Match};
+use crate::axml::NodeId;
+use crate::axml::lazy::{self, Limits, Shape, Techniques};
 use crate::axml::services::{Client, Directory};
-use crate::axml::{Document, NodeId, Pattern};
 use crate::cli::{Status, terminal};
-use crate::project::{Problem, describe};
-use crate::report::{Entry, harmless};
-use crate::source::{self, Sources, limits};
+use crate::report::axml::eval::Answer;
+use crate::source::{self, Problem, Sources, describe, limits};
 
 #[derive(Args)]
 #[command(after_help = "Exit status: 0 the result is complete, 1 it is not, 2 could not run.")]
@@ -87,11 +83,7 @@ fn reply_size(text: &str) -> Result<usize, String> {
 impl Eval {
     pub(super) fn run(self, session: Session) -> Result<Status, Problem> {
         let (mut document, pattern, schema) = self.question.load(session)?;
-        let directory =
-            Directory::read(session.sources, &self.services).map_err(|error| Problem {
-                span: (!error.not_found).then_some(error.span),
-                ..Problem::new(error.message)
-            })?;
+        let directory = Directory::read(session.sources, &self.services)?;
         if let Some(output) = &self.output {
             protect_inputs(output, &directory, session.sources)?;
         }
@@ -113,16 +105,10 @@ impl Eval {
         );
         let answer = Answer { pattern: &pattern, document: &document, outcome: &outcome };
         terminal::print_results(&match self.question.common.format {
-            Format::Json => format!("{}\n", answer.json()),
-            Format::Pretty => harmless(&answer.pretty()),
+            Format::Json => answer.json(),
+            Format::Pretty => answer.pretty(),
         })?;
-        for (failure, count) in grouped(&outcome.failures) {
-            let calls = if count == 1 { "a call".to_owned() } else { format!("{count} calls") };
-            let message =
-                format!("{calls} to `{}` gave no data: {}", failure.service, failure.reason);
-            let problem = Problem { span: failure.span, ..Problem::new(message) };
-            terminal::print_aside(&Entry::failure(&problem).render(session.aside, session.sources));
-        }
+        answer.failures().for_each(|it| terminal::print_error(&it, session.aside, session.sources));
         if self.question.common.format == Format::Pretty {
             terminal::print_aside(&answer.summary());
         }
@@ -147,66 +133,4 @@ fn protect_inputs(output: &Path, directory: &Directory, sources: &Sources) -> Re
         });
     }
     Ok(())
-}
-
-/// The first failure of each service and reason, and how many there are.
-fn grouped(failures: &[Failure]) -> impl Iterator<Item = (&Failure, usize)> {
-    let mut groups = BTreeMap::new();
-    for failure in failures {
-        groups.entry((failure.service, &failure.reason)).or_insert((failure, 0)).1 += 1;
-    }
-    groups.into_values()
-}
-
-struct Answer<'a> {
-    pattern: &'a Pattern,
-    document: &'a Document,
-    outcome: &'a Outcome,
-}
-
-impl<'a> Answer<'a> {
-    fn bindings(&self, found: &Match<'a>) -> impl Iterator<Item = (&'static str, &'a str)> {
-        let pairs = self.pattern.variables.iter().zip(found.bindings.clone());
-        pairs.filter_map(|(name, value)| Some((name.as_str(), value?)))
-    }
-
-    fn json(&self) -> Value {
-        let matches = matching::matches(self.pattern, self.document);
-        let failures = grouped(&self.outcome.failures).map(|(failure, count)| {
-            json!({"service": failure.service.as_str(), "reason": failure.reason, "calls": count})
-        });
-        let mut by_service: BTreeMap<&str, usize> = BTreeMap::new();
-        self.outcome.called.iter().for_each(|it| *by_service.entry(it.as_str()).or_default() += 1);
-        json!({
-            "results": Value::from_iter(matches.iter().map(|it| self.document.to_xml(it.node))),
-            "bindings": Value::from_iter(matches.iter().map(|it| Value::from_iter(self.bindings(it)))),
-            "complete": self.outcome.failures.is_empty(),
-            "failures": Value::from_iter(failures),
-            "calls": self.outcome.called.len(),
-            "calls_by_service": by_service,
-            "rounds": self.outcome.rounds,
-            "bytes_received": self.outcome.bytes_received,
-        })
-    }
-
-    fn pretty(&self) -> String {
-        let line = |found: &Match<'a>| {
-            let bindings: String = self
-                .bindings(found)
-                .map(|(name, value)| format!("\n  ${name} = {value}"))
-                .collect();
-            format!("{}{bindings}\n", self.document.to_xml(found.node))
-        };
-        matching::matches(self.pattern, self.document).iter().map(line).collect()
-    }
-
-    fn summary(&self) -> String {
-        let Outcome { called, bytes_received, failures, .. } = self.outcome;
-        let state = if failures.is_empty() { "complete" } else { "incomplete" };
-        let noun = if called.len() == 1 { "call" } else { "calls" };
-        format!(
-            "The result is {state}, after {} {noun} and {bytes_received} bytes.\n",
-            called.len()
-        )
-    }
 }

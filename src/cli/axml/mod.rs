@@ -6,20 +6,14 @@ mod sat;
 mod watch;
 
 use std::io;
-use std::path::Path;
 
 use clap::{Args, Subcommand, ValueEnum};
 
 use super::Status;
 use super::schema_flags::parse_binding;
 use super::terminal::{self, Colour};
-use crate::axml::{Document, Pattern};
-use crate::project::Problem;
-use crate::project::query::FILE_NAME;
 use crate::report::Layout;
-use crate::schema::axs::Definitions;
-use crate::source::{Binding, Flavour, Namespaces, Sources};
-use crate::xml::{self, Catalog};
+use crate::source::{Binding, Namespaces, Problem, Sources};
 
 #[derive(Subcommand)]
 pub enum Axml {
@@ -80,26 +74,4 @@ struct Session<'a> {
     aside: Layout,
     /// On standard output.
     colour: bool,
-}
-
-impl Session<'_> {
-    fn document(self, path: &Path) -> Result<Document, Problem> {
-        let file = self.sources.load(path, Flavour::Xml).map_err(|error| Problem {
-            span: (!error.not_found).then_some(error.span),
-            ..Problem::new(error.message)
-        })?;
-        Ok(Document::from_xml(&xml::parse(&file, self.sources, &Catalog::default())?)?)
-    }
-
-    fn pattern(self, text: &str, flags: &CommonFlags) -> Result<Pattern, Problem> {
-        Pattern::parse(text, &flags.namespaces()).map_err(|error| {
-            let file = self.sources.add_unsaved(FILE_NAME, text);
-            let span = file.span(error.range.start as usize, error.range.end as usize);
-            Problem { span: Some(span), message: error.message, help: error.help }
-        })
-    }
-
-    fn definitions(self, path: &Path) -> Result<Definitions, Problem> {
-        Ok(Definitions::load(self.sources, path)?)
-    }
 }

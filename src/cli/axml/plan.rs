@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use serde_json::{Value, json};
 
 use super::{CommonFlags, Format, Session};
 use crate::axml::lazy::{self, Filter, Shape, Techniques, Typing};
-use crate::axml::{Document, Kind, NodeId, Pattern};
+use crate::axml::{Document, Pattern};
 use crate::cli::{Status, terminal};
-use crate::project::Problem;
-use crate::report::harmless;
+use crate::report::axml::plan::{json, pretty};
 use crate::schema::axs::Definitions;
+use crate::source::Problem;
 
 #[derive(Args)]
 pub struct Plan {
@@ -67,9 +66,13 @@ impl Question {
         &self,
         session: Session,
     ) -> Result<(Document, Pattern, Option<Definitions>), Problem> {
-        let pattern = session.pattern(&self.query, &self.common)?;
-        let schema = self.schema.as_deref().map(|path| session.definitions(path)).transpose()?;
-        Ok((session.document(&self.document)?, pattern, schema))
+        let pattern = Pattern::read(session.sources, &self.query, &self.common.namespaces())?;
+        let schema = self
+            .schema
+            .as_deref()
+            .map(|path| Definitions::load(session.sources, path))
+            .transpose()?;
+        Ok((Document::load(session.sources, &self.document)?, pattern, schema))
     }
 
     pub fn techniques(&self) -> Techniques {
@@ -91,56 +94,10 @@ impl Plan {
         let (document, pattern, schema) = self.question.load(session)?;
         let techniques = self.question.techniques();
         let plan = lazy::plan(&document, &Shape::new(&pattern), schema.as_ref(), techniques);
-        let line = |call: NodeId| match document.kind(call) {
-            Kind::Call { span: Some(span), .. } => {
-                session.sources.get(span.file).position(span.start).line
-            }
-            _ => 0,
-        };
         terminal::print_results(&match self.question.common.format {
-            Format::Json => format!("{}\n", json(&plan, line)),
-            Format::Pretty => harmless(&pretty(&plan, techniques.filter, line)),
+            Format::Json => json(&plan, &document, session.sources),
+            Format::Pretty => pretty(&plan, techniques.filter, &document, session.sources),
         })?;
         Ok(Status::Clean)
     }
-}
-
-fn json(plan: &lazy::Plan, line: impl Fn(NodeId) -> u32) -> Value {
-    let relevant = plan.relevant.iter().map(|call| {
-        let (service, line) = (call.service.as_str(), line(call.node));
-        json!({"service": service, "path": call.path, "line": line, "layer": call.layer + 1})
-    });
-    let layers = plan.layers.iter().map(|queries| {
-        Value::from_iter(queries.iter().map(|query| {
-            json!({
-                "lpq": query.linear,
-                "nfq": query.focused,
-                "subquery": query.subquery,
-                "independent": query.is_independent,
-                "calls": query.calls.len(),
-            })
-        }))
-    });
-    json!({
-        "relevant": Value::from_iter(relevant),
-        "layers": Value::from_iter(layers),
-        "calls_in_document": plan.calls,
-    })
-}
-
-fn pretty(plan: &lazy::Plan, filter: Filter, line: impl Fn(NodeId) -> u32) -> String {
-    let mut text = format!("relevant calls: {} of {}\n", plan.relevant.len(), plan.calls);
-    for call in &plan.relevant {
-        let (line, layer) = (line(call.node), call.layer + 1);
-        text += &format!("  line {line}: {}/{}(), in layer {layer}\n", call.path, call.service);
-    }
-    for (number, queries) in (1..).zip(&plan.layers) {
-        text += &format!("layer {number}\n");
-        for query in queries {
-            let shown = if filter == Filter::Linear { &query.linear } else { &query.focused };
-            let manner = if query.is_independent { ", independent" } else { "" };
-            text += &format!("  {shown}\n    finds {}{manner}\n", query.calls.len());
-        }
-    }
-    text
 }

@@ -8,10 +8,10 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Config, External, Level, Settings, absolute};
-use crate::project::{Problem, binding, parse_root};
+use super::settings::{Config, External, Level, Settings};
+use crate::project::options::{binding, parse_root};
 use crate::rules::{RULES, Severity};
-use crate::source::{Flavour, SourceFile, Sources, folder_of, join_path};
+use crate::source::{Flavour, Problem, SourceFile, Sources, absolute, folder_of, join_path};
 
 type Value<'t> = Spanned<DeValue<'t>>;
 type Read<T> = Result<T, Problem>;
@@ -32,10 +32,7 @@ const LEVELS: &[(&str, Level)] = &[
 ];
 
 pub fn read(sources: &Sources, path: &Path) -> Read<Config> {
-    let file = sources.load(path, Flavour::Text).map_err(|error| Problem {
-        span: (!error.not_found).then_some(error.span),
-        ..Problem::new(error.message)
-    })?;
+    let file = sources.load(path, Flavour::Text)?;
     let reader = Reader { sources, file: &file, path };
     let top = DeTable::parse(&file.text).map_err(|error| {
         let message = format!("this is not valid TOML: {}", error.message());

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entities::Expander;
 use super::location::{Location, percent_decode};
 use super::{Element, XmlError, content};
-use crate::source::{FileId, Flavour, Sources, Territory, folder_of, limits, uri};
+use crate::source::{FileId, Flavour, ProjectRoots, Sources, folder_of, limits, uri};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -24,7 +24,7 @@ pub struct Catalog {
     files: Vec<CatalogFile>,
     roots: Vec<CatalogId>,
     /// Where linted files may take entities from. `None` for what the user has vouched for.
-    territory: Option<Arc<Territory>>,
+    project_roots: Option<Arc<ProjectRoots>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -80,13 +80,17 @@ impl Catalog {
         Ok(loader.catalog)
     }
 
-    /// The same mappings, for files that may not take text from beyond `territory`.
-    pub fn confined_to(&self, territory: Arc<Territory>) -> Catalog {
-        Catalog { files: self.files.clone(), roots: self.roots.clone(), territory: Some(territory) }
+    /// The same mappings, for files that may not take text from beyond `project_roots`.
+    pub fn confined_to(&self, project_roots: Arc<ProjectRoots>) -> Catalog {
+        Catalog {
+            files: self.files.clone(),
+            roots: self.roots.clone(),
+            project_roots: Some(project_roots),
+        }
     }
 
-    pub(super) fn territory(&self) -> Option<&Territory> {
-        self.territory.as_deref()
+    pub(super) fn project_roots(&self) -> Option<&ProjectRoots> {
+        self.project_roots.as_deref()
     }
 
     /// The folders that entries map into.

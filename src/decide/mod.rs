@@ -1,0 +1,8 @@
+//! Decides one resolved expression from the document node, by the cheapest stage that can.
+
+mod answer;
+mod reach;
+mod stages;
+
+pub use answer::{Answer, FILE_NAME, Forms, Verdict};
+pub use stages::{Question, Refutation};

@@ -1,0 +1,6 @@
+//! Sets a project up: `init`.
+
+mod init;
+mod propose;
+
+pub use init::init;

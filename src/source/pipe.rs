@@ -1,0 +1,28 @@
+//! Reads text that may come from a pipe.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{Flavour, Problem, Sources, describe, limits};
+
+/// A file in any encoding that it declares, or a pipe in UTF-8. `-` is standard input.
+pub fn read_text(path: &Path, sources: &Sources) -> Result<String, Problem> {
+    let text = if path == Path::new("-") {
+        read_stream(io::stdin())
+    } else if sources.is_file(path) {
+        let file = sources
+            .load(path, Flavour::Text)
+            .map_err(|error| Problem { span: Some(error.span), ..Problem::new(error.message) })?;
+        Ok(file.text.clone())
+    } else {
+        File::open(path).and_then(read_stream)
+    };
+    text.map_err(|it| Problem::new(format!("cannot read `{}`: {}", path.display(), describe(&it))))
+}
+
+fn read_stream(stream: impl Read) -> io::Result<String> {
+    let text = io::read_to_string(stream.take(limits::FILE_SIZE.max as u64 + 1))?;
+    limits::FILE_SIZE.check(text.len()).map_err(io::Error::other)?;
+    Ok(text.strip_prefix('\u{FEFF}').unwrap_or(&text).to_owned())
+}
