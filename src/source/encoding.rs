@@ -62,7 +62,7 @@ pub(super) struct Undecodable {
     pub message: String,
 }
 
-/// No declaration is longer.
+/// No XML declaration is longer.
 const HEAD: usize = 1024;
 
 /// Removes the byte-order mark from `bytes`, which are the start of a file or all of it.
@@ -135,8 +135,14 @@ pub(super) fn invalid_byte(
 }
 
 fn declared_charset(bytes: &[u8], flavour: Flavour) -> Result<Charset, Undecodable> {
-    let head = String::from_utf8_lossy(bytes.get(..HEAD).unwrap_or(bytes));
-    let Some(label) = declared_label(&head, flavour) else { return Ok(Charset::Whatwg(UTF_8)) };
+    // Comments of any length may stand before the declaration of a query.
+    let head = bytes.get(..HEAD).filter(|_| flavour == Flavour::Xml).unwrap_or(bytes);
+    let head = String::from_utf8_lossy(head);
+    let label = match flavour {
+        Flavour::Xml => xml_label(&head),
+        Flavour::Text => xquery_label(&head),
+    };
+    let Some(label) = label else { return Ok(Charset::Whatwg(UTF_8)) };
     let found = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).or_else(|| {
         // Java's spellings, such as `ISO8859_1` and `latin-1`, which processors accept.
         encoding_rs::Encoding::for_label_no_replacement(label.replace(['-', '_'], "").as_bytes())
@@ -155,22 +161,41 @@ fn declared_charset(bytes: &[u8], flavour: Flavour) -> Result<Charset, Undecodab
     })
 }
 
-fn declared_label(head: &str, flavour: Flavour) -> Option<&str> {
-    let (rest, end) = match flavour {
-        Flavour::Xml => (head.strip_prefix("<?xml")?, '>'),
-        Flavour::Text => (skip_xquery_comments(head).strip_prefix("xquery")?, ';'),
-    };
-    let declaration = rest.strip_prefix([' ', '\t', '\r', '\n'])?.split(end).next()?;
+fn xml_label(head: &str) -> Option<&str> {
+    let rest = head.strip_prefix("<?xml")?;
+    let declaration = rest.strip_prefix([' ', '\t', '\r', '\n'])?.split('>').next()?;
     let value =
         declaration.split_once("encoding")?.1.trim_start_matches([' ', '\t', '\r', '\n', '=']);
-    Some(value.strip_prefix(['"', '\''])?.split_once(['"', '\''])?.0)
+    Some(quoted(value)?.0)
 }
 
-fn skip_xquery_comments(mut text: &str) -> &str {
-    while let Some((_, rest)) =
-        text.trim_start().strip_prefix("(:").and_then(|t| t.split_once(":)"))
-    {
-        text = rest;
+fn xquery_label(text: &str) -> Option<&str> {
+    let after = |text, keyword| skip_comments(skip_comments(text)?.strip_prefix(keyword)?);
+    let mut rest = after(text, "xquery")?;
+    if let Some(version) = after(rest, "version") {
+        rest = quoted(version)?.1;
     }
-    text.trim_start()
+    Some(quoted(after(rest, "encoding")?)?.0)
+}
+
+/// The text between the quotes at the start, and what follows them.
+fn quoted(text: &str) -> Option<(&str, &str)> {
+    text.strip_prefix(['"', '\''])?.split_once(['"', '\''])
+}
+
+/// Skips whitespace and XQuery comments, which nest. `None` where one is not closed.
+fn skip_comments(mut text: &str) -> Option<&str> {
+    let mut depth = 0_usize;
+    loop {
+        text = text.trim_start();
+        if let Some(inside) = text.strip_prefix("(:") {
+            (text, depth) = (inside, depth + 1);
+        } else if depth == 0 {
+            return Some(text);
+        } else if let Some(after) = text.strip_prefix(":)") {
+            (text, depth) = (after, depth - 1);
+        } else {
+            text = &text[text.chars().next()?.len_utf8()..];
+        }
+    }
 }

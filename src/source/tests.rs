@@ -37,7 +37,7 @@ fn utf_16_is_read_with_and_without_a_mark() {
 
 #[test]
 fn declared_encodings_are_honoured() {
-    let cases: [(&[u8], Flavour, char); 9] = [
+    let cases: [(&[u8], Flavour, char); 12] = [
         (b"<?xml version='1.0' encoding='iso-8859-1'?>\x89", Flavour::Xml, '\u{89}'),
         (b"<?xml version='1.0' encoding='windows-1252'?>\x89", Flavour::Xml, '‰'),
         (b"<?xml version='1.0' encoding = 'ISO-8859-1'?>\xE9", Flavour::Xml, 'é'),
@@ -47,6 +47,9 @@ fn declared_encodings_are_honoured() {
         (b"<?xml version='1.0'?><a encoding='koi8-r'/>\xC3\xA9", Flavour::Xml, 'é'),
         (b"\xEF\xBB\xBF<?xml version='1.0' encoding='koi8-r'?>\xC3\xA9", Flavour::Xml, 'é'),
         (b"(: c :) xquery version \"1.0\" encoding \"koi8-r\"; \xC1", Flavour::Text, 'а'),
+        (b"(: a (: b :) c :) xquery version '3.1' encoding 'koi8-r'; \xC1", Flavour::Text, 'а'),
+        (b"(::)xquery(: ; :)encoding (: \xC1 :) 'koi8-r'; \xC1", Flavour::Text, 'а'),
+        (b"(::)xquery version '3.1' (: encoding 'koi8-r' :); \xC3\xA9", Flavour::Text, 'é'),
     ];
     for (bytes, flavour, last) in cases {
         let text = &load(bytes, flavour).unwrap().text;
