@@ -36,6 +36,8 @@ pub(super) struct Builder {
     pub definitions: Definitions,
     /// Namespaces whose declarations are not available.
     pub open: BTreeSet<Atom>,
+    /// The local names of global elements whose namespace is open, each with its wildcard.
+    pub open_elements: FxHashSet<(Atom, NodeId)>,
     /// Prefix and namespace, as the schema files bind them.
     pub prefixes: Vec<(Atom, Atom)>,
     graph: DiGraph<Node, Edge>,
@@ -50,6 +52,7 @@ impl Builder {
         let mut builder = Builder {
             definitions: Definitions { simple_types, ..Definitions::default() },
             open: BTreeSet::new(),
+            open_elements: FxHashSet::default(),
             prefixes: Vec::new(),
             graph: DiGraph::new(),
             ids: FxHashMap::default(),

@@ -50,6 +50,7 @@ pub(super) fn resolve(
     if roots.is_empty() {
         nodes.extend(global_elements(builder).flat_map(|(_, nodes)| nodes));
         nodes.extend(builder.elements_of(builder.open.clone()));
+        nodes.extend(builder.open_elements.iter().map(|&(_, wildcard)| wildcard));
     }
     for root in roots {
         nodes.extend(named(builder, root)?);
@@ -73,6 +74,10 @@ fn named(builder: &mut Builder, root: &RootName) -> Result<Vec<NodeId>, SchemaPr
                 found.extend(builder.definitions.substitutes.get(&name).into_iter().flatten());
             }
         }
+    }
+    if found.is_empty() || matches!(root, RootName::Local(_)) {
+        let namesakes = builder.open_elements.iter().filter(|(local, _)| *local == root.local());
+        found.extend(namesakes.map(|&(_, wildcard)| wildcard));
     }
     // A bare name that is not found is more likely misspelt than in a schema that is missing.
     if found.is_empty() && !matches!(root, RootName::Local(_)) {

@@ -45,6 +45,8 @@ pub struct SimpleType {
     pub facets: Facets,
     /// Those of the base, item and member types too.
     pub caveats: Caveats,
+    /// An `ID`, `IDREF` or `ENTITY` of a DTD is a Name, where XML Schema asks for an NCName.
+    pub allows_colons: bool,
 }
 
 impl SimpleType {
@@ -59,6 +61,7 @@ impl SimpleType {
             base: None,
             facets: Facets::default(),
             caveats,
+            allows_colons: false,
         }
     }
 }

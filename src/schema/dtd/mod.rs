@@ -11,11 +11,10 @@ use rustc_hash::FxHashMap;
 use self::names::Naming;
 use super::builder::Builder;
 use super::{
-    Builtin, Caveats, Compositor, Content, ContentModel, ElementDecl, ElementType,
-    NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, SchemaProblem, TypeId, Wildcard,
-    Xsi,
+    Builtin, Caveats, Compositor, Content, ContentModel, ElementDecl, ElementType, Node, NodeId,
+    NodeKind, Occurs, Particle, SchemaProblem, TypeId, Xsi,
 };
-use crate::source::{Atom, Flavour, Sources, Span};
+use crate::source::{Atom, Flavour, Name, Sources, Span};
 use crate::xml::dtd::{self, Dtd, Term};
 use crate::xml::{Catalog, XmlError};
 
@@ -62,7 +61,7 @@ struct Loader<'a> {
     dtd: &'a Dtd,
     naming: Naming<'a>,
     declarations: FxHashMap<Atom, &'a dtd::ElementDecl>,
-    nodes: FxHashMap<Placed, NodeId>,
+    nodes: FxHashMap<Placed, Vec<NodeId>>,
     unfilled: Vec<(TypeId, &'a dtd::ElementDecl, Atom)>,
     value_types: attributes::ValueTypes,
     /// A part that could not be read declares elements, and so perhaps attributes too.
@@ -85,7 +84,7 @@ impl<'a> Loader<'a> {
             declarations,
             nodes: FxHashMap::default(),
             unfilled: Vec::new(),
-            value_types: FxHashMap::default(),
+            value_types: attributes::ValueTypes::default(),
             is_partial,
         }
     }
@@ -101,7 +100,7 @@ impl<'a> Loader<'a> {
         }
         let mut elements: Vec<_> = self.dtd.elements.iter().collect();
         elements.sort_by_key(|e| {
-            (self.naming.own_default(e.name).is_none(), contained.contains(e.name.as_str()))
+            (!self.naming.has_own_default(e.name), contained.contains(e.name.as_str()))
         });
         let mut placed = rustc_hash::FxHashSet::default();
         for element in elements {
@@ -132,41 +131,66 @@ impl<'a> Loader<'a> {
         self.builder.definitions.notes.push(note);
     }
 
-    fn element(&mut self, written: Atom, inherited: Atom, mentioned_at: Span) -> NodeId {
-        let default = self.naming.own_default(written).unwrap_or(inherited);
-        if let Some(&known) = self.nodes.get(&(written, default)) {
-            return known;
+    /// A node for each name that the element is known to have, and wildcards for the others.
+    fn element(&mut self, written: Atom, inherited: Atom, mentioned_at: Span) -> Vec<NodeId> {
+        let defaults = self.naming.defaults(written, inherited);
+        let mut nodes = Vec::new();
+        for &default in &defaults.known {
+            nodes.extend(self.placed((written, default), mentioned_at));
         }
-        let node = match self.naming.expand(written, written, default) {
-            None => self.builder.node(Node::AnyElement(in_some_namespace()), None),
-            Some(name) => {
-                let declaration = self.declarations.get(&written).copied();
-                let type_id = declaration.map_or(TypeId::ANY, |declaration| {
-                    let id = self.builder.add_type(ElementType::default());
-                    self.unfilled.push((id, declaration, default));
-                    id
-                });
-                let caveats =
-                    if declaration.is_some() { Caveats::empty() } else { Caveats::WIDENED };
-                let element = ElementDecl {
-                    name,
-                    type_id,
-                    needs_xsi_type: false,
-                    xsi: Xsi::empty(),
-                    value: None,
-                    caveats,
-                };
-                let span = declaration.map_or(mentioned_at, |declaration| declaration.span);
-                let node = self.builder.node(Node::Element(element), Some(span));
-                self.builder.add_global(name, NodeKind::Element, &[node]);
-                self.builder.definitions.substitutes.entry(name).or_default().push(node);
-                if !self.is_partial {
-                    self.builder.definitions.defined.insert(name.ns);
-                }
-                node
-            }
+        let (local, namespaces) = self.naming.element(written, inherited);
+        // On a prefixed element, an open `xmlns` leaves only the content open.
+        if written != local && defaults.others().is_some() {
+            let names = namespaces.known.iter().map(|&ns| Name { ns, local });
+            nodes.extend(names.map(|name| self.global(name, TypeId::ANY, mentioned_at)));
+        }
+        let others = if written == local { defaults.others() } else { namespaces.others() };
+        if let Some(others) = others {
+            let node = self.builder.node(Node::AnyElement(others), None);
+            self.builder.open_elements.insert((local, node));
+            nodes.push(node);
+        }
+        nodes
+    }
+
+    fn placed(&mut self, (written, default): Placed, mentioned_at: Span) -> Vec<NodeId> {
+        if let Some(known) = self.nodes.get(&(written, default)) {
+            return known.clone();
+        }
+        let (local, namespaces) = self.naming.element(written, default);
+        let declaration = self.declarations.get(&written).copied();
+        let declaration = declaration.filter(|_| !namespaces.known.is_empty());
+        let type_id = declaration.map_or(TypeId::ANY, |declaration| {
+            let id = self.builder.add_type(ElementType::default());
+            self.unfilled.push((id, declaration, default));
+            id
+        });
+        let span = declaration.map_or(mentioned_at, |declaration| declaration.span);
+        let names = namespaces.known.iter().map(|&ns| Name { ns, local });
+        let nodes: Vec<_> = names.map(|name| self.global(name, type_id, span)).collect();
+        self.nodes.insert((written, default), nodes.clone());
+        nodes
+    }
+
+    fn global(&mut self, name: Name, type_id: TypeId, span: Span) -> NodeId {
+        let caveats = if type_id == TypeId::ANY { Caveats::WIDENED } else { Caveats::empty() };
+        let element = ElementDecl {
+            name,
+            type_id,
+            needs_xsi_type: false,
+            xsi: Xsi::empty(),
+            value: None,
+            caveats,
         };
-        self.nodes.insert((written, default), node);
+        let node = self.builder.node(Node::Element(element), Some(span));
+        self.builder.add_global(name, NodeKind::Element, &[node]);
+        let substitutes = self.builder.definitions.substitutes.entry(name).or_default();
+        if !substitutes.contains(&node) {
+            substitutes.push(node);
+        }
+        if !self.is_partial {
+            self.builder.definitions.defined.insert(name.ns);
+        }
         node
     }
 
@@ -186,7 +210,8 @@ impl<'a> Loader<'a> {
                 Content::ElementOnly(ContentModel::closed(self.particle(particle, default)))
             }
             dtd::Content::Any => {
-                let all = self.dtd.elements.iter().map(|e| self.element(e.name, default, e.span));
+                let all =
+                    self.dtd.elements.iter().flat_map(|e| self.element(e.name, default, e.span));
                 let mut nodes: BTreeSet<NodeId> = all.collect();
                 nodes.extend(self.is_partial.then_some(NodeId::ANY_ELEMENT));
                 any_of(vec![Particle::leaf(Vec::from_iter(nodes), Occurs::ONCE, None)])
@@ -214,7 +239,7 @@ impl<'a> Loader<'a> {
         };
         match &particle.term {
             Term::Element(name) => Particle::leaf(
-                [self.element(*name, default, particle.span)],
+                self.element(*name, default, particle.span),
                 occurs,
                 Some(particle.span),
             ),
@@ -226,11 +251,6 @@ impl<'a> Loader<'a> {
             }
         }
     }
-}
-
-/// Stands for a name whose prefix the DTD leaves for the document to bind.
-fn in_some_namespace() -> Wildcard {
-    Wildcard::lax(NamespaceConstraint::Not(BTreeSet::from([Atom::EMPTY])))
 }
 
 /// Whether the content model has a name that passes `test`.

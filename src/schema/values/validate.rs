@@ -148,7 +148,8 @@ impl<'s> Validator<'s> {
     }
 
     fn check_atomic(&self, id: SimpleTypeId, text: &str) -> Validity {
-        let builtin = self.schema.simple_type(id).builtin;
+        let of = self.schema.simple_type(id);
+        let builtin = if of.allows_colons { Builtin::Name } else { of.builtin };
         let primitive = builtin.primitive();
         let Some(value) = Atomic::parse(primitive, text) else { return Validity::Invalid };
         let length = value.length().map_or(Validity::Valid, |length| self.has_length(id, length));
