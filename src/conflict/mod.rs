@@ -24,13 +24,13 @@ use self::tableau::Tableau;
 use self::translate::Translator;
 use crate::eval::{LayerId, Paths};
 use crate::source::Name;
-use crate::syntax::{Expr, Version};
+use crate::syntax::{Comparisons, Expr, Version};
 
 /// What is known where an expression is evaluated.
 #[derive(Clone, Copy)]
 pub struct Premises<'a> {
     pub from: LayerId,
-    pub version: Version,
+    pub comparisons: Comparisons,
     /// Variables that hold exactly one node.
     pub variables: &'a [(Name, LayerId)],
     /// Takes a declared name for its declaration even where a wildcard admits it. That is no proof.
@@ -39,7 +39,8 @@ pub struct Premises<'a> {
 
 /// Proves that a resolved path or condition is empty or false at every node of `from`.
 pub fn refute(paths: &mut Paths, expr: &Expr, from: LayerId, version: Version) -> Option<Conflict> {
-    refute_given(paths, expr, Premises { from, version, variables: &[], trusts_names: false })
+    let comparisons = Comparisons::of(version);
+    refute_given(paths, expr, Premises { from, comparisons, variables: &[], trusts_names: false })
 }
 
 pub fn refute_given(paths: &mut Paths, expr: &Expr, premises: Premises) -> Option<Conflict> {
@@ -66,8 +67,13 @@ pub fn refute_predicates(
 }
 
 /// Proves that a condition is true at every node of `from`, by refuting its negation.
-pub fn prove(paths: &mut Paths, expr: &Expr, from: LayerId, version: Version) -> Option<Conflict> {
-    let premises = Premises { from, version, variables: &[], trusts_names: false };
+pub fn prove(
+    paths: &mut Paths,
+    expr: &Expr,
+    from: LayerId,
+    comparisons: Comparisons,
+) -> Option<Conflict> {
+    let premises = Premises { from, comparisons, variables: &[], trusts_names: false };
     run(paths, &Translator::new(&premises).truth(expr).negated(), premises)
 }
 

@@ -365,4 +365,5 @@ pub fn can_pass(paths: &Paths, node: NodeId, tests: &[ValueTest]) -> bool {
     let is_nillable = matches!(paths.schema.node(node), Node::Element(it) if it.is_nillable());
     (is_nillable && tests.iter().all(|test| !test.outcome || test.passes("")))
         || !paths.schema.rules_out(node, tests)
+        || (paths.strips_space && paths.schema.may_pass_stripped(node, tests))
 }

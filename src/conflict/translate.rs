@@ -4,7 +4,7 @@ use super::Premises;
 use super::condition::{Condition, Count, Reach};
 use crate::eval::Filter;
 use crate::schema::{Constant, Semantics, ValueTest};
-use crate::syntax::{Axis, Comparison, Expr, ExprKind, Operator, Step, Version};
+use crate::syntax::{Axis, Comparison, Comparisons, Expr, ExprKind, Operator, Step, Version};
 
 /// Longer paths are cut, so that no recursion over a condition is deep.
 const LONGEST_PATH: usize = 64;
@@ -156,7 +156,7 @@ impl<'a> Translator<'a> {
     }
 
     fn comparison<'e>(&self, expr: &'e Expr) -> Option<Condition<'e>> {
-        let (operand, tests) = value_tests(expr, self.premises.version)?;
+        let (operand, tests) = value_tests(expr, self.premises.comparisons)?;
         if let (Some(("count", [counted])), [(test, _)]) = (operand.standard_call(), &tests[..]) {
             return self.count(counted, test, expr);
         }
@@ -213,14 +213,21 @@ impl<'a> Translator<'a> {
 }
 
 /// For a comparison with constants: its other operand, and a test for each constant.
-pub fn value_tests(expr: &Expr, version: Version) -> Option<(&Expr, Vec<(ValueTest, &Expr)>)> {
+/// `None` too where its outcome rests on a version or a collation that is not known.
+pub fn value_tests(expr: &Expr, rules: Comparisons) -> Option<(&Expr, Vec<(ValueTest, &Expr)>)> {
     let ExprKind::Binary { operator, left, right } = &expr.kind else { return None };
     let (comparison, semantics) = match *operator {
-        Operator::General(how) if version == Version::V1_0 => (how, Semantics::XPath1),
-        Operator::General(how) => (how, Semantics::General),
+        Operator::General(how) => match rules.version {
+            Some(Version::V1_0) => (how, Semantics::XPath1),
+            Some(_) => (how, Semantics::General),
+            None => (how, Semantics::Either),
+        },
         Operator::Value(how) => (how, Semantics::Value),
         _ => return None,
     };
+    // XPath 1.0 orders strings as numbers, and later versions as text.
+    let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+    let knows_strings = rules.by_codepoint && (is_equality || semantics != Semantics::Either);
     [(left, right, comparison), (right, left, comparison.mirrored())].into_iter().find_map(
         |(operand, other, comparison)| {
             let items = match &other.kind {
@@ -228,10 +235,9 @@ pub fn value_tests(expr: &Expr, version: Version) -> Option<(&Expr, Vec<(ValueTe
                 _ => std::slice::from_ref(&**other),
             };
             let tests = items.iter().map(|item| {
-                Some((
-                    ValueTest { comparison, constant: constant(item)?, semantics, outcome: true },
-                    item,
-                ))
+                let constant = constant(item)
+                    .filter(|it| knows_strings || matches!(it, Constant::Number(_)))?;
+                Some((ValueTest { comparison, constant, semantics, outcome: true }, item))
             });
             Some((&**operand, tests.collect::<Option<_>>()?))
         },
@@ -257,7 +263,7 @@ fn number(expr: &Expr) -> Option<f64> {
 
 /// The lowest and highest position that a predicate such as `[3]` or `[position() > 2]` accepts.
 fn positions(predicate: &Expr) -> Option<(f64, f64)> {
-    let (comparison, bound) = match value_tests(predicate, Version::V1_0) {
+    let (comparison, bound) = match value_tests(predicate, Comparisons::of(Version::V1_0)) {
         Some((operand, tests)) => match (operand.standard_call(), &tests[..]) {
             (Some(("position", [])), [(test, written)]) => (test.comparison, number(written)?),
             _ => return None,

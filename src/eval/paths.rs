@@ -69,6 +69,8 @@ pub(super) enum LayerOperation {
 /// The sets and layers of one analysis. Every operation is computed once.
 pub struct Paths<'s> {
     pub schema: &'s Schema,
+    /// The program strips whitespace, which can change a value that comments cut into pieces.
+    pub strips_space: bool,
     sets: Vec<Rc<NodeSet>>,
     set_ids: FxHashMap<Rc<NodeSet>, SetId>,
     set_results: FxHashMap<SetOperation, SetId>,
@@ -87,6 +89,7 @@ impl<'s> Paths<'s> {
     pub fn new(schema: &'s Schema) -> Paths<'s> {
         let mut paths = Paths {
             schema,
+            strips_space: false,
             sets: Vec::new(),
             set_ids: FxHashMap::default(),
             set_results: FxHashMap::default(),

@@ -71,6 +71,7 @@ pub fn analyse<'w, 's>(
 ) -> Flow<'w, 's> {
     let index = Index::new(workspace, program);
     let mut paths = Paths::new(schema);
+    paths.strips_space = program.modules.iter().any(|&id| workspace.module(id).strips_space);
     let mut cells = Cells::new(&index, &mut paths);
     let mut traces: Vec<Trace> = index.units.iter().map(|_| Trace::default()).collect();
 

@@ -61,6 +61,8 @@ pub struct Module {
     pub namespace: Option<Atom>,
     /// What its program constructs may end up in stored documents.
     pub updates_documents: bool,
+    /// It has an `xsl:strip-space`.
+    pub strips_space: bool,
 }
 
 impl Module {
@@ -88,6 +90,7 @@ impl Module {
             expression_text: 0,
             namespace: None,
             updates_documents: false,
+            strips_space: false,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Expression, Parsed, Problem, ProblemKind};
 use crate::source::{MappedText, Namespaces, TextRange};
-use crate::syntax::{self, Expr, Purpose, SyntaxError, UndeclaredPrefix, Version};
+use crate::syntax::{self, Comparisons, Expr, Purpose, SyntaxError, UndeclaredPrefix, Version};
 
 /// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
 pub(super) fn parse_leniently<T>(
@@ -58,6 +58,7 @@ impl StaticContext {
             text,
             namespaces: self.namespaces.clone(),
             version: self.version,
+            comparisons: Comparisons::of(self.version),
             is_tentative: false,
             purpose: Purpose::Value,
         }))

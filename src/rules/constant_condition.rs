@@ -5,7 +5,9 @@ use crate::conflict::{self, constant, value_tests};
 use crate::eval::Paths;
 use crate::schema::Constant;
 use crate::source::TextRange;
-use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose};
+use crate::syntax::{
+    Comparison, Comparisons, Expr, ExprKind, Expression, Operator, Purpose, Version,
+};
 
 pub static RULE: Rule = Rule {
     name: "constant-condition",
@@ -27,6 +29,9 @@ Write out what is meant:
 
 `true()`, `false()`, `1` and `0` are taken to be deliberate. This rule needs no schema."#,
 };
+
+/// For the checks that look only at the form of a comparison.
+const ANY_RULES: Comparisons = Comparisons::of(Version::V3_1);
 
 /// `logic` is over a schema that allows anything.
 pub(super) fn check(
@@ -82,7 +87,7 @@ impl Site<'_> {
     /// `@a = 'x' or 'y'`
     fn bare_constant(&self, operands: &[Expr]) -> Option<Finding> {
         operands.windows(2).find_map(|pair| {
-            let (_, tests) = value_tests(&pair[0], self.expression.version)?;
+            let (_, tests) = value_tests(&pair[0], ANY_RULES)?;
             let (bare, (_, compared)) = (&pair[1], tests.first()?);
             let is_other_number = matches!((constant(bare), constant(compared)),
                 (Some(Constant::Number(n)), Some(Constant::Number(_))) if n != 0.0 && n != 1.0);
@@ -129,7 +134,7 @@ impl Site<'_> {
 
     /// `'$a' = 'x'`
     fn quoted_operand(&self) -> Option<Finding> {
-        let (quoted, _) = value_tests(self.expr, self.expression.version)?;
+        let (quoted, _) = value_tests(self.expr, ANY_RULES)?;
         let ExprKind::String(text) = &quoted.kind else { return None };
         let is_reference = text.strip_prefix(['$', '@']).is_some_and(crate::syntax::is_ncname);
         is_reference.then(|| {
@@ -145,7 +150,7 @@ impl Site<'_> {
 
     /// `count(a) >= 0`, which Schematron also writes on purpose for "any number".
     fn negative_count(&self) -> Option<Finding> {
-        let (counted, tests) = value_tests(self.expr, self.expression.version)?;
+        let (counted, tests) = value_tests(self.expr, self.expression.comparisons)?;
         let (Some(("count" | "string-length", _)), [(test, _)]) =
             (counted.standard_call(), &tests[..])
         else {
@@ -164,7 +169,7 @@ impl Site<'_> {
     /// `@a != 'x' or @a != 'y'`
     fn inequalities(&self, operands: &[Expr]) -> Option<Finding> {
         let unequal = |operand| {
-            let (subject, mut tests) = value_tests(operand, self.expression.version)?;
+            let (subject, mut tests) = value_tests(operand, self.expression.comparisons)?;
             let (test, _) = tests
                 .pop()
                 .filter(|(test, _)| tests.is_empty() && test.comparison == Comparison::NotEqual)?;
@@ -204,7 +209,7 @@ impl Site<'_> {
             return None;
         }
         let anywhere = logic.anywhere(logic.reachable);
-        let conflict = conflict::prove(logic, self.expr, anywhere, self.expression.version)?;
+        let conflict = conflict::prove(logic, self.expr, anywhere, self.expression.comparisons)?;
         (conflict.kind == conflict::ConflictKind::Contradiction).then(|| {
             let mut finding = self.finding(
                 self.expr.range,

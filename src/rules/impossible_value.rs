@@ -31,7 +31,7 @@ test that only repeats a bound of the schema is left alone."#,
 };
 
 pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
-    let Some((_, tests)) = value_tests(probe.expr, probe.expression.version) else {
+    let Some((_, tests)) = value_tests(probe.expr, probe.expression.comparisons) else {
         return Vec::new();
     };
     let declared = paths.without(probe.context.nodes, paths.wildcards);
@@ -109,7 +109,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
 pub(super) fn check_name(paths: &Paths, probe: &Probe) -> Vec<Finding> {
     let (schema, context) = (paths.schema, probe.context);
     let tests =
-        value_tests(probe.expr, probe.expression.version).map(|it| it.1).unwrap_or_default();
+        value_tests(probe.expr, probe.expression.comparisons).map(|it| it.1).unwrap_or_default();
     let is_named_or_root = |node| schema.name(node).is_some() || node == NodeId::DOCUMENT;
     let is_proved = context.is_certain() && paths.members(context.nodes).all(is_named_or_root);
     let misspelt = |(test, constant): &(ValueTest, &Expr)| {

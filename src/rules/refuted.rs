@@ -122,7 +122,8 @@ fn attempt(
     variables: &[(Name, LayerId)],
     trusts_names: bool,
 ) -> Option<Conflict> {
-    let premises = Premises { from, version: probe.expression.version, variables, trusts_names };
+    let premises =
+        Premises { from, comparisons: probe.expression.comparisons, variables, trusts_names };
     match probe.subject {
         Subject::Comparison | Subject::OwnName | Subject::Condition => {
             conflict::refute_given(paths, probe.expr, premises)

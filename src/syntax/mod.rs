@@ -15,7 +15,7 @@ mod vocabulary;
 mod walk;
 
 pub use ast::*;
-pub use expression::{Expression, Purpose};
+pub use expression::{Comparisons, Expression, Purpose};
 pub use grammar::is_ncname;
 pub use names::{
     Reference, Resolver, UndeclaredPrefix, references, resolve, resolve_sequence_type,

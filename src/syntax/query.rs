@@ -29,6 +29,7 @@ pub enum ItemKind {
     /// With an empty prefix, the default element namespace.
     Namespace(NamespaceDeclaration),
     FunctionNamespace(Atom),
+    DefaultCollation(Atom),
     ModuleImport {
         prefix: Option<Atom>,
         namespace: Literal,

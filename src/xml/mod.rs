@@ -1,5 +1,6 @@
 //! XML text to a tree with exact spans; entities, DTD declarations and catalogs.
 
+mod base;
 mod catalog;
 mod content;
 pub mod dtd;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 use crate::source::{Problem, ReadError, SourceFile, Sources, Span};
 
+pub use base::apply_base;
 pub use catalog::Catalog;
 pub use outline::{Mark, open_quote, outline};
 pub use tree::{Attribute, Child, Document, Element, Text};

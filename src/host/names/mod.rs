@@ -3,8 +3,8 @@
 mod arities;
 mod builtin;
 mod scope;
-mod sight;
 mod symbols;
+mod visibility;
 
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::arities::Arities;
 use self::scope::Walked;
-use self::sight::Sight;
 use self::symbols::Symbols;
+use self::visibility::Visibility;
 use super::{Language, Module, Program, Workspace};
 use crate::source::{Name, Namespaces, Span};
 
@@ -78,13 +78,13 @@ pub fn resolve(workspace: &Workspace) -> Resolution<'_> {
 }
 
 fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolution<'w> {
-    let sight = Sight::of(program, workspace);
-    let symbols = Symbols::of(program, workspace, &sight.seen_from);
+    let visibility = Visibility::of(program, workspace);
+    let symbols = Symbols::of(program, workspace, &visibility.seen_from);
     let modules: Vec<(&Module, &FixedBitSet)> = program
         .modules
         .iter()
         .map(|&id| workspace.module(id))
-        .zip(sight.viewpoints.iter())
+        .zip(visibility.viewpoints.iter())
         .collect();
     let mut walked: Vec<Walked<'w>> = modules
         .par_iter()
@@ -93,7 +93,7 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
     drop_guarded_calls(&mut walked);
 
     let entries_of = |holds: fn(&Module) -> bool| -> FixedBitSet {
-        let seen = modules.iter().zip(sight.seen_from.iter());
+        let seen = modules.iter().zip(visibility.seen_from.iter());
         seen.filter(|((module, _), _)| holds(module)).flat_map(|it| it.1.ones()).collect()
     };
     let broken = entries_of(|module| !module.is_whole);

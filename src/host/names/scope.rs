@@ -187,7 +187,7 @@ impl<'w> Walker<'w, '_> {
             Reference::Variable(written) => {
                 if let Some(name) = written.expanded()
                     && !expression.is_tentative
-                    && self.symbols.knows_variables_in(name.ns)
+                    && !self.symbols.may_be_predeclared(name)
                     && self.locals.get(name).is_none()
                 {
                     let span = || expression.text.span(written.range);

@@ -13,6 +13,7 @@ pub(super) struct Symbols<'w> {
     closed_namespaces: FxHashSet<Atom>,
     pub imports_schema: bool,
     is_xquery: bool,
+    is_schematron: bool,
 }
 
 struct Symbol<'w> {
@@ -44,6 +45,20 @@ const EXTENSION_NAMESPACES: &[&str] = &[
     "http://marklogic.com/xdmp",
 ];
 
+/// What the skeleton implementation and SchXslt declare in the stylesheets that they generate.
+const SCHEMATRON_VARIABLES: &[&str] = &[
+    "archiveDirParameter",
+    "archiveNameParameter",
+    "document-uri",
+    "fileDirParameter",
+    "fileNameParameter",
+    "schxslt.validate.initial-document-uri",
+];
+
+/// SchXslt and SchXslt2 keep their other variables in these.
+const SCHXSLT_NAMESPACES: &[&str] =
+    &["https://doi.org/10.5281/zenodo.1495494", "http://dmaus.name/ns/2023/schxslt"];
+
 impl<'w> Symbols<'w> {
     pub fn of(program: &Program, workspace: &Workspace, seen_by: &'w [FixedBitSet]) -> Symbols<'w> {
         let modules = || program.modules.iter().map(|&id| workspace.module(id));
@@ -65,12 +80,19 @@ impl<'w> Symbols<'w> {
                 && !modules().any(|module| module.extension_namespaces.contains(ns))
         });
         let imports_schema = modules().any(|module| module.imports_schema);
-        Symbols { declared, closed_namespaces, imports_schema, is_xquery }
+        let is_schematron = modules().any(|module| module.language.is_schematron());
+        Symbols { declared, closed_namespaces, imports_schema, is_xquery, is_schematron }
     }
 
-    /// In XQuery, the processor and its modules supply variables too.
-    pub fn knows_variables_in(&self, ns: Atom) -> bool {
-        !self.is_xquery || ns.is_empty() || self.is_closed(ns) || builtin::is_reserved(ns)
+    /// Whether the processor or one of its modules may supply this variable.
+    pub fn may_be_predeclared(&self, Name { ns, local }: Name) -> bool {
+        if ns.is_empty() {
+            self.is_schematron && SCHEMATRON_VARIABLES.contains(&local.as_str())
+        } else if self.is_xquery {
+            !self.is_closed(ns) && !builtin::is_reserved(ns)
+        } else {
+            self.is_schematron && SCHXSLT_NAMESPACES.contains(&ns.as_str())
+        }
     }
 
     pub fn is_closed(&self, ns: Atom) -> bool {

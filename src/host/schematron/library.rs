@@ -204,7 +204,12 @@ fn references(document: &Document, sources: &Sources, catalog: &Catalog) -> Vec<
         };
         let file = match split(href).0 {
             "" => Ok(Arc::clone(document.file())),
-            location => open(location, &sources.get(element.file()).path, sources, catalog),
+            location => {
+                let base = &sources.get(element.file()).path;
+                // The skeleton implementation ignores `xml:base`.
+                open(&xml::apply_base(element, location), base, sources, catalog)
+                    .or_else(|failure| open(location, base, sources, catalog).map_err(|_| failure))
+            }
         };
         Some(Reference { href: href.value_span(), kind, file })
     };

@@ -8,6 +8,7 @@ mod parameters;
 mod patterns;
 mod structure;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,7 +19,7 @@ use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
 use crate::source::{SourceFile, Span, limits};
-use crate::syntax::{self, Purpose, Version};
+use crate::syntax::{self, Comparisons, Purpose, Version};
 use crate::xml::Element;
 
 const NAMESPACES: [&str; 2] =
@@ -56,10 +57,12 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         library,
         module: Module::new(language, root.name_span()),
         context: StaticContext { version: Version::V1_0, ..StaticContext::default() },
+        comparisons: Comparisons { version: None, by_codepoint: true },
         contexts_are_patterns: true,
         is_fragment: !is_embedded && (!is_schema || library.is_included(file.id)),
         is_unused: false,
         parameters: Parameters::default(),
+        variables: Rc::default(),
         definitions: FxHashMap::default(),
         used: FxHashSet::default(),
         expanding: Vec::new(),
@@ -90,6 +93,7 @@ struct Lowering<'d> {
     library: &'d Library,
     module: Module,
     context: StaticContext,
+    comparisons: Comparisons,
     /// False under a query binding other than XSLT, where a context may be any expression.
     contexts_are_patterns: bool,
     /// A part of a schema, whose prefixes, variables and definitions may be declared elsewhere.
@@ -97,6 +101,8 @@ struct Lowering<'d> {
     /// Inside a definition that nothing uses, whose context and variables are unknown.
     is_unused: bool,
     parameters: Parameters<'d>,
+    /// The names of the variables, whatever their scopes.
+    variables: Rc<FxHashSet<&'d str>>,
     definitions: FxHashMap<(Definition, &'d str), Vec<Element<'d>>>,
     used: FxHashSet<Element<'d>>,
     /// What is being included or extended, outermost first.
@@ -117,13 +123,19 @@ impl<'d> Lowering<'d> {
         let parsed = parse_leniently(parse, text.as_str(), self.context.version);
         let mut expression = self.context.accept(parsed, text, &mut self.module.problems)?;
         expression.purpose = purpose;
+        expression.comparisons = self.comparisons;
         expression.is_tentative = self.is_unused;
         Some(expression)
     }
 
     fn xslt(&mut self) -> Embedded<'_> {
         let is_conditional = self.is_unused || !self.parameters.is_empty();
-        Embedded { module: &mut self.module, context: &self.context, is_conditional }
+        Embedded {
+            module: &mut self.module,
+            context: &self.context,
+            comparisons: self.comparisons,
+            is_conditional,
+        }
     }
 
     fn invalid(&mut self, span: Span, message: String, help: String) {

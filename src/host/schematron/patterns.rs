@@ -16,10 +16,11 @@ impl<'d> Lowering<'d> {
             let Some(model) = self.definition(Definition::Pattern, id, pattern, is_a) else {
                 return;
             };
+            children.extend(self.children(model));
+            // Those of the abstract pattern come last, so they serve as defaults.
             let declared: Vec<_> =
                 children.extract_if(.., |&mut it| local_name(it) == Some("param")).collect();
-            self.parameters = Parameters::new(&declared, &mut self.budget);
-            children.extend(self.children(model));
+            self.parameters = Parameters::new(&declared, self.variables.clone(), &mut self.budget);
             if pattern.attribute("documents").is_none() {
                 located = model;
             }

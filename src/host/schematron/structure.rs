@@ -1,10 +1,12 @@
 //! The top level of a schema: includes, prefixes, definitions and global declarations.
 
+use rustc_hash::FxHashSet;
+
 use super::{Definition, ELEMENT_COST, Lowering, is_abstract, local_name, value};
 use crate::host::{Declaration, Focus, Instruction, VariableRole};
 use crate::source::{Atom, Binding, Namespaces, limits, uri};
 use crate::syntax::Version;
-use crate::xml::{Attribute, Element};
+use crate::xml::{Attribute, Document, Element};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
@@ -16,7 +18,10 @@ impl<'d> Lowering<'d> {
         root: Element<'d>,
         is_embedded: bool,
     ) {
-        self.query_binding(root);
+        // Nothing says which binding runs the rules of an XSD or of a fragment.
+        if local_name(root) == Some("schema") {
+            self.query_binding(root);
+        }
         let mut top = Vec::new();
         outermost.into_iter().for_each(|element| self.splice(element, &mut top));
         let own = self.define(&top);
@@ -32,6 +37,7 @@ impl<'d> Lowering<'d> {
             bindings.extend(root.namespaces().iter().filter(|it| !it.prefix.is_empty()));
         }
         self.bind_prefixes(bindings);
+        self.variables = self.variable_names(root).into();
 
         top.iter().for_each(|&element| self.top_level(element));
         self.is_unused = true;
@@ -56,6 +62,19 @@ impl<'d> Lowering<'d> {
             "xslt2" | "xpath2" => Version::V2_0,
             _ => Version::V3_1,
         };
+        self.comparisons.version = Some(self.context.version);
+    }
+
+    fn variable_names(&self, root: Element<'d>) -> FxHashSet<&'d str> {
+        let library = self.library;
+        let included = self.module.included.iter().filter_map(|&it| library.document(it)?.ok());
+        let declares = |element: &Element<'_>| match local_name(*element) {
+            Some("param") => element.parent().and_then(local_name) == Some("schema"),
+            Some(local) => local == "let",
+            None => ["variable", "param"].iter().any(|it| element.name().is(uri::XSL, it)),
+        };
+        let elements = included.chain([root.document()]).flat_map(Document::all_elements);
+        elements.filter(declares).filter_map(|it| value(it, "name")).collect()
     }
 
     /// The first binding of a prefix counts. Processors bind `xs` and `xsd` themselves.
@@ -65,7 +84,7 @@ impl<'d> Lowering<'d> {
             uri: Atom::new(uri::XS),
             declared_at: None,
         }));
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         bindings.retain(|binding| seen.insert(binding.prefix));
         if let Err(message) = limits::NAMESPACES.check(bindings.len()) {
             bindings.truncate(limits::NAMESPACES.max);

@@ -15,8 +15,8 @@ use crate::source::{
     Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, limits, uri,
 };
 use crate::syntax::{
-    self, Expr, Expression, Item, ItemKind, ItemType, KindTest, Literal, NamespaceDeclaration,
-    Parameter, Purpose, QName, Qualifier, Resolver, SequenceType, Version,
+    self, Comparisons, Expr, Expression, Item, ItemKind, ItemType, KindTest, Literal,
+    NamespaceDeclaration, Parameter, Purpose, QName, Qualifier, Resolver, SequenceType, Version,
 };
 
 /// Any other annotation is how a server or a test runner finds the functions that it calls.
@@ -39,6 +39,7 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         namespaces: prefixes::predeclared(&file.text, query.is_marklogic),
         function_namespace: Atom::new(uri::FN),
         unprefixed_functions: FxHashSet::default(),
+        comparisons: Comparisons::of(Version::V3_1),
         constructed: Constructed::default(),
         is_tentative: is_newer || query.has_lost_namespace,
     };
@@ -74,6 +75,7 @@ struct Lowering<'f> {
     function_namespace: Atom,
     /// MarkLogic puts the functions that are declared without a prefix in the module's namespace.
     unprefixed_functions: FxHashSet<Atom>,
+    comparisons: Comparisons,
     constructed: Constructed,
     is_tentative: bool,
 }
@@ -93,6 +95,9 @@ impl Lowering<'_> {
                 return self.bind(declaration);
             }
             ItemKind::Namespace(declaration) => return self.bind(declaration),
+            ItemKind::DefaultCollation(uri) => {
+                return self.comparisons.by_codepoint = uri == Comparisons::CODEPOINT_COLLATION;
+            }
             ItemKind::FunctionNamespace(ns) => {
                 self.unprefixed_functions.clear();
                 return self.function_namespace = ns;
@@ -192,6 +197,7 @@ impl Lowering<'_> {
             text: MappedText::verbatim(self.file.slice(span), span),
             namespaces: self.namespaces.clone(),
             version: Version::V3_1,
+            comparisons: self.comparisons,
             is_tentative: self.is_tentative,
             purpose: Purpose::Value,
         }))

@@ -8,7 +8,7 @@ use crate::host::{
 };
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Expr, ExprKind, KindTest, NodeTest};
-use crate::xml::Element;
+use crate::xml::{self, Element};
 
 impl Lowering {
     pub(super) fn declarations(&mut self, parent: &Site<'_>) {
@@ -49,7 +49,8 @@ impl Lowering {
             }
             "output" => self.module.looks_like_main |= !site.has("name"),
             "namespace-alias" => self.namespace_alias(site),
-            "strip-space" | "preserve-space" => {
+            local @ ("strip-space" | "preserve-space") => {
+                self.module.strips_space |= local == "strip-space";
                 let list = site.written("elements")?;
                 for test in list.value().split_ascii_whitespace().filter(|it| !it.starts_with('*'))
                 {
@@ -126,6 +127,7 @@ impl Lowering {
             && site.flag("static") == Some(true)
             && !site.is_conditional
             && let Initializer::Select(Some(value)) = &variable.value
+            && !value.depends_on_collation()
         {
             self.constants.define(variable.name, &value.tree);
         }
@@ -206,19 +208,11 @@ impl Lowering {
     fn import(&mut self, site: &Site<'_>) {
         let Some(href) = self.controlling(site, "href") else { return };
         // A fragment picks a stylesheet that is embedded in the document.
-        let mut location = href.value().split('#').next().unwrap_or_default().trim().to_owned();
+        let location = href.value().split('#').next().unwrap_or_default().trim();
         if location.is_empty() {
             return;
         }
-        for element in std::iter::successors(Some(site.element), |element| element.parent()) {
-            if let Some(base) = element.attribute_ns(uri::XML, "base")
-                && let Some((folder, _)) = base.value().rsplit_once('/')
-                && !location.starts_with('/')
-                && !location.contains(':')
-            {
-                location = format!("{folder}/{location}");
-            }
-        }
+        let location = xml::apply_base(site.element, location);
         let is_conditional = site.is_conditional;
         self.module.imports.push(Import {
             namespace: None,

@@ -3,12 +3,14 @@
 use super::Lowering;
 use super::site::Site;
 use crate::host::{Instruction, Module, StaticContext};
+use crate::syntax::Comparisons;
 use crate::xml::Element;
 
 /// Lowers into the module of the host.
 pub struct Embedded<'h> {
     pub module: &'h mut Module,
     pub context: &'h StaticContext,
+    pub comparisons: Comparisons,
     /// The host may rewrite the text, or never run it.
     pub is_conditional: bool,
 }
@@ -37,6 +39,7 @@ impl Embedded<'_> {
         let mut outside = Site::outside(element);
         outside.namespaces = self.context.namespaces.with(outside.namespaces.iter().copied());
         outside.version = self.context.version;
+        outside.comparisons = self.comparisons;
         outside.is_conditional = self.is_conditional;
         if let Some(site) = lowering.enter(element, &outside) {
             lower(&mut lowering, &site);

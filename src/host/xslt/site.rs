@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Lowering;
 use crate::host::{Expression, Mode, Parsed, Problem, ProblemKind};
 use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange, limits};
-use crate::syntax::{Expr, ExprKind, Purpose, Version};
+use crate::syntax::{Comparisons, Expr, ExprKind, Purpose, Version};
 use crate::xml::{Attribute, Element};
 
 #[derive(Clone)]
@@ -14,6 +14,7 @@ pub(super) struct Site<'d> {
     /// As XPath sees them: the empty prefix is bound by `xpath-default-namespace`.
     pub namespaces: Namespaces,
     pub version: Version,
+    pub comparisons: Comparisons,
     /// Written for an XSLT later than 3.0, whose syntax and functions are not known here.
     pub is_forwards: bool,
     /// The processor may never look at it, so it need not be valid.
@@ -42,6 +43,7 @@ impl<'d> Site<'d> {
             element,
             namespaces: element.namespaces().with([no_default]),
             version: Version::V3_1,
+            comparisons: Comparisons::of(Version::V3_1),
             is_forwards: false,
             is_conditional: false,
             has_unknown_names: false,
@@ -96,6 +98,7 @@ impl<'d> Site<'d> {
                 text,
                 namespaces: self.namespaces.clone(),
                 version: self.version,
+                comparisons: self.comparisons,
                 is_tentative: self.is_tentative(),
                 purpose: Purpose::Value,
             })
@@ -119,6 +122,27 @@ impl<'d> Site<'d> {
             ..3.0 => Version::V2_0,
             _ => Version::V3_1,
         };
+        self.comparisons.version = Some(self.version);
+    }
+
+    /// The first collation that the processor knows counts, and all know the codepoint collation.
+    fn set_collation(&mut self, list: &str) {
+        self.comparisons.by_codepoint =
+            list.split_ascii_whitespace().next() == Some(Comparisons::CODEPOINT_COLLATION);
+    }
+
+    /// A shadow attribute overrides the plain one, whichever comes first.
+    fn apply_shadowed_comparisons(&mut self) {
+        match self.given("version") {
+            Given::Absent => {}
+            Given::Written(version) => self.set_version(version.value()),
+            Given::Computed => (self.version, self.comparisons.version) = (Version::V1_0, None),
+        }
+        match self.given("default-collation") {
+            Given::Absent => {}
+            Given::Written(list) => self.set_collation(list.value()),
+            Given::Computed => self.comparisons.by_codepoint = false,
+        }
     }
 }
 
@@ -155,6 +179,7 @@ impl Lowering {
         for attribute in standard() {
             match attribute.name().local.as_str() {
                 "version" => site.set_version(attribute.value()),
+                "default-collation" => site.set_collation(attribute.value()),
                 "expand-text" => site.expands_text = is_yes(attribute.value()),
                 "use-when" => use_when = Some(attribute),
                 "xpath-default-namespace" => {
@@ -170,6 +195,9 @@ impl Lowering {
                 }
                 other => site.has_shadows |= is_xslt && other.starts_with('_'),
             }
+        }
+        if site.has_shadows {
+            site.apply_shadowed_comparisons();
         }
         if site.has_shadows && element.attribute("_use-when").is_some() {
             use_when = site.written("use-when");
@@ -190,7 +218,8 @@ impl Lowering {
 
     fn static_condition(&mut self, site: &Site<'_>, condition: Attribute<'_>) -> Option<bool> {
         let condition = self.parse_expression(site, condition)?;
-        let verdict = self.constants.truth(&condition.tree);
+        let verdict =
+            self.constants.truth(&condition.tree).filter(|_| !condition.depends_on_collation());
         self.module.static_expressions.push(*condition);
         verdict
     }

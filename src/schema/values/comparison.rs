@@ -18,6 +18,8 @@ pub enum Semantics {
     XPath1,
     /// `=` and its kin in XPath 2.0 and later.
     General,
+    /// `XPath1` or `General`, for a comparison with a number or an equality with text.
+    Either,
     /// `eq` and its kin.
     Value,
 }
@@ -45,7 +47,7 @@ impl ValueTest {
     /// False where XPath 1.0 processors differ on whether it is a number.
     pub fn passes(&self, text: &str) -> bool {
         let number = match self.semantics {
-            Semantics::XPath1 => number_of,
+            Semantics::XPath1 | Semantics::Either => number_of,
             Semantics::General => double_of,
             Semantics::Value => |_: &str| None,
         };

@@ -12,6 +12,7 @@ mod pattern;
 mod propose;
 mod refute;
 mod strings;
+mod stripped;
 mod temporal;
 #[cfg(test)]
 mod tests;
@@ -75,6 +76,12 @@ impl Schema {
             None if self.is_empty_element(node) => !refute::text_may_pass("", tests),
             None => !refute::any_text_may_pass(tests),
         }
+    }
+
+    /// Whether an element may pass the tests because whitespace was stripped from inside its value.
+    pub fn may_pass_stripped(&self, node: NodeId, tests: &[ValueTest]) -> bool {
+        let domain = self.domain(node).filter(|domain| domain.is_element);
+        domain.is_some_and(|domain| stripped::may_pass(self, domain, tests))
     }
 
     /// A valid value that passes the tests and is `wanted`.

@@ -52,7 +52,10 @@ impl Numbers {
             other_text: true,
             is_xpath1,
         };
-        for test in tests.iter().filter(|test| (test.semantics == Semantics::XPath1) == is_xpath1) {
+        // The most lenient XPath 1.0 processor reads every number that later versions read.
+        let is_old =
+            |test: &ValueTest| matches!(test.semantics, Semantics::XPath1 | Semantics::Either);
+        for test in tests.iter().filter(|test| is_old(test) == is_xpath1) {
             if let Operand::Number(constant) = test.operand() {
                 numbers.add(test, constant, is_float);
             }
@@ -69,7 +72,7 @@ impl Numbers {
             }
             return;
         }
-        let is_rounded = !self.is_xpath1
+        let is_rounded = test.semantics != Semantics::XPath1
             && if is_float {
                 f64::from(constant as f32) != constant
             } else {

@@ -14,13 +14,13 @@ use super::validate::Validator;
 use super::{Domain, Semantics, Validity, ValueTest, double_of, is_space, normalize, strings};
 use crate::schema::{Bound, Builtin, Caveats, Literal, Schema, SimpleTypeId, Variety, Whitespace};
 
-const SPACES: &str = " \t\n\r";
+pub const SPACES: &str = " \t\n\r";
 const DIGITS: &str = "0123456789";
 /// All that any processor takes for part of a number.
 pub const NUMERIC: &str = "0123456789+-.eEINFanfity \t\n\r";
 const WITHOUT_DIGITS: [&str; 7] = ["INF", "+INF", "-INF", "Infinity", "-Infinity", "NaN", "-"];
 
-fn both_versions(tests: &[ValueTest], is_float: bool, may: impl Fn(Numbers) -> bool) -> bool {
+pub fn both_versions(tests: &[ValueTest], is_float: bool, may: impl Fn(Numbers) -> bool) -> bool {
     [true, false].into_iter().all(|is_xpath1| may(Numbers::new(tests, is_xpath1, is_float)))
 }
 

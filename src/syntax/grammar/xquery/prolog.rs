@@ -148,6 +148,8 @@ impl Reader<'_, '_> {
             Ok(ItemKind::Namespace(NamespaceDeclaration { prefix: Atom::EMPTY, uri }))
         } else if self.take("default function namespace") {
             Ok(ItemKind::FunctionNamespace(self.parse(Grammar::uri_literal)?.value))
+        } else if self.take("default collation") {
+            Ok(ItemKind::DefaultCollation(self.parse(Grammar::uri_literal)?.value))
         } else if self.take("context item") {
             let item = self.take("as").then(|| self.parse(Grammar::item_type)).transpose()?;
             let declared = item.map(|item| SequenceType::Of(item, Occurrence::One));
@@ -193,7 +195,7 @@ impl Reader<'_, '_> {
     fn setting(&mut self) -> Read<bool> {
         if let Some((_, values)) = SETTINGS.iter().find(|(setting, _)| self.take(setting)) {
             self.expect_any(values)?;
-        } else if self.take_any(&["base-uri", "default collation"]) {
+        } else if self.take("base-uri") {
             self.string()?;
         } else if self.take("option") {
             self.name("the name of an option")?;
