@@ -18,6 +18,7 @@ mod lsp;
 mod partial;
 mod project;
 mod query;
+mod repair;
 mod report;
 mod rewrite;
 mod rules;

@@ -6,10 +6,24 @@
 
 mod calls;
 mod cells;
+mod cover;
+mod coverage;
+mod effect;
 mod index;
+mod instances;
 mod instructions;
 mod modes;
+mod refute;
 mod run;
+mod shadowing;
+mod unchecked;
+
+pub use coverage::{Census, Coverage, Tally};
+pub use effect::{DeadPlaces, effect_of_falsehood};
+pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
+pub use refute::{ANY_XML, ProbeKey, Refuted, extent, judge_probes, repeats_schema};
+pub use shadowing::shadowed_rules;
+pub use unchecked::{Obstacles, Reason, Unchecked};
 
 use rustc_hash::FxHashMap;
 

@@ -6,7 +6,8 @@ use crate::project::Outcome;
 use crate::rules::{Coverage, Rule};
 use crate::source::{Position, SourceFile};
 
-static RULE: Rule = Rule { name: "some-rule", summary: "", manual: "" };
+static RULE: Rule =
+    Rule { name: "some-rule", summary: "", manual: "", ..crate::rules::UNKNOWN_NAME };
 
 const PLAIN: Layout = Layout::Pretty { colour: false };
 

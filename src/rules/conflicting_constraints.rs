@@ -1,15 +1,20 @@
 //! Conditions that cannot hold together.
 
-use super::refuted::Refuted;
-use super::{Finding, Repair, Rule};
+use super::rule::{Check, Finding, Needs, Repair, Rule, Severity};
+use super::wording;
 use crate::conflict::ConflictKind;
 use crate::eval::{Paths, Subject};
+use crate::flow::{Refuted, extent};
 use crate::rewrite::rewrite;
 use crate::source::TextRange;
 use crate::syntax::{Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "conflicting-constraints",
+    level: Severity::Error,
+    needs: Needs::Schema,
+    is_opt_in: false,
+    checks: &[Check::Refuted(check)],
     summary: "Conditions that are each possible cannot hold together",
     manual: r#"One attribute cannot have two values, a choice has one branch, and a node cannot be both present
 and absent. The clash may be hidden behind a wildcard or a reverse axis; the help then shows the path
@@ -29,8 +34,12 @@ An element that repeats can meet two conditions with two of its occurrences, so 
 is reported only where `tag` occurs at most once."#,
 };
 
-pub(super) fn finding(paths: &mut Paths, refuted: &Refuted) -> Finding {
-    let mut finding = refuted.finding(&RULE);
+fn check(paths: &mut Paths, refuted: &Refuted) -> Option<Finding> {
+    // Positions and values have rules of their own.
+    if matches!(refuted.conflict.kind, ConflictKind::TooMany | ConflictKind::Value) {
+        return None;
+    }
+    let mut finding = wording::refuted::finding(&RULE, refuted);
     let text = &refuted.probe.expression.text;
     let mut help = Vec::new();
     if let Some((whole, between)) = mistaken_and(refuted) {
@@ -43,7 +52,7 @@ pub(super) fn finding(paths: &mut Paths, refuted: &Refuted) -> Finding {
     }
     help.extend(spelt_out(paths, refuted).map(|form| format!("on this schema it means `{form}`")));
     finding.help = (!help.is_empty()).then(|| help.join("\n"));
-    finding
+    Some(finding)
 }
 
 /// For `a and b` where just these two clash: its range, and that of the text around `and`.
@@ -71,7 +80,7 @@ fn spelt_out(paths: &mut Paths, refuted: &Refuted) -> Option<String> {
         _ if refuted.is_logical => return None,
         Subject::Condition | Subject::Steps([_]) => probe.expr.clone(),
         Subject::Steps(parts) => {
-            Expr { kind: ExprKind::Path(parts.to_vec()), range: super::refuted::extent(probe) }
+            Expr { kind: ExprKind::Path(parts.to_vec()), range: extent(probe) }
         }
         _ => return None,
     };

@@ -1,6 +1,6 @@
 //! A test that its own logic settles.
 
-use super::{Finding, Label, Repair, Rule, Severity};
+use super::rule::{Check, Finding, Label, Needs, Repair, Rule, Severity};
 use crate::conflict::{self, constant, value_tests};
 use crate::eval::Paths;
 use crate::schema::Constant;
@@ -11,6 +11,10 @@ use crate::syntax::{
 
 pub static RULE: Rule = Rule {
     name: "constant-condition",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Expr(check)],
     summary: "A test comes out the same whatever the values in it are",
     manual: r#"Every value differs from at least one of two constants, and a string that is not empty counts as
 true. Such a test no longer tests anything.
@@ -34,14 +38,9 @@ Write out what is meant:
 const ANY_RULES: Comparisons = Comparisons::of(Version::V3_1);
 
 /// `logic` is over a schema that allows anything.
-pub(super) fn check(
-    logic: &mut Paths,
-    expression: &Expression,
-    expr: &Expr,
-    findings: &mut Vec<Finding>,
-) {
+fn check(logic: &mut Paths, expression: &Expression, expr: &Expr) -> Option<Finding> {
     let site = Site { expression, expr };
-    findings.extend(match &expr.kind {
+    match &expr.kind {
         ExprKind::Or(any) => site
             .bare_constant(any)
             .or_else(|| site.inequalities(any))
@@ -52,7 +51,7 @@ pub(super) fn check(
             .or_else(|| site.quoted_operand())
             .or_else(|| site.negative_count()),
         _ => None,
-    });
+    }
 }
 
 struct Site<'e> {

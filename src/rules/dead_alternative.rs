@@ -1,10 +1,14 @@
 //! One alternative of a union is dead while another is live.
 
-use super::dead_steps::DeadStep;
-use super::{Rule, Severity, impossible_step, unknown_name};
+use super::rule::{Check, Needs, Rule, Severity};
+use crate::repair::{DeadStep, Fault};
 
 pub static RULE: Rule = Rule {
     name: "dead-alternative",
+    level: Severity::Info,
+    needs: Needs::SchemaOrSamples,
+    is_opt_in: false,
+    checks: &[Check::DeadStep(claim)],
     summary: "One alternative of a union selects nothing, while another can",
     manual: r#"Stylesheets that serve several versions of a schema list the names of all of them, so a dead
 alternative is often deliberate. It is only noise once the other versions are gone.
@@ -24,9 +28,8 @@ alternative that is one slip away from a live name is reported as `impossible-st
 `unknown-name` instead."#,
 };
 
-pub(super) fn claim(step: &DeadStep) -> Option<Severity> {
-    let is_dead = impossible_step::claim(step).or(unknown_name::claim(step)).is_some();
-    (is_dead && step.is_alternative && !step.is_near_miss).then_some(Severity::Info)
+fn claim(step: &DeadStep) -> Option<Severity> {
+    (step.fault == Fault::Alternative).then_some(Severity::Info)
 }
 
 #[cfg(test)]

@@ -1,14 +1,19 @@
 //! A position or a count that cannot be reached.
 
-use super::refuted::Refuted;
-use super::{Finding, Repair, Rule, Severity};
-use crate::conflict::is_impossible_position;
-use crate::eval::Subject;
+use super::rule::{Check, Finding, Needs, Repair, Rule, Severity};
+use super::wording;
+use crate::conflict::{ConflictKind, is_impossible_position};
+use crate::eval::{Paths, Subject};
+use crate::flow::Refuted;
 use crate::source::TextRange;
 use crate::syntax::{Axis, Expr, ExprKind, Expression};
 
 pub static RULE: Rule = Rule {
     name: "impossible-position",
+    level: Severity::Error,
+    needs: Needs::Schema,
+    is_opt_in: false,
+    checks: &[Check::Expr(check_text), Check::Refuted(beyond_range)],
     summary: "A position or count lies outside what can occur",
     manual: r#"Positions start at 1, and a predicate on a step counts among the children of one parent. `[0]`
 selects nothing, and neither does `[2]` on an element that its parent holds only once.
@@ -29,7 +34,7 @@ is left alone."#,
 };
 
 /// What needs no schema: `[0]`, `[position() < 1]`, `[1][2]`.
-pub(super) fn check_text(expression: &Expression, expr: &Expr, findings: &mut Vec<Finding>) {
+fn check_text(_: &mut Paths, expression: &Expression, expr: &Expr) -> Option<Finding> {
     let predicates = match &expr.kind {
         // `self::*[0]` is one way to write an empty node set.
         ExprKind::Step(step) if step.axis != Axis::Itself => &step.predicates,
@@ -38,13 +43,9 @@ pub(super) fn check_text(expression: &Expression, expr: &Expr, findings: &mut Ve
         {
             predicates
         }
-        _ => return,
+        _ => return None,
     };
-    let Some(last) =
-        (0..predicates.len()).find(|&last| is_impossible_position(&predicates[..=last]))
-    else {
-        return;
-    };
+    let last = (0..predicates.len()).find(|&last| is_impossible_position(&predicates[..=last]))?;
     let (position, text) = (&predicates[last], &expression.text);
     let is_alone = is_impossible_position(std::slice::from_ref(position));
     let message = match is_alone {
@@ -61,17 +62,18 @@ pub(super) fn check_text(expression: &Expression, expr: &Expr, findings: &mut Ve
         finding.help = Some(format!("did you mean `{before}1]`?"));
         finding.repair = Some(Repair::guess(finding.span, "1".to_owned()));
     }
-    findings.push(finding);
+    Some(finding)
 }
 
-pub(super) fn beyond_range(refuted: &Refuted) -> Finding {
-    let mut finding = refuted.finding(&RULE);
+fn beyond_range(_: &mut Paths, refuted: &Refuted) -> Option<Finding> {
+    let ConflictKind::TooMany = refuted.conflict.kind else { return None };
+    let mut finding = wording::refuted::finding(&RULE, refuted);
     if let (Subject::Steps(parts), [(position, _)]) =
         (refuted.probe.subject, &refuted.conflict.parts[..])
     {
         finding.help = moved(parts, *position, refuted.probe.expression.text.as_str());
     }
-    finding
+    Some(finding)
 }
 
 /// `a/b[2]` is mostly meant as `a[2]/b` or `(a/b)[2]`.

@@ -1,10 +1,14 @@
 //! A step or pattern that selects nothing in its context.
 
-use super::dead_steps::{DeadStep, Knowledge};
-use super::{Rule, Severity};
+use super::rule::{Check, Needs, Rule, Severity};
+use crate::repair::{DeadStep, Fault};
 
 pub static RULE: Rule = Rule {
     name: "impossible-step",
+    level: Severity::Error,
+    needs: Needs::SchemaOrSamples,
+    is_opt_in: false,
+    checks: &[Check::DeadStep(claim)],
     summary: "A step or pattern selects nothing in any context that reaches it",
     manual: r#"XPath raises no error for a step that the input can never have. It yields an empty value, so a
 field stays blank, a test stays false or a template never runs.
@@ -25,10 +29,10 @@ The finding is an error where the context is proved. It is a warning where the c
 from names, as below a temporary tree, a wildcard or an uncalled template."#,
 };
 
-pub(super) fn claim(step: &DeadStep) -> Option<Severity> {
-    match step.knowledge {
-        Knowledge::Proved => Some(Severity::Error),
-        Knowledge::Guessed if !step.is_undeclared => Some(Severity::Warning),
+fn claim(step: &DeadStep) -> Option<Severity> {
+    match step.fault {
+        Fault::Proved => Some(Severity::Error),
+        Fault::Misplaced => Some(Severity::Warning),
         _ => None,
     }
 }

@@ -1,10 +1,11 @@
 //! A comparison that type or facets rule out.
 
-use super::dead_steps::describe_nodes;
-use super::refuted::{Refuted, repeats_schema, with_effect};
-use super::{Finding, Label, Repair, Rule, Severity};
-use crate::conflict::{can_pass, value_tests};
-use crate::eval::{Paths, Probe, Traits};
+use super::rule::{Check, Finding, Label, Needs, Repair, Rule, Severity};
+use super::wording;
+use crate::conflict::{ConflictKind, can_pass, value_tests};
+use crate::eval::{Paths, Probe, Subject, Traits};
+use crate::flow::{Refuted, effect_of_falsehood, repeats_schema};
+use crate::repair::describe;
 use crate::schema::{Constant, NodeId, ValueTest};
 use crate::source::Atom;
 use crate::source::spelling::{Slip, nearest};
@@ -12,6 +13,14 @@ use crate::syntax::{Comparison, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "impossible-value",
+    level: Severity::Error,
+    needs: Needs::Schema,
+    is_opt_in: false,
+    checks: &[
+        Check::Probe(check_value),
+        Check::Probe(check_name),
+        Check::Refuted(among_conditions),
+    ],
     summary: "A node is compared with a value that its type does not allow",
     manual: r#"The comparison is false for every valid value: the constant is outside the enumeration, bounds,
 length or pattern of the type, or differs from a fixed value.
@@ -30,7 +39,8 @@ Values are taken as raw text, so `01` may stand for an integer and ` a ` for the
 test that only repeats a bound of the schema is left alone."#,
 };
 
-pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+fn check_value(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+    let Subject::Comparison = probe.subject else { return Vec::new() };
     let Some((_, tests)) = value_tests(probe.expr, probe.expression.comparisons) else {
         return Vec::new();
     };
@@ -49,7 +59,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
         || declared != probe.context.nodes;
     let severity =
         if probe.context.is_certain() && !is_partial { Severity::Error } else { Severity::Warning };
-    let names = describe_nodes(paths, declared, probe.namespaces);
+    let names = describe::nodes(paths, declared, probe.namespaces);
     let listed: Option<Vec<Vec<&str>>> =
         nodes.iter().map(|&node| paths.schema.enumeration(node)).collect();
     let listed = listed.map(|lists| lists.concat());
@@ -69,7 +79,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
         let is_near = meant.is_some_and(|(meant, slip)| {
             slip == Slip::Case || (slip == Slip::OneEdit && is_word(meant))
         });
-        // A value that the name may have elsewhere is one that a guard may forbid here on purpose.
+        // If a node of this name can have the value elsewhere, a test may forbid it here on purpose.
         let mut namesakes = nodes
             .iter()
             .filter_map(|&node| paths.schema.name(node))
@@ -96,7 +106,7 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
                 (!meant.contains(quote) && !is_tied).then_some(Repair::guess(finding.span, text));
         }
         findings.push(if impossible.len() == tests.len() {
-            with_effect(finding, probe)
+            finding.with_effect(effect_of_falsehood(probe.expression, probe.expr))
         } else {
             finding
         });
@@ -106,7 +116,8 @@ pub(super) fn check(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
 
 /// `local-name() = 'itme'` is a name test in disguise. Only a near miss counts, since generic code
 /// lists the names of many contexts.
-pub(super) fn check_name(paths: &Paths, probe: &Probe) -> Vec<Finding> {
+fn check_name(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+    let Subject::OwnName = probe.subject else { return Vec::new() };
     let (schema, context) = (paths.schema, probe.context);
     let tests =
         value_tests(probe.expr, probe.expression.comparisons).map(|it| it.1).unwrap_or_default();
@@ -178,8 +189,9 @@ fn finding(
 }
 
 /// The comparison is possible in general, but not for the nodes that the other conditions leave.
-pub(super) fn among_conditions(refuted: &Refuted) -> Finding {
-    refuted.finding(&RULE)
+fn among_conditions(_: &mut Paths, refuted: &Refuted) -> Option<Finding> {
+    (refuted.conflict.kind == ConflictKind::Value)
+        .then(|| wording::refuted::finding(&RULE, refuted))
 }
 
 #[cfg(test)]

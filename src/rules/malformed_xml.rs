@@ -1,8 +1,12 @@
-use super::{Finding, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
 use crate::host::{Problem, ProblemKind};
 
 pub static RULE: Rule = Rule {
     name: "malformed-xml",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Problem(check)],
     summary: "A file cannot be read as XML.",
     manual: "\
 No processor accepts a file that is not well-formed, and nothing in it can be checked. Modules that
@@ -24,7 +28,7 @@ Mend the first fault and run again. In an attribute, write `<` as `&lt;` and `&`
 ",
 };
 
-pub fn check(problem: &Problem) -> Option<Finding> {
+fn check(problem: &Problem) -> Option<Finding> {
     let ProblemKind::Malformed { message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
     Some(Finding { help: help.clone(), ..finding })

@@ -1,8 +1,12 @@
-use super::{Finding, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
 use crate::host::{Problem, ProblemKind};
 
 pub static RULE: Rule = Rule {
     name: "missing-module",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Problem(check)],
     summary: "An included or imported module cannot be found.",
     manual: "\
 The program cannot be compiled without the module. Until it is found, the modules that go with it get
@@ -22,7 +26,7 @@ network: map an `http` location to a local copy in an XML catalog, and pass that
 ",
 };
 
-pub fn check(problem: &Problem) -> Option<Finding> {
+fn check(problem: &Problem) -> Option<Finding> {
     let ProblemKind::MissingModule { location, message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
     Some(Finding { subject: location.clone(), help: help.clone(), ..finding })

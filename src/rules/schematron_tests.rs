@@ -223,18 +223,43 @@ fn version_1_5_has_keys_in_rules() {
 }
 
 #[test]
-fn a_placeholder_is_only_an_info() {
+fn a_prohibition_of_an_undeclared_name_is_a_dead_step() {
     let rules = "<pattern><rule context='/f:shop/f:owner'><assert test='not(.)'/>
-        <assert test='not(tested)'/> <!-- ~ info impossible-step `tested` -->
-        <assert test='not(phone)'/> <!-- ~ error impossible-step `phone` -->
-        <assert test='not(f:tested)'/> <!-- ~ error impossible-step `f:tested` -->
-        <assert test='tested'/> <!-- ~ error impossible-step `tested` -->
-        </rule></pattern>";
+        <assert test='not(tested)'/> <!-- ~ error impossible-step `tested` -->
+        <assert test='not(f:phone)'/></rule></pattern>";
     shop::namespaced().file("a.sch", &schema(rules)).check();
-    check(
-        "<pattern><rule context='owner'><assert test='not(tested)'/></rule></pattern> \
-         <!-- ~ error impossible-step `tested` -->",
-    );
+}
+
+/// An abstract pattern that reports `test` on each order, with an instance for each `$n`.
+fn instances(test: &str, mark: &str, values: &[&str]) -> String {
+    let instance = |n| {
+        format!(
+            "<pattern is-a='p'><param name='e' value='item'/><param name='n' value='{n}'/></pattern>"
+        )
+    };
+    let instances: String = values.iter().map(instance).collect();
+    format!(
+        "<pattern abstract='true' id='p'><rule context='order'><report test='{test}'/></rule>\
+         </pattern>{instances} <!-- {mark} -->"
+    )
+}
+
+#[test]
+fn a_constant_is_at_fault_only_if_every_instance_is() {
+    for test in ["count($e) &lt; $n", "$n > count($e)", "$e[$n]", "($e)[$n]", "$e/@count = $n"] {
+        check(&instances(test, "", &["1", "0"]));
+    }
+    check(&instances("placed[$n]/../$e", "", &["1", "2"]));
+    check(&instances(
+        "$e[$n]",
+        "~ error impossible-position `0` ~ error impossible-position `1.5`",
+        &["0", "1.5"],
+    ));
+}
+
+#[test]
+fn a_fault_inside_one_parameter_is_its_own() {
+    check(&instances("not($n)", "~ error impossible-position `0`", &["item[1]", "item[0]"]));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Repair, RepairKind, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Repair, RepairKind, Rule, Severity};
 use crate::eval::{LayerId, Observation, Outcome, Paths};
 use crate::flow::Flow;
 use crate::host::Language;
@@ -12,6 +12,10 @@ use crate::syntax::{self, Axis, Expr, ExprKind, Expression, Spelling};
 
 pub static RULE: Rule = Rule {
     name: "simplifiable-path",
+    level: Severity::Info,
+    needs: Needs::Schema,
+    is_opt_in: true,
+    checks: &[Check::Flow(check)],
     summary: "A path has a shorter or cheaper equivalent under the schema",
     manual: r#"`//` searches a whole tree even where the schema allows the name in one place only. A step down and
 up again, or a predicate that always holds, makes the reader look for a meaning that is not there.
@@ -32,7 +36,8 @@ The two agree on valid input only, so keep a path that must also serve other ver
 The rule runs only when it is selected. It leaves wildcards, patterns and uncertain contexts alone."#,
 };
 
-pub(super) fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
+fn check(flow: &mut Flow) -> Vec<Finding> {
+    let mut findings = Vec::new();
     for (module, observations) in &flow.observations {
         let mut search = Search {
             contexts: contexts(&mut flow.paths, observations),
@@ -49,6 +54,7 @@ pub(super) fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
         findings
             .extend(search.proposals.into_iter().filter_map(|(span, it)| Some(it?.finding(span))));
     }
+    findings
 }
 
 /// What reaches a name test, in all its instances.
@@ -57,7 +63,7 @@ enum Context<'w> {
     /// With the prefixes in scope, which a constructor may have changed.
     Certain(LayerId, &'w Namespaces),
     Uncertain,
-    /// Other rules speak for it.
+    /// Other rules report it.
     Dead,
 }
 
@@ -121,7 +127,6 @@ impl<'w> Search<'_, '_, 'w> {
         let parts = match &expr.kind {
             ExprKind::Path(parts) => parts,
             ExprKind::Step(_) => std::slice::from_ref(expr),
-
             _ => return expr.for_each_child(&mut |child| self.visit(expression, child)),
         };
         let replaced = self.examine(expression, parts).unwrap_or_default();
@@ -186,10 +191,8 @@ impl<'w> Search<'_, '_, 'w> {
     }
 
     fn has_dead_step(&self, expression: &Expression, expr: &Expr) -> bool {
-        let mut is_dead = matches!(self.context(expression, expr), Some(Context::Dead));
-        expr.for_each_child(&mut |child| {
-            is_dead = is_dead || self.has_dead_step(expression, child)
-        });
+        let mut is_dead = false;
+        expr.walk(&mut |it| is_dead |= matches!(self.context(expression, it), Some(Context::Dead)));
         is_dead
     }
 

@@ -1,8 +1,12 @@
-use super::{Finding, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
 use crate::host::{Problem, ProblemKind};
 
 pub static RULE: Rule = Rule {
     name: "syntax-error",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Problem(check)],
     summary: "An expression, pattern, value template or type does not parse.",
     manual: "\
 A processor rejects the whole program, or, in XSLT 1.0, may fail only when the expression is reached.
@@ -25,7 +29,7 @@ Nor is syntax that an XSLT later than 3.0 may allow, in a stylesheet that declar
 ",
 };
 
-pub fn check(problem: &Problem) -> Option<Finding> {
+fn check(problem: &Problem) -> Option<Finding> {
     let ProblemKind::Syntax { message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
     Some(Finding { help: help.clone(), ..finding })

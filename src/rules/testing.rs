@@ -12,7 +12,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Checked, Coverage, Finding, check};
+use super::rule::Finding;
+use super::run::{Checked, check};
+use crate::flow::Coverage;
 use crate::host::{StaticContext, load};
 use crate::schema::{self, RootName};
 use crate::source::{Sources, Span};
@@ -103,6 +105,7 @@ impl Case {
             false,
         );
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
+        assert!(findings.iter().all(|it| it.severity <= it.rule.level), "graver than its rule");
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();
         found.sort();

@@ -1,13 +1,17 @@
 use rustc_hash::FxHashMap;
 
-use super::unresolved::with_other_uses;
-use super::{Finding, Repair, RepairKind, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Repair, RepairKind, Rule, Severity};
+use super::wording::unresolved::with_other_uses;
 use crate::host::{Language, Module, ProblemKind};
 use crate::source::spelling;
 use crate::source::{Atom, Namespaces, Span, uri};
 
 pub static RULE: Rule = Rule {
     name: "undeclared-prefix",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Module(check)],
     summary: "A name has a prefix that is not bound to a namespace.",
     manual: "\
 A processor rejects the name. Prefixes are not inherited from the input document or from an importing
@@ -39,7 +43,7 @@ const CUSTOMARY: &[(&str, &str)] = &[
     ("xsi", uri::XSI),
 ];
 
-pub fn check(module: &Module) -> Vec<Finding> {
+fn check(module: &Module) -> Vec<Finding> {
     let mut uses: FxHashMap<Atom, Vec<(Span, &Namespaces)>> = FxHashMap::default();
     for problem in &module.problems {
         if let ProblemKind::UndeclaredPrefix { prefix, in_scope } = &problem.kind {

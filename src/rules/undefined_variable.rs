@@ -1,9 +1,14 @@
-use super::unresolved::{finding, report, spell};
-use super::{Finding, Label, Rule};
-use crate::host::names::Unresolved;
+use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
+use super::wording::unresolved::{finding, report};
+use crate::host::names::{Kind, Unresolved};
+use crate::repair::unresolved::spell;
 
 pub static RULE: Rule = Rule {
     name: "undefined-variable",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Unresolved(check)],
     summary: "A variable is used where none of that name is in scope.",
     manual: "\
 A processor rejects the program, or, in XSLT 1.0, may fail only when the expression is reached. A local
@@ -30,7 +35,8 @@ Correct the name, or move the condition into the variable.
 ",
 };
 
-pub fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+    let Kind::Variable = unresolved.kind else { return None };
     let name = spell(unresolved.name, unresolved);
     let Some(span) = unresolved.out_of_scope.filter(|_| unresolved.is_certain) else {
         return report(&RULE, unresolved, format!("the variable `${name}` is not declared"));

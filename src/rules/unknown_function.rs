@@ -1,9 +1,14 @@
-use super::unresolved::{finding, report, spell};
-use super::{Finding, Label, Rule};
-use crate::host::names::Unresolved;
+use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
+use super::wording::unresolved::{finding, report};
+use crate::host::names::{Kind, Unresolved};
+use crate::repair::unresolved::spell;
 
 pub static RULE: Rule = Rule {
     name: "unknown-function",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Unresolved(check)],
     summary: "A function does not exist, or does not take that number of arguments.",
     manual: "\
 A processor rejects the program, or, in XSLT 1.0, fails only when the call is reached.
@@ -28,7 +33,8 @@ if the program asks `function-available()` about it.
 ",
 };
 
-pub fn check(unresolved: &Unresolved<'_>, arity: usize) -> Option<Finding> {
+fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+    let Kind::Function { arity } = unresolved.kind else { return None };
     let name = spell(unresolved.name, unresolved);
     let Some(signature) = unresolved.signature else {
         return report(&RULE, unresolved, format!("there is no function `{name}`"));

@@ -1,9 +1,14 @@
-use super::unresolved::{report, spell};
-use super::{Finding, Rule};
-use crate::host::names::Unresolved;
+use super::rule::{Check, Finding, Needs, Rule, Severity};
+use super::wording::unresolved::report;
+use crate::host::names::{Kind, Unresolved};
+use crate::repair::unresolved::spell;
 
 pub static RULE: Rule = Rule {
     name: "unknown-key",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Unresolved(check)],
     summary: "`key()` names a key that is not declared.",
     manual: "\
 The call fails, or selects nothing, only when it is reached, so the mistake can stay hidden for long.
@@ -24,7 +29,8 @@ Correct the name, or declare the key with `xsl:key`.
 ",
 };
 
-pub fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+    let Kind::Key = unresolved.kind else { return None };
     let name = spell(unresolved.name, unresolved);
     report(&RULE, unresolved, format!("there is no key named `{name}`"))
 }

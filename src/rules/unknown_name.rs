@@ -1,10 +1,15 @@
 //! A name that the schema does not know, where the context is not certain.
 
-use super::dead_steps::{DeadStep, Knowledge};
-use super::{Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
+use crate::repair::{DeadStep, Fault, OtherVocabulary, describe};
+use crate::schema::Schema;
 
 pub static RULE: Rule = Rule {
     name: "unknown-name",
+    level: Severity::Warning,
+    needs: Needs::SchemaOrSamples,
+    is_opt_in: false,
+    checks: &[Check::DeadStep(claim), Check::OtherVocabulary(other_vocabulary)],
     summary: "The schema does not know a name, in a context that cannot be seen in full",
     manual: r#"Where nodes come from a temporary tree, another document, a wildcard or an unknown caller,
 nothing can be proved. A name is still very likely wrong if the schema defines its namespace and
@@ -26,14 +31,29 @@ Correct the name:
 Names that the program itself constructs are never reported."#,
 };
 
-pub(super) fn claim(step: &DeadStep) -> Option<Severity> {
-    let is_suspect = match step.knowledge {
-        Knowledge::Proved => false,
-        Knowledge::Guessed => true,
-        Knowledge::Partial => step.is_in_schema_namespace || step.is_near_miss,
-        Knowledge::Nothing => step.is_in_schema_namespace,
+fn claim(step: &DeadStep) -> Option<Severity> {
+    (step.fault == Fault::Undeclared).then_some(Severity::Warning)
+}
+
+fn other_vocabulary(
+    schema: &Schema,
+    OtherVocabulary { ns, names, span }: &OtherVocabulary,
+) -> Finding {
+    let mut names: Vec<String> = names.iter().map(|local| format!("`{local}`")).collect();
+    names.sort();
+    let place = if ns.is_empty() { String::new() } else { format!(" in `{ns}`") };
+    let listed = describe::list(&names, 3, "and");
+    let message = match schema.samples() {
+        Some(samples) => format!("each of the elements {listed}{place} never occurs in {samples}"),
+        None => format!("the schema has none of the elements {listed}{place}"),
     };
-    (is_suspect && step.is_undeclared).then_some(Severity::Warning)
+    let mut finding = Finding::new(&RULE, Severity::Warning, *span, message);
+    finding.label = Some("the first step that tests for one of them".to_owned());
+    finding.help = Some(
+        "this module seems to read other documents: give their schema too, or leave the module out"
+            .to_owned(),
+    );
+    finding
 }
 
 #[cfg(test)]

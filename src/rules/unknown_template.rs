@@ -1,9 +1,14 @@
-use super::unresolved::{report, spell};
-use super::{Finding, Rule};
-use crate::host::names::Unresolved;
+use super::rule::{Check, Finding, Needs, Rule, Severity};
+use super::wording::unresolved::report;
+use crate::host::names::{Kind, Unresolved};
+use crate::repair::unresolved::spell;
 
 pub static RULE: Rule = Rule {
     name: "unknown-template",
+    level: Severity::Error,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[Check::Unresolved(check)],
     summary: "`xsl:call-template` names a template that is not declared.",
     manual: "\
 A processor rejects the program, or, in XSLT 1.0, may fail only when the call is reached.
@@ -23,7 +28,8 @@ Correct the name, or include the module that declares the template.
 ",
 };
 
-pub fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
+    let Kind::Template = unresolved.kind else { return None };
     let name = spell(unresolved.name, unresolved);
     report(&RULE, unresolved, format!("there is no template named `{name}`"))
 }

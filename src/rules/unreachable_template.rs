@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Finding, Label, Rule, Severity};
+use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use crate::eval::{Filter, Paths, SetId, Traits};
 use crate::flow::{Application, Flow, ModeReach, RuleReach};
 use crate::host::Mode;
@@ -12,6 +12,10 @@ use crate::syntax::{Axis, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "unreachable-template",
+    level: Severity::Warning,
+    needs: Needs::Schema,
+    is_opt_in: false,
+    checks: &[Check::Flow(check)],
     summary: "A template matches nodes that are never processed in its mode",
     manual: r#"The pattern fits the schema, but no `xsl:apply-templates` and no built-in rule brings such a
 node to the template's mode. Usually a `mode` was dropped or misspelt on the way.
@@ -34,7 +38,7 @@ where it was meant. Empty templates, generic patterns and modules that only serv
 reported. The finding is a warning, since a caller can start a run in any mode."#,
 };
 
-pub(super) fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
+fn check(flow: &mut Flow) -> Vec<Finding> {
     let modes: FxHashMap<Mode, &ModeReach> = flow.modes.iter().map(|m| (m.mode, m)).collect();
     let mut handled: FxHashMap<Mode, SetId> = FxHashMap::default();
     for rule in &flow.rules {
@@ -51,19 +55,20 @@ pub(super) fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
             flow.paths.restrict(apply.selected.nodes, handled).is_empty()
         })
         .collect();
-    let starved: Vec<&Application> =
+    let empty_selections: Vec<&Application> =
         flow.applications.iter().filter(|a| !a.selected.is_live()).collect();
 
+    let mut findings = Vec::new();
     for rule in flow.rules.iter().filter(|rule| !rule.matches.nodes.is_empty()) {
         let Some(span) = specific_pattern(rule) else { continue };
         let own: Vec<&ModeReach> =
             modes_of(rule).iter().filter_map(|m| modes.get(m).copied()).collect();
         let Some(first) = own.first() else { continue };
         let is_never_applied = own.iter().all(|mode| mode.is_entered_from_outside);
-        let is_passed_by = !rule.is_reached
+        let is_bypassed = !rule.is_reached
             && own.iter().all(|mode| mode.offered.exists() && mode.offered.is_certain())
-            && !starved.iter().any(|apply| would_feed(&mut flow.paths, apply, rule));
-        if !is_never_applied && !is_passed_by {
+            && !empty_selections.iter().any(|apply| would_feed(&mut flow.paths, apply, rule));
+        if !is_never_applied && !is_bypassed {
             continue;
         }
         let culprit = unhandled.iter().find(|apply| {
@@ -76,17 +81,18 @@ pub(super) fn check(flow: &mut Flow, findings: &mut Vec<Finding>) {
             !matched.is_empty()
                 && (is_mode_slip || (is_aimed_at_it && is_dropped) || !is_never_applied)
         });
-        if culprit.is_some() || (is_passed_by && rule.is_in_entry) {
+        if culprit.is_some() || (is_bypassed && rule.is_in_entry) {
             findings.push(finding(span, first.mode, culprit.copied()));
         }
     }
+    findings
 }
 
 fn modes_of<'w>(rule: &RuleReach<'w>) -> &'w [Mode] {
     rule.template.rule.as_ref().and_then(|rule| rule.modes.as_deref()).unwrap_or_default()
 }
 
-/// The pattern of a rule that does something, for particular nodes, and in no other way.
+/// The pattern of a template that has a body and no name, and that matches nodes by name.
 fn specific_pattern(rule: &RuleReach) -> Option<Span> {
     let pattern = rule.template.rule.as_ref()?.pattern.as_ref()?;
     let is_plain = rule.template.name.is_none() && !rule.template.body.is_empty();
@@ -104,7 +110,7 @@ fn ends_in_names(pattern: &Expr) -> bool {
     }
 }
 
-/// Whether mending another fault, which keeps `apply` from selecting, may bring the rule to life.
+/// Whether `apply`, which selects nothing because of another fault, may reach the rule once repaired.
 fn would_feed(paths: &mut Paths, apply: &Application, rule: &RuleReach) -> bool {
     if !modes_of(rule).contains(&apply.mode) || apply.within == Some(rule.template.span) {
         return false;

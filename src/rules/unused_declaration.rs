@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finding, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
+use crate::flow::Flow;
 use crate::host::{
     Declaration, Instruction, Language, Module, Part, Program, VariableRole, Workspace,
     context_item, walk,
@@ -12,6 +13,10 @@ use crate::syntax::{self, Clause, Expr, ExprKind, Expression, Piece, Reference};
 
 pub static RULE: Rule = Rule {
     name: "unused-declaration",
+    level: Severity::Info,
+    needs: Needs::Text,
+    is_opt_in: true,
+    checks: &[Check::Program(check)],
     summary: "Nothing refers to a variable, parameter, template, function or key.",
     manual: "\
 It is left over, or what should use it uses something else. The rule runs only when it is selected.
@@ -60,10 +65,10 @@ struct Uses<'w> {
     is_dynamic: bool,
 }
 
-pub(super) fn check(workspace: &Workspace, program: &Program, findings: &mut Vec<Finding>) {
+fn check(workspace: &Workspace, program: &Program, _: Option<&mut Flow>) -> Vec<Finding> {
     let modules = || program.modules.iter().map(|&id| workspace.module(id));
     if !program.is_whole || modules().any(|module| !module.problems.is_empty()) {
-        return;
+        return Vec::new();
     }
     let (mut all, mut unused, mut parameters) = (Uses::default(), Vec::new(), Vec::new());
     for module in modules() {
@@ -80,7 +85,7 @@ pub(super) fn check(workspace: &Workspace, program: &Program, findings: &mut Vec
                     parameters.extend(idle.map(|parameter| (function.name, parameter)));
                 }
             }
-            // Recursion is no use.
+            // A recursive call does not count as a use.
             if let Some((kind @ (Kind::Function | Kind::Template), name, _)) = named(declaration) {
                 own.names.remove(&(kind, name));
             }
@@ -96,7 +101,7 @@ pub(super) fn check(workspace: &Workspace, program: &Program, findings: &mut Vec
         unused.extend(parameters.iter().map(|(_, it)| (Kind::Parameter, it.name, it.span)));
     }
     unused.retain(|(_, name, _)| !name.local.starts_with('_'));
-    findings.extend(unused.into_iter().map(finding));
+    unused.into_iter().map(finding).collect()
 }
 
 fn finding((kind, name, span): (Kind, Name, Span)) -> Finding {
@@ -180,18 +185,13 @@ fn scan(declaration: &Declaration) -> (Uses<'_>, Vec<(Name, Span)>) {
     (uses, unused)
 }
 
-fn each<'e>(expr: &'e Expr, visit: &mut dyn FnMut(&'e Expr)) {
-    visit(expr);
-    expr.for_each_child(&mut |child| each(child, visit));
-}
-
 fn unused_lets(expression: &Expression) -> Vec<(Name, Span)> {
     let (mut bindings, mut last_use) = (Vec::new(), FxHashMap::default());
     let mut note = |name: &syntax::QName| {
         let last = last_use.entry(name.local).or_insert(0);
         *last = name.range.start.max(*last);
     };
-    each(&expression.tree, &mut |expr| match &expr.kind {
+    expression.tree.walk(&mut |expr| match &expr.kind {
         ExprKind::Variable(name) => note(name),
         ExprKind::Flwor { clauses, .. } => {
             for clause in clauses {
@@ -211,7 +211,7 @@ fn unused_lets(expression: &Expression) -> Vec<(Name, Span)> {
     // `let $done := db:store(...)` is how a query asks for a side effect.
     let may_act = |value: &Expr| {
         let mut found = false;
-        each(value, &mut |it| {
+        value.walk(&mut |it| {
             found |= matches!(&it.kind, ExprKind::Call { name, .. }
                 if name.ns.is_none_or(|ns| ns != uri::FN && ns != uri::XS));
         });
@@ -240,7 +240,7 @@ impl<'w> Uses<'w> {
                     && !matches!(arguments.first(), Some(Expr { kind: ExprKind::String(_), .. }));
             }
         });
-        each(&expression.tree, &mut |expr| {
+        expression.tree.walk(&mut |expr| {
             if let ExprKind::String(text) = &expr.kind {
                 self.strings.extend(text.trim().rsplit([':', '}']).next());
             }

@@ -1,9 +1,13 @@
 //! A suppression comment hides nothing. `adopt::suppress` finds these, once all else has run.
 
-use super::Rule;
+use super::rule::{Needs, Rule, Severity};
 
 pub static RULE: Rule = Rule {
     name: "unused-suppression",
+    level: Severity::Warning,
+    needs: Needs::Text,
+    is_opt_in: false,
+    checks: &[],
     summary: "A suppression comment hides nothing, or names no known rule.",
     manual: "\
 A comment that has outlived its finding would hide the next real one. It is not reported where its rule

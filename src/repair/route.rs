@@ -1,7 +1,7 @@
 //! Repairs for a step whose name is right and whose place is wrong.
 
 use super::describe::{self, lexical};
-use super::suggest::Suggestion;
+use super::suggestion::Suggestion;
 use crate::eval::{Filter, LayerId, Observation, Paths};
 use crate::schema::{NodeId, NodeKind};
 use crate::source::TextRange;

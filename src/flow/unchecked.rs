@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::coverage::{each_expression, each_name_test};
-use super::dead_steps::{StepId, Tally, place, written};
+use super::Flow;
+use super::coverage::{Tally, name_test};
+use super::instances::{StepId, place, written};
 use crate::eval::{Filter, Observation, Outcome, Traits};
-use crate::flow::Flow;
 use crate::host::Module;
 use crate::source::Span;
 use crate::syntax::{Expression, Step};
@@ -104,7 +104,7 @@ impl Reason {
         Wording { code, message, help }
     }
 
-    /// What is in the way if the step is not judged. Of several things, the one a user can change.
+    /// Why the step may not be judged. If several reasons apply, gives the one that a user can act on.
     fn of(seen: &Observation) -> Reason {
         let context = seen.context;
         let is_inside_wildcard = context.traits.contains(Traits::FOREIGN | Traits::DETACHED)
@@ -130,44 +130,54 @@ impl Reason {
 }
 
 /// For each step that a flow observed, what would keep it from being judged.
-pub(super) fn obstacles(flow: &Flow) -> Vec<(StepId, Reason)> {
-    let by_module = flow.observations.iter().flat_map(|(module, observations)| {
-        let id = |seen: &Observation| StepId::of(module, seen.expression, seen.step);
-        observations.iter().map(move |seen| (id(seen), Reason::of(seen)))
-    });
-    by_module.collect()
-}
+#[derive(Default)]
+pub struct Obstacles(FxHashMap<StepId, Reason>);
 
-/// Every name test that `tally` does not count, once.
-pub(super) fn list(
-    modules: &[Module],
-    tally: &Tally,
-    obstacles: &FxHashMap<StepId, Reason>,
-    has_schema: impl Fn(&Module) -> bool,
-) -> Vec<Unchecked> {
-    let mut listed = FxHashSet::default();
-    let mut by_expression: FxHashMap<Span, Vec<UncheckedStep>> = FxHashMap::default();
-    for module in modules {
-        let reason = |expression: &Expression, step: &Step, id| match obstacles.get(&id) {
-            None if !has_schema(module) => Reason::NoSchema,
-            _ if expression.is_tentative => Reason::Conditional,
-            Some(&reason) => reason,
-            None if Filter::of(step.axis, &step.test).is_none() => Reason::UndeclaredPrefix,
-            None => Reason::NotEvaluated,
-        };
-        each_expression(module, |expression| {
-            each_name_test(&expression.tree, &mut |step| {
-                let id = StepId::of(module, expression, step);
-                if !tally.is_judged(id) && listed.insert(id) {
-                    let steps = by_expression.entry(expression.text.whole_span()).or_default();
-                    steps.push(UncheckedStep {
-                        span: place(expression, step),
-                        name: written(step),
-                        reason: reason(expression, step, id),
-                    });
-                }
-            });
+impl Obstacles {
+    pub fn of(flow: &Flow) -> Obstacles {
+        let by_module = flow.observations.iter().flat_map(|(module, observations)| {
+            let id = |seen: &Observation| StepId::of(module, seen.expression, seen.step);
+            observations.iter().map(move |seen| (id(seen), Reason::of(seen)))
         });
+        Obstacles(by_module.collect())
     }
-    by_expression.into_iter().map(|(span, steps)| Unchecked { span, steps }).collect()
+
+    pub fn add(&mut self, other: Obstacles) {
+        self.0.extend(other.0);
+    }
+
+    /// Every name test that `tally` does not count, once.
+    pub fn unchecked(
+        &self,
+        modules: &[Module],
+        tally: &Tally,
+        has_schema: impl Fn(&Module) -> bool,
+    ) -> Vec<Unchecked> {
+        let mut listed = FxHashSet::default();
+        let mut by_expression: FxHashMap<Span, Vec<UncheckedStep>> = FxHashMap::default();
+        for module in modules {
+            let reason = |expression: &Expression, step: &Step, id| match self.0.get(&id) {
+                None if !has_schema(module) => Reason::NoSchema,
+                _ if expression.is_tentative => Reason::Conditional,
+                Some(&reason) => reason,
+                None if Filter::of(step.axis, &step.test).is_none() => Reason::UndeclaredPrefix,
+                None => Reason::NotEvaluated,
+            };
+            module.for_each_expression(|expression| {
+                expression.tree.walk(&mut |expr| {
+                    let Some(step) = name_test(expr) else { return };
+                    let id = StepId::of(module, expression, step);
+                    if !tally.is_judged(id) && listed.insert(id) {
+                        let steps = by_expression.entry(expression.text.whole_span()).or_default();
+                        steps.push(UncheckedStep {
+                            span: place(expression, step),
+                            name: written(step),
+                            reason: reason(expression, step, id),
+                        });
+                    }
+                });
+            });
+        }
+        by_expression.into_iter().map(|(span, steps)| Unchecked { span, steps }).collect()
+    }
 }

@@ -1,91 +1,34 @@
-//! A dead step in plain words.
+//! The finding for a step that selects nothing.
 
-use super::{DeadStep, Knowledge};
-use crate::eval::{Filter, LayerId, Observation, Paths, principal_kind};
+use crate::eval::{Filter, Paths, principal_kind};
+use crate::flow::written;
+use crate::repair::describe::{CONTEXTS_SHOWN, context, list, names, node};
+use crate::repair::{DeadStep, Knowledge};
+use crate::rules::rule::{Finding, Label, Repair, Rule, Severity};
 use crate::schema::{NodeId, NodeKind, Schema};
-use crate::source::{Atom, Name, Namespaces, Span};
-use crate::syntax::{Axis, ExprKind, Spelling};
+use crate::source::Span;
+use crate::syntax::Axis;
 
-const CONTEXTS_SHOWN: usize = 3;
 const CHOICES_SHOWN: usize = 8;
 
-/// How the name is written in this scope, without `@`; `None` if no prefix is bound for it.
-pub fn lexical(name: Name, kind: NodeKind, namespaces: &Namespaces) -> Option<String> {
-    let default = match kind {
-        NodeKind::Element => namespaces.resolve(Atom::EMPTY).unwrap_or_default(),
-        _ => Atom::EMPTY,
-    };
-    if name.ns == default {
-        return Some(name.local.to_string());
-    }
-    if name.ns.is_empty() {
-        return Some(format!("Q{{}}{}", name.local));
-    }
-    namespaces.prefix_of(name.ns).map(|prefix| format!("{prefix}:{}", name.local))
+pub fn finding(
+    rule: &'static Rule,
+    severity: Severity,
+    paths: &mut Paths,
+    step: &DeadStep,
+) -> Finding {
+    let mut finding = Finding::new(rule, severity, step.span(), message(paths, step));
+    finding.subject = Some(written(step.seen.step));
+    finding.label = Some(consequence(paths.schema, step).to_owned());
+    let advice = step.suggestion.as_ref().map(|suggestion| suggestion.advice.clone());
+    let help: Vec<String> = advice.into_iter().chain(allowed(paths, step)).collect();
+    finding.help = (!help.is_empty()).then(|| help.join("\n"));
+    finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
+    finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
+    finding.with_effect(step.effect)
 }
 
-pub fn node(schema: &Schema, node: NodeId, namespaces: &Namespaces) -> String {
-    let kind = schema.kind(node);
-    let Some(name) = schema.name(node) else {
-        return String::from(match kind {
-            NodeKind::Document => "the document node",
-            NodeKind::Element => "wildcard content",
-            NodeKind::Attribute => "a wildcard attribute",
-            NodeKind::Text => "a text node",
-            NodeKind::Comment => "a comment",
-            NodeKind::Instruction => "a processing instruction",
-            NodeKind::Namespace => "a namespace node",
-        });
-    };
-    let written = lexical(name, kind, namespaces).filter(|written| !written.starts_with("Q{"));
-    let sign = if kind == NodeKind::Attribute { "@" } else { "" };
-    format!("`{sign}{}`", written.unwrap_or_else(|| name.local.to_string()))
-}
-
-/// The distinct names in a layer. Nodes without a name count only where there are no others.
-pub fn names(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> Vec<String> {
-    let schema = paths.schema;
-    let has_names = paths.members(layer).any(|n| schema.name(n).is_some());
-    let mut seen = rustc_hash::FxHashSet::default();
-    let distinct = paths.members(layer).filter(|&n| match schema.name(n) {
-        Some(name) => seen.insert((name, schema.kind(n))),
-        None => !has_names,
-    });
-    let mut names: Vec<String> = distinct.map(|n| node(schema, n, namespaces)).collect();
-    names.sort();
-    names.dedup();
-    names
-}
-
-/// "`a`, `b` or `c`"
-pub fn nodes(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> String {
-    list(&names(paths, layer, namespaces), CONTEXTS_SHOWN, "or")
-}
-
-pub fn list(names: &[String], most: usize, conjunction: &str) -> String {
-    match names {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if names.len() > most + 1 => {
-            format!("{} {conjunction} {} more", names[..most].join(", "), names.len() - most)
-        }
-        [others @ .., last] => format!("{} {conjunction} {last}", others.join(", ")),
-    }
-}
-
-/// The context as the user thinks of it: for `a//b`, that is `a`, and the axis is `descendant`.
-pub fn context(paths: &Paths, seen: &Observation) -> (LayerId, Axis) {
-    let follows_slashes = matches!(seen.before.last().map(|part| &part.kind), Some(ExprKind::Step(step))
-        if step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated);
-    match paths.loop_start(seen.context.nodes) {
-        Some(top) if follows_slashes && matches!(seen.step.axis, Axis::Child | Axis::Attribute) => {
-            (top, Axis::Descendant)
-        }
-        _ => (seen.context.nodes, seen.step.axis),
-    }
-}
-
-pub fn fault(paths: &Paths, step: &DeadStep) -> String {
+fn message(paths: &Paths, step: &DeadStep) -> String {
     let seen = &step.seen;
     let test = seen.step.test.to_string();
     let noun =
@@ -101,7 +44,7 @@ pub fn fault(paths: &Paths, step: &DeadStep) -> String {
         }
         return match seen.filter {
             Filter::Named(_, name)
-                if step.is_undeclared && name.ns.is_empty() && is_namespaced(step) =>
+                if step.is_undeclared && name.ns.is_empty() && step.meant_namespace().is_some() =>
             {
                 format!("the schema has no {noun} `{test}` in no namespace")
             }
@@ -148,11 +91,7 @@ fn article(noun: &str) -> &'static str {
     if noun.starts_with('a') { "an" } else { "a" }
 }
 
-fn is_namespaced(step: &DeadStep) -> bool {
-    matches!(step.hint(), Some(super::Hint::Namespace(_)))
-}
-
-pub fn consequence(schema: &Schema, step: &DeadStep) -> &'static str {
+pub(super) fn consequence(schema: &Schema, step: &DeadStep) -> &'static str {
     let is_pattern = step.seen.starts_pattern;
     match step.knowledge {
         _ if step.is_alternative => "this alternative finds nothing",
@@ -165,7 +104,7 @@ pub fn consequence(schema: &Schema, step: &DeadStep) -> &'static str {
 }
 
 /// What may stand where the step does.
-pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
+fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let seen = &step.seen;
     let (context, axis) = context(paths, seen);
     let kind = principal_kind(axis);
@@ -200,7 +139,7 @@ pub fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
 }
 
 /// The declaration that explains most: of what was meant, or else of the context.
-pub fn declaration(paths: &Paths, step: &DeadStep) -> Option<(Span, String)> {
+fn declaration(paths: &Paths, step: &DeadStep) -> Option<(Span, String)> {
     let (schema, namespaces) = (paths.schema, step.seen.namespaces);
     let meant = step.suggestion.as_ref().and_then(|suggestion| suggestion.target);
     let shown = meant.or_else(|| {

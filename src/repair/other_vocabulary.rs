@@ -1,15 +1,22 @@
-//! A module written for other documents is one finding, not one for each of its steps.
+//! Groups the dead steps of a module that was written for other documents.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Hint, Verdict};
+use super::dead_step::{DeadStep, Fault};
 use crate::eval::{Filter, Observation, Outcome};
-use crate::rules::{Finding, Severity, unknown_name};
 use crate::schema::{NodeKind, Schema};
-use crate::source::{Atom, Name};
+use crate::source::{Atom, Name, Span};
 
 /// Fewer unknown names than this are more likely slips.
 const FEWEST_NAMES: usize = 3;
+
+/// Element names of one namespace that a module expects and the schema lacks.
+pub struct OtherVocabulary {
+    pub ns: Atom,
+    pub names: Vec<Atom>,
+    /// The first step that tests for one of them.
+    pub span: Span,
+}
 
 #[derive(Default)]
 struct Usage {
@@ -26,20 +33,20 @@ fn element(seen: &Observation) -> Option<Name> {
     }
 }
 
+/// Takes the steps that belong to another vocabulary out of `dead`.
 pub(super) fn fold(
     schema: &Schema,
     observations: &[Observation],
-    verdicts: &mut Vec<Verdict>,
-    findings: &mut Vec<Finding>,
-) {
-    if verdicts.iter().filter(|verdict| verdict.severity > Severity::Info).count() < FEWEST_NAMES {
-        return;
+    dead: &mut Vec<DeadStep>,
+) -> Vec<OtherVocabulary> {
+    let mut found = Vec::new();
+    if dead.iter().filter(|it| it.fault != Fault::Alternative).count() < FEWEST_NAMES {
+        return found;
     }
     // A slip or a wrong namespace declaration has a repair of its own.
-    let has_repair =
-        |it: &&Verdict| it.step.is_near_miss || matches!(it.step.hint(), Some(Hint::Namespace(_)));
+    let has_repair = |it: &&DeadStep| it.is_near_miss || it.meant_namespace().is_some();
     let repairable: FxHashSet<Name> =
-        verdicts.iter().filter(has_repair).filter_map(|it| element(&it.step.seen)).collect();
+        dead.iter().filter(has_repair).filter_map(|it| element(&it.seen)).collect();
     let mut usage: FxHashMap<Atom, Usage> = FxHashMap::default();
     for seen in observations.iter().filter(|seen| seen.outcome != Outcome::Constructed) {
         let Some(name) = element(seen) else { continue };
@@ -66,32 +73,15 @@ pub(super) fn fold(
     });
     foreign.sort_by_key(|(ns, names)| (std::cmp::Reverse(names.unknown.len()), *ns));
     for (ns, names) in foreign {
-        let is_about_it = |it: &Verdict| element(&it.step.seen).is_some_and(|name| name.ns == ns);
-        let first = verdicts
+        let is_about_it = |it: &DeadStep| element(&it.seen).is_some_and(|name| name.ns == ns);
+        let first = dead
             .iter()
-            .filter(|it| is_about_it(it) && it.step.is_undeclared && it.severity > Severity::Info);
-        let Some(span) = first.map(|it| it.step.span()).min_by_key(|span| span.start) else {
+            .filter(|it| is_about_it(it) && it.is_undeclared && it.fault != Fault::Alternative);
+        let Some(span) = first.map(|it| it.span()).min_by_key(|span| span.start) else {
             continue;
         };
-        verdicts.retain(|it| !is_all_foreign && !is_about_it(it));
-        findings.push(finding(schema, ns, names, span));
+        dead.retain(|it| !is_all_foreign && !is_about_it(it));
+        found.push(OtherVocabulary { ns, names: names.unknown.iter().copied().collect(), span });
     }
-}
-
-fn finding(schema: &Schema, ns: Atom, names: &Usage, span: crate::source::Span) -> Finding {
-    let mut unknown: Vec<String> = names.unknown.iter().map(|local| format!("`{local}`")).collect();
-    unknown.sort();
-    let place = if ns.is_empty() { String::new() } else { format!(" in `{ns}`") };
-    let listed = super::describe::list(&unknown, 3, "and");
-    let message = match schema.samples() {
-        Some(samples) => format!("each of the elements {listed}{place} never occurs in {samples}"),
-        None => format!("the schema has none of the elements {listed}{place}"),
-    };
-    let mut finding = Finding::new(&unknown_name::RULE, Severity::Warning, span, message);
-    finding.label = Some("the first step that tests for one of them".to_owned());
-    finding.help = Some(
-        "this module seems to read other documents: give their schema too, or leave the module out"
-            .to_owned(),
-    );
-    finding
+    found
 }

@@ -4,26 +4,28 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use super::place;
 use crate::host::{Instruction, Module, Part, walk};
 use crate::source::Span;
 use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose, Step};
 
 /// The dead steps of a module.
-pub struct Dead {
+pub struct DeadPlaces {
     places: FxHashSet<Span>,
     /// The expressions in the rules that never fire.
     idle: FxHashSet<*const Expression>,
 }
 
-impl Dead {
-    pub fn new(module: &Module, places: FxHashSet<Span>) -> Dead {
-        let mut dead = Dead { places, idle: FxHashSet::default() };
-        for declaration in module.declarations.iter().filter(|_| !dead.places.is_empty()) {
+impl DeadPlaces {
+    pub fn new(module: &Module, places: FxHashSet<Span>) -> DeadPlaces {
+        let mut dead = DeadPlaces { places, idle: FxHashSet::default() };
+        if dead.places.is_empty() {
+            return dead;
+        }
+        for declaration in &module.declarations {
             walk::declaration(declaration, &mut |part| {
                 if let Part::Instruction(Instruction::ForEachMatch { pattern: Some(pattern), body }) =
                     part
-                    && given(pattern, &|step| dead.places.contains(&place(pattern, step))).is_some()
+                    && given(pattern, &|step| dead.contains(pattern, step)).is_some()
                 {
                     walk::body(body, &mut |part| {
                         if let Part::Expression(expression) = part {
@@ -36,13 +38,17 @@ impl Dead {
         dead
     }
 
+    fn contains(&self, expression: &Expression, step: &Step) -> bool {
+        self.places.contains(&expression.text.tail_span(step.head))
+    }
+
     pub fn lets_run(&self, expression: &Expression) -> bool {
         !self.idle.contains(&std::ptr::from_ref(expression))
     }
 
     /// The effect that `step` has on its whole expression, alone or with other dead steps.
     pub fn effect(&self, expression: &Expression, step: &Step) -> Option<&'static str> {
-        let is_dead = |it: &Step| self.places.contains(&place(expression, it));
+        let is_dead = |it: &Step| self.contains(expression, it);
         let is_this = |it: &Step| std::ptr::eq(it, step);
         given(expression, &is_this).or_else(|| {
             let without_it = given(expression, &|it| is_dead(it) && !is_this(it));
@@ -61,7 +67,7 @@ pub fn effect_of_falsehood(expression: &Expression, part: &Expr) -> Option<&'sta
 }
 
 /// Whether the assertion fails, or the report fires, on every node where `part` is false or empty.
-pub fn always_trips(expression: &Expression, part: &Expr) -> bool {
+pub fn always_triggers(expression: &Expression, part: &Expr) -> bool {
     let truth = Premise { is_dead: &|_| false, falsehood: Some(part) }.truth(&expression.tree);
     truth == Some(expression.purpose == Purpose::Report)
 }

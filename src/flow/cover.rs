@@ -1,6 +1,5 @@
 //! Whether one pattern matches all that another does, in any document.
 
-use crate::source::uri;
 use crate::syntax::{
     Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Operator, QName, Spelling, Step,
 };
@@ -27,11 +26,10 @@ enum Test<'e> {
 
 impl<'e> Alternative<'e> {
     pub fn all(pattern: &'e Expr) -> Vec<Alternative<'e>> {
-        let parts = match &pattern.kind {
-            ExprKind::Union(all) => return all.iter().flat_map(Alternative::all).collect(),
-            ExprKind::Path(parts) => parts.as_slice(),
-            _ => std::slice::from_ref(pattern),
-        };
+        if let ExprKind::Union(all) = &pattern.kind {
+            return all.iter().flat_map(Alternative::all).collect();
+        }
+        let parts = pattern.parts();
         let (mut links, mut is_loose) = (Vec::new(), false);
         for part in parts {
             match &part.kind {
@@ -171,8 +169,7 @@ fn is_condition(predicate: &Expr) -> bool {
 }
 
 fn calls(expr: &Expr, functions: &[&str]) -> bool {
-    matches!(&expr.kind, ExprKind::Call { name, .. }
-        if name.ns.is_some_and(|ns| ns == uri::FN) && functions.contains(&name.local.as_str()))
+    expr.standard_call().is_some_and(|(name, _)| functions.contains(&name))
 }
 
 fn asks_position(expr: &Expr) -> bool {
@@ -182,4 +179,52 @@ fn asks_position(expr: &Expr) -> bool {
         expr.for_each_child(&mut |child| asks |= asks_position(child));
     }
     asks
+}
+
+#[cfg(test)]
+mod tests {
+    /// Whether the pattern, as pairs of separator and name, matches the end of a path from the root.
+    fn matches(pattern: &[(&str, char)], path: &[char]) -> bool {
+        let Some((&(separator, name), outer)) = pattern.split_last() else {
+            return path.is_empty();
+        };
+        let Some((&last, above)) = path.split_last() else { return false };
+        (name == '*' || name == last)
+            && match separator {
+                "/" => matches(outer, above),
+                _ => (0..=above.len()).any(|length| matches(outer, &above[..length])),
+            }
+    }
+
+    #[test]
+    fn a_covered_pattern_matches_no_other_path() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let paths: Vec<Vec<char>> = (1..7)
+            .flat_map(|length| {
+                let name = |code: usize, at| ['a', 'b', 'c'][code / 3_usize.pow(at) % 3];
+                (0..3_usize.pow(length))
+                    .map(move |code| (0..length).map(|at| name(code, at)).collect())
+            })
+            .collect();
+        let mut covered = 0;
+        for _ in 0..1000 {
+            let [earlier, later]: [Vec<_>; 2] = [(); 2].map(|()| {
+                let length = random.usize(1..4);
+                let link = |_| (["/", "//"][random.usize(..2)], ['a', 'b', '*'][random.usize(..3)]);
+                (0..length).map(link).collect()
+            });
+            let trees = [&earlier, &later].map(|links| {
+                let text: String =
+                    links.iter().map(|(slash, name)| format!("{slash}{name}")).collect();
+                crate::syntax::parse_pattern(&text, crate::syntax::Version::V2_0).unwrap()
+            });
+            let [first, second] = trees.each_ref().map(super::Alternative::all);
+            if first[0].covers(&second[0]) {
+                covered += 1;
+                let is_taken = |path: &Vec<char>| !matches(&later, path) || matches(&earlier, path);
+                assert!(paths.iter().all(is_taken), "{earlier:?} {later:?}");
+            }
+        }
+        assert!(covered > 100);
+    }
 }

@@ -1,12 +1,13 @@
-//! The likely repair of a dead step.
+//! Searches for the likely repair of a dead step.
 
 use super::describe::lexical;
 use super::route;
+use super::suggestion::Suggestion;
 use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
-use crate::schema::{NodeId, NodeKind, Schema};
+use crate::schema::{NodeId, NodeKind};
 use crate::source::spelling::{Slip, slip};
 use crate::source::{Atom, Name, TextRange, uri};
-use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling, Step};
+use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling};
 
 /// Names that mean something else once `()` follows, and are rarely the names of elements.
 const NULLARY: [&str; 6] = ["true", "false", "last", "position", "current", "local-name"];
@@ -14,81 +15,6 @@ const NULLARY: [&str; 6] = ["true", "false", "last", "position", "current", "loc
 const NULLARY_OR_ELEMENT: [&str; 5] = ["text", "node", "comment", "name", "processing-instruction"];
 /// In shorter names, one edit is as likely to be another word as a slip.
 const SHORTEST_MISSPELLING: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hint {
-    /// The same local name is live in this namespace.
-    Namespace(Atom),
-    Other,
-}
-
-pub struct Suggestion {
-    pub hint: Hint,
-    pub advice: String,
-    /// What `text` replaces.
-    pub range: TextRange,
-    /// `None` where the repair takes more than an edit of the expression.
-    pub text: Option<String>,
-    /// The declaration that the repaired step finds.
-    pub target: Option<NodeId>,
-    /// So close that it gives the mistake away even where the context is not certain.
-    pub is_near: bool,
-    pub meant: Option<Filter>,
-    /// Another edit is as likely, so this one is only advice.
-    pub has_rival: bool,
-}
-
-impl Suggestion {
-    pub fn edit(range: TextRange, text: String, target: Option<NodeId>) -> Suggestion {
-        Suggestion {
-            hint: Hint::Other,
-            advice: format!("did you mean `{text}`?"),
-            range,
-            text: Some(text),
-            target,
-            is_near: false,
-            meant: None,
-            has_rival: false,
-        }
-    }
-
-    fn near_if(self, is_near: bool) -> Suggestion {
-        Suggestion { is_near, ..self }
-    }
-
-    /// `concat(@lang, @xml:lang)` asks for one thing by the names of two versions of the vocabulary.
-    pub fn is_other_version(&self, schema: &Schema, seen: &Observation) -> bool {
-        fn tests_for(expr: &Expr, filter: Filter) -> bool {
-            let mut found = matches!(&expr.kind, ExprKind::Step(it) if Filter::of(it.axis, &it.test) == Some(filter));
-            expr.for_each_child(&mut |child| found = found || tests_for(child, filter));
-            found
-        }
-        matches!(self.hint, Hint::Namespace(_))
-            && matches!(seen.step.test, NodeTest::Name(NameTest::Exact(name)) if name.qualifier != Qualifier::None)
-            && seen.filter.namespace().is_some_and(|ns| !ns.is_empty() && !schema.defines(ns))
-            && self.meant.is_some_and(|meant| tests_for(&seen.expression.tree, meant))
-    }
-
-    /// `@id | @xml:id` is no slip: whoever wrote it knew both spellings.
-    pub fn is_among_alternatives(&self, seen: &Observation) -> bool {
-        self.meant.is_some_and(|meant| {
-            let siblings = seen.alternatives.unwrap_or_default().iter();
-            siblings.filter(|one| !one.range.contains(seen.step.head)).any(|one| {
-                // Other alternatives may pass through the same name on the way to something else.
-                split_at(one, seen.after.len()).is_some_and(|(before, step, after)| {
-                    let is_twin = || {
-                        reads_alike(before, seen.before)
-                            && reads_alike(&step.predicates, &seen.step.predicates)
-                            && reads_alike(after, seen.after)
-                    };
-                    // The path for another namespace differs in its other names too.
-                    Filter::of(step.axis, &step.test) == Some(meant)
-                        && (meant.spelling() == seen.filter.spelling() || is_twin())
-                })
-            })
-        })
-    }
-}
 
 /// The step without its namespace and predicates.
 fn by_local_name(part: &Expr) -> Expr {
@@ -100,21 +26,6 @@ fn by_local_name(part: &Expr) -> Expr {
         }
     }
     part
-}
-
-fn reads_alike(these: &[Expr], those: &[Expr]) -> bool {
-    these.iter().map(Expr::to_string).eq(those.iter().map(Expr::to_string))
-}
-
-/// The step that has `from_end` parts after it, between the other parts.
-fn split_at(expr: &Expr, from_end: usize) -> Option<(&[Expr], &Step, &[Expr])> {
-    let parts = expr.parts();
-    let (head, after) = parts.split_at(parts.len().checked_sub(from_end)?);
-    let (part, before) = head.split_last()?;
-    match &part.kind {
-        ExprKind::Step(step) => Some((before, step, after)),
-        _ => None,
-    }
 }
 
 pub fn suggest(paths: &mut Paths, seen: &Observation) -> Option<Suggestion> {
@@ -236,8 +147,8 @@ impl Search<'_, '_, '_> {
         }
         let found = *namesakes.first()?;
         let suggestion = self.renamed(found, self.kind).near_if(self.may_confuse(found.1.ns));
-        let has_rival = namesakes.iter().any(|&(_, name)| name != found.1);
-        Some(Suggestion { hint: Hint::Namespace(found.1.ns), has_rival, ..suggestion })
+        let is_ambiguous = namesakes.iter().any(|&(_, name)| name != found.1);
+        Some(Suggestion { namespace: Some(found.1.ns), is_ambiguous, ..suggestion })
     }
 
     fn other_kind(&mut self) -> Option<Suggestion> {
@@ -249,10 +160,10 @@ impl Search<'_, '_, '_> {
         let axis = if self.axis() == Axis::Itself { Axis::Itself } else { axis };
         let namesakes = self.live(axis, Filter::Local(kind, self.local));
         let found = *namesakes.first()?;
-        let has_rival = namesakes.iter().any(|&(_, name)| name != found.1);
+        let is_ambiguous = namesakes.iter().any(|&(_, name)| name != found.1);
         // With a context of any node at all, some element or attribute has most names.
         let is_near = axis != Axis::Itself && self.may_confuse(found.1.ns);
-        let suggestion = Suggestion { has_rival, ..self.renamed(found, kind).near_if(is_near) };
+        let suggestion = Suggestion { is_ambiguous, ..self.renamed(found, kind).near_if(is_near) };
         Some(match kind {
             NodeKind::Element if suggestion.text.is_some() => Suggestion {
                 advice: format!("{} It is an element", suggestion.advice),
@@ -316,7 +227,8 @@ impl Search<'_, '_, '_> {
             .filter(|&(slip, is_other_namespace, ..)| slip < Slip::TwoEdits || !is_other_namespace)
             .collect();
         let &(slip, is_elsewhere, name, node) = near.iter().min()?;
-        let has_rival = near.iter().any(|it| (it.0, it.1) == (slip, is_elsewhere) && it.2 != name);
+        let is_ambiguous =
+            near.iter().any(|it| (it.0, it.1) == (slip, is_elsewhere) && it.2 != name);
         let found_in = name.ns;
         let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
         let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
@@ -329,7 +241,7 @@ impl Search<'_, '_, '_> {
                         written.is_none_or(|ns| ns == found_in),
                     )));
         let suggestion = self.renamed((node, name), self.kind).near_if(is_near);
-        Some((Suggestion { has_rival, ..suggestion }, slip))
+        Some((Suggestion { is_ambiguous, ..suggestion }, slip))
     }
 }
 

@@ -1,17 +1,76 @@
-//! Text that a host instantiates several times is dead only if it is dead in every instance.
+//! Text that Schematron instantiates several times is at fault only if every instance is.
+
+use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effect::Dead;
-use crate::eval::{Filter, Observation, Outcome, Paths};
+use super::effect::DeadPlaces;
+use crate::eval::{Observation, Outcome, Paths, principal_kind};
 use crate::host::Module;
-use crate::rules::Finding;
-use crate::source::Span;
-use crate::syntax::{Expression, Step};
+use crate::schema::NodeKind;
+use crate::source::{Span, TextRange};
+use crate::syntax::{Expr, Expression, Step};
 
 /// Where a step is written. One that ends in a parameter's text, as `@$name` does, stands there.
 pub fn place(expression: &Expression, step: &Step) -> Span {
     expression.text.tail_span(step.head)
+}
+
+/// The step's test as it is written, with `@` for an attribute.
+pub fn written(step: &Step) -> String {
+    let sign = if principal_kind(step.axis) == NodeKind::Attribute { "@" } else { "" };
+    format!("{sign}{}", step.test)
+}
+
+/// Where the operator or closing bracket of `expr` is written. All instances of the expression share
+/// this place, whichever parameters supply its operands.
+pub fn anchor(expression: &Expression, expr: &Expr) -> Span {
+    let (mut from, mut last) = (expr.range.start, None);
+    let mut search = |gap: TextRange| {
+        let is_token = |c: char| !c.is_whitespace() && c != '(' && c != ')';
+        let found = gap.of(expression.text.as_str()).rfind(is_token);
+        last = found.map(|at| gap.start as usize + at).or(last);
+    };
+    expr.for_each_child(&mut |child| {
+        search(TextRange { start: from, end: child.range.start.max(from) });
+        from = child.range.end;
+    });
+    search(TextRange { start: from, end: expr.range.end.max(from) });
+    expression.text.span(last.map_or(expr.range, |at| TextRange::new(at, at + 1)))
+}
+
+/// Collects faults, and keeps those in text of which every instance has one. `K` identifies the text.
+pub struct InEveryInstance<K, T> {
+    faults: Vec<(Option<K>, T)>,
+    /// The text that has an instance without a fault.
+    sound: FxHashSet<K>,
+}
+
+impl<K, T> Default for InEveryInstance<K, T> {
+    fn default() -> Self {
+        InEveryInstance { faults: Vec::new(), sound: FxHashSet::default() }
+    }
+}
+
+impl<K: Copy + Eq + Hash, T> InEveryInstance<K, T> {
+    /// Records the faults of one instance, which may be none. Text without a key has no other instance.
+    pub fn record(&mut self, key: Option<K>, faults: impl IntoIterator<Item = T>) {
+        let before = self.faults.len();
+        self.faults.extend(faults.into_iter().map(|fault| (key, fault)));
+        if self.faults.len() == before {
+            self.sound.extend(key);
+        }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.faults.extend(other.faults);
+        self.sound.extend(other.sound);
+    }
+
+    pub fn into_faults(self) -> impl Iterator<Item = T> {
+        let stands = move |key: Option<K>| key.is_none_or(|key| !self.sound.contains(&key));
+        self.faults.into_iter().filter_map(move |(key, fault)| stands(key).then_some(fault))
+    }
 }
 
 /// One name test of the text.
@@ -33,55 +92,17 @@ impl StepId {
     }
 }
 
-/// What the programs of a run saw of the text that they may share.
-#[derive(Default)]
-pub struct Tally {
-    /// Name tests that were held against the schema.
-    judged: FxHashSet<StepId>,
-    /// Not dead in some instance.
-    spared: FxHashSet<Span>,
-}
-
-impl Tally {
-    pub(super) fn count(&mut self, module: &Module, seen: &Observation) {
-        if !matches!(seen.filter, Filter::Kind(_)) {
-            self.judged.insert(StepId::of(module, seen.expression, seen.step));
-        }
-    }
-
-    pub fn is_judged(&self, step: StepId) -> bool {
-        self.judged.contains(&step)
-    }
-
-    pub fn add(&mut self, other: Tally) {
-        self.judged.extend(other.judged);
-        self.spared.extend(other.spared);
-    }
-
-    pub fn steps_checked(&self) -> usize {
-        self.judged.len()
-    }
-
-    /// Drops the findings on steps that another program found alive, or reported already.
-    pub fn settle(&self, findings: &mut Vec<Finding>) {
-        let mut reported = FxHashSet::default();
-        findings.retain(|it| {
-            let is_on_shared_step = self.is_judged(StepId::Shared(it.span))
-                && super::CLAIMS.iter().any(|(rule, _)| rule.name == it.rule.name);
-            !is_on_shared_step || (!self.spared.contains(&it.span) && reported.insert(it.span))
-        });
-    }
-}
-
 /// The observations of one module, by the text that they are about.
 pub struct Instances<'o, 'w> {
     by_place: FxHashMap<Span, Vec<&'o Observation<'w>>>,
     /// One observation for each place, in the contexts of all its instances.
     pub merged: Vec<Observation<'w>>,
+    /// The places of the steps that select something in some instance.
+    pub live: Vec<Span>,
 }
 
 impl<'o, 'w> Instances<'o, 'w> {
-    pub(super) fn new(paths: &mut Paths, all: &'o [Observation<'w>], tally: &mut Tally) -> Self {
+    pub fn new(paths: &mut Paths, all: &'o [Observation<'w>]) -> Self {
         let mut by_place: FxHashMap<Span, Vec<&Observation>> = FxHashMap::default();
         let mut places = Vec::new();
         for seen in all.iter().filter(|seen| !seen.expression.is_tentative) {
@@ -92,7 +113,7 @@ impl<'o, 'w> Instances<'o, 'w> {
             }
             instances.push(seen);
         }
-        let mut merged = Vec::with_capacity(places.len());
+        let (mut merged, mut live) = (Vec::with_capacity(places.len()), Vec::new());
         for place in places {
             let instances = &by_place[&place];
             // The names in the text of one entity reference share a place, and so do those that a
@@ -107,14 +128,14 @@ impl<'o, 'w> Instances<'o, 'w> {
             }
             let added = &merged[merged.len() - filters.len()..];
             if added.iter().all(|seen| seen.outcome != Outcome::Missing) {
-                tally.spared.insert(place);
+                live.push(place);
             }
         }
-        Instances { by_place, merged }
+        Instances { by_place, merged, live }
     }
 
     /// What follows from the dead step in all those of its instances that run.
-    pub(super) fn effect(&self, seen: &Observation, dead: &Dead) -> Option<&'static str> {
+    pub fn effect(&self, seen: &Observation, dead: &DeadPlaces) -> Option<&'static str> {
         let instances = self.by_place.get(&place(seen.expression, seen.step))?;
         let running = instances.iter().filter(|it| dead.lets_run(it.expression));
         let mut effects = running.map(|it| dead.effect(it.expression, it.step));

@@ -1,0 +1,154 @@
+//! Finds the comparisons, positions and conditions that cannot hold.
+
+use std::mem::{Discriminant, discriminant};
+
+use rustc_hash::FxHashMap;
+
+use super::Flow;
+use super::effect::always_triggers;
+use super::instances::{InEveryInstance, anchor};
+use crate::conflict::{self, Conflict, ConflictKind, Premises};
+use crate::eval::{LayerId, Observation, Outcome, Paths, Probe, Subject, Traits};
+use crate::schema::{self, Schema};
+use crate::source::{Name, Span, TextRange};
+use crate::syntax::{Expr, ExprKind, Expression, Purpose};
+
+/// A schema that rules out nothing, for what is impossible by logic alone.
+pub static ANY_XML: std::sync::LazyLock<Schema> = std::sync::LazyLock::new(schema::anything);
+
+pub struct Refuted<'p, 'w> {
+    pub probe: &'p Probe<'w>,
+    pub conflict: Conflict,
+    /// False where the context is only inferred.
+    pub is_proved: bool,
+    /// It holds on no XML at all, whatever the schema.
+    pub is_logical: bool,
+}
+
+type Places = FxHashMap<*const Expression, Vec<TextRange>>;
+
+/// Identifies a probe in all the instances of its text.
+pub type ProbeKey<'w> = (Span, Discriminant<Subject<'w>>);
+
+/// Asks `judge` for the faults of each probe, with the probe's refutation if it has one.
+pub fn judge_probes<'w, T>(
+    flow: &mut Flow<'w, '_>,
+    mut judge: impl FnMut(&mut Paths, &Probe, Option<&Refuted>) -> Vec<T>,
+) -> InEveryInstance<ProbeKey<'w>, T> {
+    let mut logic = Paths::new(&ANY_XML);
+    // A fault inside a probe explains it, so it is not reported again.
+    let mut explained = Places::default();
+    let all = flow.observations.iter().flat_map(|(_, observations)| observations);
+    let schema = flow.paths.schema;
+    let is_suspect = |seen: &Observation| {
+        let has_namesake = |(_, local)| !schema.with_local_name(local).is_empty();
+        !seen.context.nodes.is_empty()
+            && (!seen.is_admitted || seen.filter.spelling().is_some_and(has_namesake))
+    };
+    for seen in all.filter(|seen| seen.outcome == Outcome::Missing && is_suspect(seen)) {
+        explained.entry(seen.expression).or_default().push(seen.step.head);
+    }
+    let may_repeat = flow.observations.iter().any(|(module, _)| module.language.is_schematron());
+    let mut found = InEveryInstance::default();
+    for probe in flow.probes.iter().filter(|probe| !probe.expression.is_tentative) {
+        let range = extent(probe);
+        let is_explained = explained.get(&std::ptr::from_ref(probe.expression));
+        if is_explained.is_some_and(|all| all.iter().any(|&inner| range.contains(inner))) {
+            continue;
+        }
+        let refuted = refute(&mut flow.paths, &mut logic, probe).filter(|it| !it.is_deliberate());
+        let faults = judge(&mut flow.paths, probe, refuted.as_ref());
+        if !faults.is_empty() {
+            explained.entry(probe.expression).or_default().push(range);
+        }
+        found.record(may_repeat.then(|| key(probe)), faults);
+    }
+    found
+}
+
+fn key<'w>(probe: &Probe<'w>) -> ProbeKey<'w> {
+    let has_predicates =
+        |part: &&Expr| matches!(&part.kind, ExprKind::Step(step) if !step.predicates.is_empty());
+    let filtered = match probe.subject {
+        Subject::Steps(parts) | Subject::Pattern(parts) => parts.iter().rfind(has_predicates),
+        _ => None,
+    };
+    (anchor(probe.expression, filtered.unwrap_or(probe.expr)), discriminant(&probe.subject))
+}
+
+pub fn extent(probe: &Probe) -> TextRange {
+    match probe.subject {
+        Subject::Steps([first, ..]) | Subject::Pattern([first, ..]) => {
+            first.range.cover(probe.expr.range)
+        }
+        _ => probe.expr.range,
+    }
+}
+
+fn refute<'p, 'w>(
+    paths: &mut Paths,
+    logic: &mut Paths,
+    probe: &'p Probe<'w>,
+) -> Option<Refuted<'p, 'w>> {
+    // The context of these is what they compare, so they are checked value by value.
+    if matches!(probe.subject, Subject::Comparison | Subject::OwnName) {
+        return None;
+    }
+    let context = probe.context;
+    let refuted =
+        |conflict, is_proved, is_logical| Refuted { probe, conflict, is_proved, is_logical };
+    let mut by_logic = || {
+        let any = logic.anywhere(logic.reachable);
+        let variables: Vec<_> = probe.variables.iter().map(|&(name, _)| (name, any)).collect();
+        attempt(logic, probe, any, &variables, false).map(|it| refuted(it, true, true))
+    };
+    if context.nodes.is_empty() || context.has(Traits::OPEN | Traits::DETACHED | Traits::GHOST) {
+        return by_logic();
+    }
+    let likely = attempt(paths, probe, context.nodes, &probe.variables, true)?;
+    by_logic().or_else(|| {
+        let proved = context.is_certain()
+            && attempt(paths, probe, context.nodes, &probe.variables, false).is_some();
+        Some(refuted(likely, proved, false))
+    })
+}
+
+fn attempt(
+    paths: &mut Paths,
+    probe: &Probe,
+    from: LayerId,
+    variables: &[(Name, LayerId)],
+    trusts_names: bool,
+) -> Option<Conflict> {
+    let premises =
+        Premises { from, comparisons: probe.expression.comparisons, variables, trusts_names };
+    match probe.subject {
+        Subject::Comparison | Subject::OwnName | Subject::Condition => {
+            conflict::refute_given(paths, probe.expr, premises)
+        }
+        Subject::Steps(parts) => conflict::refute_steps(paths, parts, false, premises),
+        Subject::Pattern(parts) => conflict::refute_steps(paths, parts, true, premises),
+        Subject::Predicates(predicates) => conflict::refute_predicates(paths, predicates, premises),
+    }
+}
+
+/// A Schematron test may forbid what the schema forbids too. It is wrong only if it triggers on every node.
+pub fn repeats_schema(probe: &Probe) -> bool {
+    matches!(probe.expression.purpose, Purpose::Assertion | Purpose::Report)
+        && !always_triggers(probe.expression, probe.expr)
+}
+
+impl Refuted<'_, '_> {
+    fn is_deliberate(&self) -> bool {
+        let Probe { subject, expression, .. } = self.probe;
+        let is_guard =
+            matches!(subject, Subject::Condition) && expression.purpose == Purpose::Value;
+        match self.conflict.kind {
+            // `false()` is written on purpose, and `[0]` is reported from the text alone.
+            ConflictKind::Constant | ConflictKind::Absent { is_named: false } => true,
+            // `not(@required)` guards against invalid input.
+            ConflictKind::Required if is_guard => true,
+            _ => !self.is_logical && repeats_schema(self.probe),
+        }
+    }
+}

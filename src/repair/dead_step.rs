@@ -1,0 +1,150 @@
+//! A step that found nothing, and how sure it is that this is a mistake.
+
+use super::suggestion::Suggestion;
+use super::{describe, suggest};
+use crate::eval::{Filter, Observation, Paths, Traits};
+use crate::flow::place;
+use crate::schema::NodeKind;
+use crate::source::{Atom, Span, uri};
+use crate::syntax::{Axis, ExprKind};
+
+/// How much of a step's context is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Knowledge {
+    Proved,
+    /// Inferred from the names on the way to it.
+    Guessed,
+    /// Some of it; the rest is constructed, foreign, or open to a wildcard.
+    Partial,
+    Nothing,
+}
+
+/// What is wrong with a dead step, from the weakest evidence to the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fault {
+    /// It stands beside a live alternative and is no near miss, so it is probably deliberate.
+    Alternative,
+    /// The context is uncertain, and the schema does not declare the name.
+    Undeclared,
+    /// The context is inferred, and the schema declares the name only elsewhere.
+    Misplaced,
+    Proved,
+}
+
+pub struct DeadStep<'w> {
+    pub seen: Observation<'w>,
+    pub suggestion: Option<Suggestion>,
+    pub fault: Fault,
+    pub knowledge: Knowledge,
+    /// The schema declares the name nowhere.
+    pub is_undeclared: bool,
+    /// One slip away from a step that is live here.
+    pub is_near_miss: bool,
+    /// Another alternative beside it is live.
+    pub is_alternative: bool,
+    /// What follows for the Schematron rule or assertion around the step.
+    pub effect: Option<&'static str>,
+}
+
+/// Whether the schema says which names the namespace of the test has.
+pub(super) fn is_in_schema_namespace(paths: &Paths, filter: Filter) -> bool {
+    matches!(filter, Filter::Named(_, name)
+        if !name.ns.is_empty() && name.ns != uri::XML && paths.schema.defines(name.ns))
+}
+
+impl<'w> DeadStep<'w> {
+    /// `None` where too little is known to call the step a mistake.
+    pub(super) fn new(paths: &mut Paths, seen: Observation<'w>) -> Option<DeadStep<'w>> {
+        let (schema, context) = (paths.schema, seen.context);
+        let knowledge =
+            if context.nodes.is_empty() && !context.has(Traits::COPIED | Traits::RENAMED) {
+                Knowledge::Nothing
+            } else if searches_for_unknown_attribute(paths, &seen) {
+                Knowledge::Guessed
+            } else if seen.is_admitted || context.has(Traits::OPEN) {
+                Knowledge::Partial
+            } else if context.is_certain() {
+                Knowledge::Proved
+            } else {
+                Knowledge::Guessed
+            };
+        let is_in_schema_namespace = is_in_schema_namespace(paths, seen.filter);
+        let is_undeclared = match seen.filter {
+            Filter::Named(kind, name) => !schema.declares(name, kind),
+            Filter::Local(..) => paths.declared(seen.filter) == crate::eval::SetId::EMPTY,
+            // Generic code such as `@*|text()` is never reported.
+            Filter::Kind(NodeKind::Text) if !is_specific_text_step(&seen) => return None,
+            // `self::p:*` asks which vocabulary the input is in.
+            Filter::Namespace(..) if seen.step.axis == Axis::Itself => return None,
+            // A test without a name is reported only with a proof.
+            _ if knowledge == Knowledge::Proved => false,
+            _ => return None,
+        };
+        if knowledge == Knowledge::Nothing && !is_in_schema_namespace {
+            return None;
+        }
+        let suggestion = suggest::suggest(paths, &seen);
+        let is_other_version =
+            suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
+        let is_near_miss = !is_other_version
+            && suggestion.as_ref().is_some_and(|s| s.is_near && !s.is_among_alternatives(&seen));
+        let is_alternative = is_other_version || seen.alternatives.is_some();
+        let fault = match knowledge {
+            Knowledge::Proved => Fault::Proved,
+            Knowledge::Guessed if is_undeclared => Fault::Undeclared,
+            Knowledge::Guessed => Fault::Misplaced,
+            _ if is_undeclared && (is_in_schema_namespace || is_near_miss) => Fault::Undeclared,
+            _ => return None,
+        };
+        Some(DeadStep {
+            seen,
+            suggestion,
+            fault: if is_alternative && !is_near_miss { Fault::Alternative } else { fault },
+            knowledge,
+            is_undeclared,
+            is_near_miss,
+            is_alternative,
+            effect: None,
+        })
+    }
+
+    pub fn span(&self) -> Span {
+        place(self.seen.expression, self.seen.step)
+    }
+
+    /// The namespace in which the step's local name is live.
+    pub fn meant_namespace(&self) -> Option<Atom> {
+        self.suggestion.as_ref()?.namespace
+    }
+
+    /// The one likely edit: what it replaces, and the new text.
+    pub fn edit(&self) -> Option<(Span, String)> {
+        let suggestion = self.suggestion.as_ref().filter(|it| !it.is_ambiguous)?;
+        let text = &self.seen.expression.text;
+        let span = text.span(suggestion.range);
+        // One edit cannot replace text that is put together from several places.
+        Some((span, suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range))?))
+    }
+}
+
+/// `//@typo` is admitted wherever the schema has one `xs:any`. That is no likely purpose unless a
+/// declared element may have such an attribute too.
+fn searches_for_unknown_attribute(paths: &mut Paths, seen: &Observation) -> bool {
+    let Filter::Named(NodeKind::Attribute, name) = seen.filter else { return false };
+    if !seen.is_admitted
+        || !name.ns.is_empty()
+        || seen.context.has(Traits::OPEN)
+        || describe::context(paths, seen) != (paths.root, Axis::Descendant)
+    {
+        return false;
+    }
+    let declared = paths.without(seen.context.nodes, paths.wildcards);
+    paths.step(declared, Axis::Attribute, seen.filter).is_empty()
+}
+
+/// `@code/text()` asks for the text of something in particular; a lone `text()` is generic.
+fn is_specific_text_step(seen: &Observation) -> bool {
+    seen.alternatives.is_none()
+        && matches!(seen.before.last().map(|part| &part.kind), Some(ExprKind::Step(step))
+            if Filter::of(step.axis, &step.test).and_then(Filter::spelling).is_some())
+}

@@ -1,0 +1,90 @@
+//! Finds the dead steps of a program, and groups those that have one cause.
+
+use super::dead_step::{DeadStep, Knowledge, is_in_schema_namespace};
+use super::namespace_cause::{self, NamespaceCause};
+use super::other_vocabulary::{self, OtherVocabulary};
+use crate::eval::{Observation, Outcome, Paths, Traits};
+use crate::flow::{DeadPlaces, Flow, Instances, Tally};
+use crate::host::Module;
+use crate::source::Span;
+use crate::syntax::{Axis, ExprKind, Expression};
+
+#[derive(Default)]
+pub struct Diagnosis<'w> {
+    /// The dead steps that have no cause in common with others.
+    pub steps: Vec<DeadStep<'w>>,
+    pub namespaces: Vec<NamespaceCause<'w>>,
+    pub vocabularies: Vec<OtherVocabulary>,
+    /// The places of the Schematron steps that are live, which another program may find dead.
+    pub live: Vec<Span>,
+    pub tally: Tally,
+}
+
+pub fn diagnose<'w>(flow: &mut Flow<'w, '_>) -> Diagnosis<'w> {
+    let (paths, mut diagnosis) = (&mut flow.paths, Diagnosis::default());
+    for (module, observations) in &flow.observations {
+        let instances =
+            module.language.is_schematron().then(|| Instances::new(paths, observations));
+        let observations = instances.as_ref().map_or(observations, |it| &it.merged);
+        let mut steps = Vec::new();
+        for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
+            let is_judged = match seen.outcome {
+                Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
+                Outcome::Constructed => false,
+                Outcome::Missing => {
+                    let step = DeadStep::new(paths, *seen);
+                    let is_dead = step.is_some();
+                    steps.extend(step.filter(|it| {
+                        it.is_near_miss || !is_placeholder(seen, &flow.empty_defaults)
+                    }));
+                    is_dead
+                }
+            };
+            if is_judged {
+                diagnosis.tally.count(module, seen);
+            }
+        }
+        if let Some(instances) = &instances {
+            add_effects(module, instances, &mut steps);
+            diagnosis.live.extend(&instances.live);
+        }
+        diagnosis.vocabularies.extend(other_vocabulary::fold(
+            paths.schema,
+            observations,
+            &mut steps,
+        ));
+        diagnosis.namespaces.extend(namespace_cause::fold(paths, module, observations, &mut steps));
+        diagnosis.steps.append(&mut steps);
+    }
+    diagnosis
+}
+
+/// Whether a slip in this name, which the schema has, would have been reported.
+fn would_show_a_slip(paths: &Paths, seen: &Observation) -> bool {
+    let context = seen.context;
+    if seen.filter.spelling().is_none() {
+        return context.is_certain() && !seen.is_admitted;
+    }
+    // In a copy of unknown parts of the input, near misses are sought among all declared names.
+    let is_any_copy =
+        context.has(Traits::RENAMED) || (context.nodes.is_empty() && context.has(Traits::COPIED));
+    seen.outcome == Outcome::Live || is_any_copy || is_in_schema_namespace(paths, seen.filter)
+}
+
+/// Adds what follows for the Schematron rules and assertions.
+fn add_effects(module: &Module, instances: &Instances, steps: &mut [DeadStep]) {
+    let has_context = |step: &DeadStep| step.knowledge != Knowledge::Nothing;
+    let places = steps.iter().filter(|step| has_context(step)).map(DeadStep::span);
+    let dead = DeadPlaces::new(module, places.collect());
+    for step in steps.iter_mut().filter(|step| has_context(step)) {
+        step.effect = instances.effect(&step.seen, &dead);
+    }
+}
+
+/// `<xsl:param name="p" select="/NONE"/>` is how XSLT 1.0 writes an empty node set.
+fn is_placeholder(seen: &Observation, empty_defaults: &[&Expression]) -> bool {
+    matches!(&seen.expression.tree.kind, ExprKind::Path(parts)
+        if parts.len() == 2 && matches!(seen.before, [first] if first.kind == ExprKind::Root))
+        && seen.step.axis == Axis::Child
+        && empty_defaults.iter().any(|default| std::ptr::eq(*default, seen.expression))
+}

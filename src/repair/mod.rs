@@ -1,0 +1,18 @@
+//! What was probably meant, and how sure that is.
+//!
+//! It reads the facts that `flow` leaves, and knows nothing of rules or severities.
+
+mod dead_step;
+pub mod describe;
+mod diagnosis;
+mod namespace_cause;
+mod other_vocabulary;
+mod route;
+mod suggest;
+mod suggestion;
+pub mod unresolved;
+
+pub use dead_step::{DeadStep, Fault, Knowledge};
+pub use diagnosis::diagnose;
+pub use namespace_cause::NamespaceCause;
+pub use other_vocabulary::OtherVocabulary;

@@ -1,0 +1,164 @@
+//! What a rule declares, and what it reports.
+
+use crate::eval::{Paths, Probe};
+use crate::flow::{Flow, Refuted};
+use crate::host::names::Unresolved;
+use crate::host::{Module, Problem, Program, Workspace};
+use crate::repair::{DeadStep, OtherVocabulary};
+use crate::schema::Schema;
+use crate::source::Span;
+use crate::syntax::{Expr, Expression};
+
+pub struct Rule {
+    pub name: &'static str,
+    /// The gravest severity that it gives.
+    pub level: Severity,
+    pub needs: Needs,
+    /// It runs only when it is selected.
+    pub is_opt_in: bool,
+    pub checks: &'static [Check],
+    pub summary: &'static str,
+    /// Markdown: why it is bad, an example, the repair.
+    pub manual: &'static str,
+}
+
+/// What a rule needs to give all its findings. With less, it may still give some.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    Text,
+    SchemaOrSamples,
+    Schema,
+}
+
+/// A function of a rule, by what the driver calls it for.
+#[derive(Clone, Copy)]
+pub enum Check {
+    /// Each part of a module that could not be read.
+    Problem(fn(&Problem) -> Option<Finding>),
+    Module(fn(&Module) -> Vec<Finding>),
+    /// Each name that has no declaration.
+    Unresolved(fn(&Unresolved) -> Option<Finding>),
+    /// Each part of each expression. The paths are those of a schema that allows any XML.
+    Expr(fn(&mut Paths, &Expression, &Expr) -> Option<Finding>),
+    /// Each program, with its flow if it has a real schema.
+    Program(fn(&Workspace, &Program, Option<&mut Flow>) -> Vec<Finding>),
+    /// The flow of each program that has a real schema.
+    Flow(fn(&mut Flow) -> Vec<Finding>),
+    /// Each dead step. At most one rule claims it, by giving a severity; the wording is shared.
+    DeadStep(fn(&DeadStep) -> Option<Severity>),
+    /// Each module's names that belong to other documents.
+    OtherVocabulary(fn(&Schema, &OtherVocabulary) -> Finding),
+    /// Each comparison, condition and filtered path, with its context.
+    Probe(fn(&mut Paths, &Probe) -> Vec<Finding>),
+    /// Each condition or filtered path that cannot hold.
+    Refuted(fn(&mut Paths, &Refuted) -> Option<Finding>),
+}
+
+impl Rule {
+    /// Whether a run without a schema may miss its findings.
+    pub fn uses_schema(&self) -> bool {
+        self.needs != Needs::Text
+    }
+
+    /// Whether a run on samples may miss its findings.
+    pub fn needs_proof(&self) -> bool {
+        self.needs == Needs::Schema
+    }
+
+    pub fn gives_only_infos(&self) -> bool {
+        self.level == Severity::Info
+    }
+
+    /// Whether its findings say that code cannot work on the schema.
+    #[allow(dead_code)]
+    pub fn finds_dead_code(&self) -> bool {
+        self.uses_schema() && !self.is_opt_in
+    }
+}
+
+impl std::fmt::Debug for Rule {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(self.name)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Info,
+    /// A probable mistake, where something could not be seen.
+    Warning,
+    /// Proved.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: &'static Rule,
+    pub severity: Severity,
+    pub span: Span,
+    pub message: String,
+    /// The name that the finding is about, as it is written.
+    pub subject: Option<String>,
+    /// A few words under the span.
+    pub label: Option<String>,
+    /// May hold several lines; the likely repair comes first.
+    pub help: Option<String>,
+    /// Other places that explain the finding, in any file.
+    pub related: Vec<Label>,
+    pub repair: Option<Repair>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+/// The one likely edit.
+#[derive(Clone, Debug)]
+pub struct Repair {
+    pub span: Span,
+    pub text: String,
+    pub kind: RepairKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RepairKind {
+    /// What was probably meant. The text is not yet escaped for the host file.
+    Guess,
+    /// An expression with the same meaning, not yet escaped either.
+    Equivalent,
+    /// Text in the syntax of the host file that changes no meaning.
+    Markup,
+}
+
+impl Repair {
+    pub fn guess(span: Span, text: String) -> Repair {
+        Repair { span, text, kind: RepairKind::Guess }
+    }
+}
+
+impl Finding {
+    pub fn new(rule: &'static Rule, severity: Severity, span: Span, message: String) -> Finding {
+        Finding {
+            rule,
+            severity,
+            span,
+            message,
+            subject: None,
+            label: None,
+            help: None,
+            related: Vec::new(),
+            repair: None,
+        }
+    }
+
+    /// Adds what follows for the Schematron rule or assertion around the finding.
+    pub(super) fn with_effect(mut self, effect: Option<&str>) -> Finding {
+        if let Some(effect) = effect {
+            let link = if self.severity == Severity::Error { "so" } else { "which suggests that" };
+            self.message = format!("{}, {link} {effect}", self.message);
+        }
+        self
+    }
+}

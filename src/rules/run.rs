@@ -1,0 +1,237 @@
+//! Runs the checks that the rules declare.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::registry::RULES;
+use super::rule::{Check, Finding, Rule, Severity};
+use super::wording;
+use crate::eval::Paths;
+use crate::flow::{
+    self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, ProbeKey, StepId, Tally,
+    Unchecked,
+};
+use crate::host::{Module, Program, Workspace, names};
+use crate::repair::{self, DeadStep};
+use crate::schema::Schema;
+use crate::source::Span;
+
+/// The functions of one kind of check, from the rules that run.
+macro_rules! checks {
+    ($rules:expr, $kind:ident) => {
+        $rules
+            .iter()
+            .flat_map(|rule| rule.checks)
+            .filter_map(|check| match check {
+                Check::$kind(function) => Some(*function),
+                _ => None,
+            })
+            .collect::<Vec<_>>()
+    };
+}
+
+pub struct Checked {
+    pub findings: Vec<Finding>,
+    pub coverage: Coverage,
+    /// In no particular order, if it was asked for.
+    pub unchecked: Option<Vec<Unchecked>>,
+    tally: Tally,
+}
+
+impl Checked {
+    /// The coverage of these of the checked modules alone.
+    pub fn coverage_of(&self, modules: &[&Module]) -> Coverage {
+        self.tally.coverage_of(modules)
+    }
+}
+
+/// The results for a part of the workspace. Schematron programs can share text, so some findings
+/// stand only once all parts are added up.
+#[derive(Default)]
+struct Results<'w> {
+    findings: Vec<Finding>,
+    on_exprs: InEveryInstance<Span, Finding>,
+    on_probes: InEveryInstance<ProbeKey<'w>, Finding>,
+    on_steps: InEveryInstance<Span, Finding>,
+    census: Census,
+    tally: Tally,
+    obstacles: Obstacles,
+}
+
+impl Results<'_> {
+    fn merged(mut self, other: Self) -> Self {
+        self.findings.extend(other.findings);
+        self.on_exprs.add(other.on_exprs);
+        self.on_probes.add(other.on_probes);
+        self.on_steps.add(other.on_steps);
+        self.census.add(other.census);
+        self.tally.add(other.tally);
+        self.obstacles.add(other.obstacles);
+        self
+    }
+
+    fn into_findings(self) -> (Vec<Finding>, Tally) {
+        let Results { mut findings, on_exprs, on_probes, on_steps, tally, .. } = self;
+        // Several programs may report one shared step, each with its own context in the message.
+        let mut reported = FxHashSet::default();
+        let is_new =
+            |it: &Finding| !tally.is_judged(StepId::Shared(it.span)) || reported.insert(it.span);
+        findings.extend(on_steps.into_faults().filter(is_new));
+        findings.extend(on_exprs.into_faults().chain(on_probes.into_faults()));
+        (findings, tally)
+    }
+}
+
+/// Runs every rule. The findings are in no particular order, and include those of severity `Info`.
+///
+/// `schema_of` gives the schema of the input of an entry module. An opt-in rule runs only if it
+/// `is_named`. Only a module that `is_reported` has its steps judged.
+pub fn check<'s>(
+    workspace: &Workspace,
+    schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
+    is_reported: &(dyn Fn(&Module) -> bool + Sync),
+    is_named: &(dyn Fn(&Rule) -> bool + Sync),
+    lists_unchecked: bool,
+) -> Checked {
+    let rules: Vec<&Rule> =
+        RULES.iter().copied().filter(|it| !it.is_opt_in || is_named(it)).collect();
+    let on_programs = || {
+        let each = workspace.programs.par_iter().map(|program| {
+            let schema = program.entries.first().and_then(|&id| schema_of(workspace.module(id)));
+            check_program(&rules, workspace, program, schema, is_reported, lists_unchecked)
+        });
+        each.reduce_with(Results::merged)
+    };
+    let on_expressions = || {
+        let each = workspace.modules.par_iter().map_init(
+            || Paths::new(&ANY_XML),
+            |logic, module| check_expressions(&rules, logic, module),
+        );
+        each.reduce_with(Results::merged)
+    };
+    // The flow of a program is serial, so the checks that do not need it run beside it.
+    let on_text = || rayon::join(|| check_names(&rules, workspace), on_expressions);
+    let (by_program, ((findings, expressions), by_module)) = rayon::join(on_programs, on_text);
+    let mut results = by_program.unwrap_or_default().merged(by_module.unwrap_or_default());
+    results.findings.extend(findings);
+
+    let coverage = results.census.coverage(expressions, &results.tally);
+    let has_schema = |module: &Module| schema_of(module).is_some();
+    let unchecked = lists_unchecked
+        .then(|| results.obstacles.unchecked(&workspace.modules, &results.tally, has_schema));
+    let (findings, tally) = results.into_findings();
+    Checked { findings, coverage, unchecked, tally }
+}
+
+/// Only the rules about steps that select nothing. It stays on the calling thread.
+pub fn check_steps(workspace: &Workspace, schema: &Schema) -> Vec<Finding> {
+    let mut results = Results::default();
+    for program in &workspace.programs {
+        check_dead_steps(RULES, &mut flow::analyse(workspace, program, schema), &mut results);
+    }
+    results.into_findings().0
+}
+
+/// Only the rules about what cannot be read or resolved. Counts the expressions too.
+pub fn check_text(workspace: &Workspace) -> (Vec<Finding>, usize) {
+    check_names(RULES, workspace)
+}
+
+fn check_names(rules: &[&Rule], workspace: &Workspace) -> (Vec<Finding>, usize) {
+    let (on_name, on_problem, on_module) =
+        (checks!(rules, Unresolved), checks!(rules, Problem), checks!(rules, Module));
+    let resolution = names::resolve(workspace);
+    let unresolved = resolution.unresolved.par_iter();
+    let mut findings: Vec<Finding> =
+        unresolved.flat_map_iter(|name| on_name.iter().filter_map(|check| check(name))).collect();
+    for module in &workspace.modules {
+        findings
+            .extend(on_problem.iter().flat_map(|check| module.problems.iter().filter_map(check)));
+        findings.extend(on_module.iter().flat_map(|check| check(module)));
+    }
+    (findings, resolution.expressions)
+}
+
+/// The one walk over the expressions of a module.
+fn check_expressions<'w>(rules: &[&Rule], logic: &mut Paths, module: &Module) -> Results<'w> {
+    let (checks, mut results) = (checks!(rules, Expr), Results::default());
+    let may_repeat = module.language.is_schematron();
+    module.for_each_expression(|expression| {
+        expression.tree.walk(&mut |expr| {
+            results.census.count(module, expression, expr);
+            if !expression.is_tentative {
+                let found = checks.iter().filter_map(|check| check(logic, expression, expr));
+                results.on_exprs.record(may_repeat.then(|| flow::anchor(expression, expr)), found);
+            }
+        });
+    });
+    results
+}
+
+fn check_program<'w>(
+    rules: &[&'static Rule],
+    workspace: &'w Workspace,
+    program: &Program,
+    schema: Option<&Schema>,
+    is_reported: &dyn Fn(&Module) -> bool,
+    lists_unchecked: bool,
+) -> Results<'w> {
+    let mut results = Results::default();
+    let mut flow = schema.map(|schema| flow::analyse(workspace, program, schema));
+    if let Some(flow) = &mut flow {
+        // Schematron modules share text, so a step may be live only in one that is not reported.
+        flow.observations
+            .retain(|(module, _)| module.language.is_schematron() || is_reported(module));
+        check_dead_steps(rules, flow, &mut results);
+        if lists_unchecked {
+            results.obstacles = Obstacles::of(flow);
+        }
+    }
+    // Samples prove nothing, so the other checks run as they do without a schema.
+    let mut flow = flow.filter(|it| it.paths.schema.samples().is_none());
+    if let Some(flow) = &mut flow {
+        results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(flow)));
+    }
+    for check in checks!(rules, Program) {
+        results.findings.extend(check(workspace, program, flow.as_mut()));
+    }
+    let mut flow = flow.unwrap_or_else(|| flow::analyse(workspace, program, &ANY_XML));
+    let (on_probe, on_refuted) = (checks!(rules, Probe), checks!(rules, Refuted));
+    results.on_probes = flow::judge_probes(&mut flow, |paths, probe, refuted| {
+        let mut found: Vec<_> = on_probe.iter().flat_map(|check| check(paths, probe)).collect();
+        found.extend(on_refuted.iter().filter_map(|check| check(paths, refuted?)));
+        found
+    });
+    results
+}
+
+fn check_dead_steps(rules: &[&'static Rule], flow: &mut Flow, results: &mut Results) {
+    let (diagnosis, schema) = (repair::diagnose(flow), flow.paths.schema);
+    // What samples lack may well be valid, so they give no errors and no edits.
+    let is_inferred = schema.samples().is_some();
+    let gravest = if is_inferred { Severity::Warning } else { Severity::Error };
+    let claim = |step: &DeadStep| {
+        rules.iter().find_map(|&rule| {
+            let severity = checks!([rule], DeadStep).iter().find_map(|claim| claim(step))?;
+            Some((rule, severity.min(gravest)))
+        })
+    };
+    let on_vocabulary = checks!(rules, OtherVocabulary);
+    let vocabularies = diagnosis.vocabularies.iter();
+    let vocabularies =
+        vocabularies.flat_map(|it| on_vocabulary.iter().map(move |check| check(schema, it)));
+    let namespaces = diagnosis.namespaces.iter().filter_map(|cause| {
+        let (rule, severity) = claim(cause.steps.iter().max_by_key(|step| step.fault)?)?;
+        wording::namespace_cause::finding(rule, severity, schema, cause)
+    });
+    let steps = diagnosis.steps.iter().filter_map(|step| {
+        let (rule, severity) = claim(step)?;
+        Some(wording::dead_step::finding(rule, severity, &mut flow.paths, step))
+    });
+    for mut finding in vocabularies.chain(namespaces).chain(steps) {
+        finding.repair.take_if(|_| is_inferred);
+        results.on_steps.record(Some(finding.span), [finding]);
+    }
+    diagnosis.live.into_iter().for_each(|place| results.on_steps.record(Some(place), []));
+    results.tally.add(diagnosis.tally);
+}
