@@ -62,3 +62,27 @@ fn an_unusable_one_is_an_error_and_is_not_overwritten() {
         assert_eq!(project.text("lint/base.json"), text);
     }
 }
+
+#[test]
+fn an_entry_for_one_dead_step_rule_accepts_the_others() {
+    let project = accepted();
+    let written = project.text("lint/base.json");
+    for rule in ["unknown-name", "dead-alternative"] {
+        project.write("lint/base.json", written.replace("impossible-step", rule));
+        let run = project.check(&USE);
+        assert!(run.status == 0 && run.stdout.contains("hides 2 findings."), "{}", run.stdout);
+        project.check(&WRITE);
+        assert_eq!(project.text("lint/base.json"), written);
+    }
+    project.write("lint/base.json", written.replace("impossible-step", "impossible-value"));
+    assert_eq!(project.findings(&USE).len(), 2);
+}
+
+#[test]
+fn an_entry_for_another_dead_step_rule_accepts_no_more_than_its_count() {
+    let project = accepted();
+    let renamed = project.text("lint/base.json").replace("impossible-step", "unknown-name");
+    project.write("lint/base.json", renamed);
+    project.write("a.xsl", stylesheet("<a b='{nope + 1}'/>\n<a b='{nope + 1}'/>"));
+    assert_eq!(project.findings(&USE), ["3 impossible-step"]);
+}

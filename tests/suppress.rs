@@ -81,3 +81,18 @@ fn comments_apply_in_the_library() {
     assert!(!is_clean("/shop/nope"));
     assert!(is_clean("(: xpathlint: ignore impossible-step :) /shop/nope"));
 }
+
+#[test]
+fn a_comment_for_one_dead_step_rule_hides_the_others() {
+    let findings = |rule: &str, path: &str| {
+        let body = format!("<!-- xpathlint: ignore {rule} --><a b='{{{path}}}'/>");
+        let select = "impossible-step,unknown-name,dead-alternative,impossible-value";
+        Scratch::with("a.xsl", stylesheet(&body)).findings(&["--extend-select", select])
+    };
+    for rule in ["impossible-step", "unknown-name", "dead-alternative"] {
+        for path in ["nope", "item | nope"] {
+            assert_eq!(findings(rule, path), [""; 0], "{rule} on {path}");
+        }
+    }
+    assert_eq!(findings("impossible-value", "nope"), ["2 unused-suppression", "2 impossible-step"]);
+}

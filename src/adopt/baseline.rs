@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::host::Language;
-use crate::project::{Judged, Outcome};
+use crate::project::{DEAD_STEP_RULES, Judged, Outcome};
 use crate::rules::Finding;
 use crate::source::{
     self, FileId, Flavour, Problem, SourceFile, Sources, describe, folder_of, normalize_path,
@@ -51,8 +51,10 @@ struct Baseline {
     path: PathBuf,
     /// Absolute, with links followed.
     folder: PathBuf,
-    counts: BTreeMap<Fingerprint, usize>,
+    counts: Counts,
 }
+
+type Counts = BTreeMap<Fingerprint, usize>;
 
 /// The files that a run looked at. It says nothing about the entries for other files and rules.
 type Extent<'o> = FxHashMap<FileId, &'o Judged>;
@@ -155,16 +157,33 @@ impl Baseline {
         Ok(baseline)
     }
 
+    /// For each of `found`, whether an entry accepts it; and the entries that are left over.
+    fn accept(&self, found: &[Fingerprint]) -> (Vec<bool>, Counts) {
+        let mut left = self.counts.clone();
+        let mut take = |it: &Fingerprint| {
+            left.get_mut(it).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+        };
+        // Exact matches go first, so that a new finding cannot take the entry of an old one.
+        let mut accepted: Vec<bool> = found.iter().map(&mut take).collect();
+        for (it, is_accepted) in found.iter().zip(&mut accepted) {
+            if !*is_accepted && DEAD_STEP_RULES.contains(&it.rule.as_str()) {
+                let under =
+                    |rule: &&str| take(&Fingerprint { rule: rule.to_string(), ..it.clone() });
+                *is_accepted = DEAD_STEP_RULES.iter().any(under);
+            }
+        }
+        left.retain(|_, count| *count > 0);
+        (accepted, left)
+    }
+
     /// Drops the findings that the baseline accepts.
     fn hide(&self, sources: &Sources, findings: &mut Vec<Finding>, extent: &Extent) -> Matched {
-        let (mut left, all) = (self.counts.clone(), findings.len());
-        let mut fingerprints = self.fingerprints(sources, findings).into_iter();
-        findings.retain(|_| {
-            let count = fingerprints.next().and_then(|it| left.get_mut(&it));
-            count.filter(|count| **count > 0).map(|count| *count -= 1).is_none()
-        });
+        let all = findings.len();
+        let (accepted, left) = self.accept(&self.fingerprints(sources, findings));
+        let mut accepted = accepted.into_iter();
+        findings.retain(|_| accepted.next() != Some(true));
         let is_judged = self.judged(sources, extent);
-        let stale = left.iter().filter(|&(it, &count)| count > 0 && is_judged(it)).count();
+        let stale = left.keys().filter(|it| is_judged(it)).count();
         Matched { hidden: all - findings.len(), stale }
     }
 
@@ -175,14 +194,13 @@ impl Baseline {
         findings: &[Finding],
         extent: &Extent,
     ) -> Result<(), Problem> {
-        let mut found = BTreeMap::new();
-        for fingerprint in self.fingerprints(sources, findings) {
-            *found.entry(fingerprint).or_default() += 1;
-        }
+        let found = self.fingerprints(sources, findings);
+        let (_, mut counts) = self.accept(&found);
         let is_judged = self.judged(sources, extent);
-        let kept = self.counts.iter().filter(|(it, _)| !is_judged(it));
-        let counts = kept.map(|(it, &count)| (it.clone(), count)).chain(found).collect();
+        counts.retain(|it, _| !is_judged(it));
         drop(is_judged);
+        found.iter().for_each(|it| _ = counts.remove(it));
+        found.into_iter().for_each(|it| *counts.entry(it).or_default() += 1);
         self.counts = counts;
         self.save().map_err(|error| {
             Problem::new(format!("cannot write `{}`: {}", self.path.display(), describe(&error)))

@@ -18,7 +18,7 @@ pub mod vocabulary;
 mod workers;
 
 pub use cache::SchemaCache;
-pub use config::{CONFIG_NAME, Config, ConfigChoice, Level};
+pub use config::{CONFIG_NAME, Config, ConfigChoice, DEAD_STEP_RULES, Level};
 pub use discovery::{discover, look_around};
 pub use groups::reached_from;
 pub use input::{Input, load_catalog};

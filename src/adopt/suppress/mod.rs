@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::comments::{Comment, WORD};
 use crate::host::{ProblemKind, Workspace};
-use crate::project::{Judged, Selector};
+use crate::project::{DEAD_STEP_RULES, Judged, Selector};
 use crate::rules::{Finding, RULES, Repair, RepairKind, Rule, Severity, UNUSED_SUPPRESSION};
 use crate::source::{FileId, SourceFile, Sources};
 
@@ -72,12 +72,16 @@ fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Fi
             nearby.filter(|it| it.comment.target.contains(&(finding.span.start as usize)));
         let mut is_shown = true;
         for entry in covering.flat_map(|it| &mut it.entries) {
-            if entry.rule.is_some_and(|rule| rule.name == finding.rule.name) {
+            if entry.rule.is_some_and(|rule| hides(rule, finding.rule)) {
                 (entry.is_needed, is_shown) = (true, false);
             }
         }
         is_shown
     });
+}
+
+fn hides(named: &Rule, found: &Rule) -> bool {
+    named.name == found.name || [named, found].iter().all(|it| DEAD_STEP_RULES.contains(&it.name))
 }
 
 fn warning(file: &SourceFile, range: &Range<usize>, message: String) -> Finding {

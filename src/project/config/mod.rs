@@ -5,4 +5,4 @@ mod parse;
 mod settings;
 
 pub use locate::{CONFIG_NAME, ConfigChoice, Configs};
-pub use settings::{Config, Level};
+pub use settings::{Config, DEAD_STEP_RULES, Level};

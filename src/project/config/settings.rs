@@ -11,6 +11,9 @@ use crate::rules::{Finding, Rule, Severity};
 use crate::schema::RootName;
 use crate::source::{Binding, absolute};
 
+/// The rules that report a dead step. Which of them does may change between releases.
+pub const DEAD_STEP_RULES: [&str; 3] = ["impossible-step", "unknown-name", "dead-alternative"];
+
 /// Its paths are ready to open. The default stands for having no configuration.
 #[derive(Debug, Default)]
 pub struct Config {
@@ -100,7 +103,7 @@ impl Config {
     /// Whether the finding, in the file `path`, only misses something that comes from outside.
     pub fn supplies(&self, finding: &Finding, path: &Path) -> bool {
         let kind = match finding.rule.name {
-            "unknown-name" | "impossible-step" | "dead-alternative" => External::Name,
+            name if DEAD_STEP_RULES.contains(&name) => External::Name,
             "undefined-variable" => External::Variable,
             "unknown-function" => External::Function,
             _ => return false,
