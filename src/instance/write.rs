@@ -6,6 +6,7 @@ use super::valid::with_type;
 use super::{Element, Instance, Item};
 use crate::schema::{Content, NodeId, Schema};
 use crate::source::{Atom, Name, uri};
+use crate::xml::{push_attribute, push_text};
 
 pub fn indented(instance: &Instance, schema: &Schema) -> Instance {
     let mut copy = instance.clone();
@@ -106,7 +107,7 @@ impl Writer {
     fn item(&mut self, item: &Item, is_root: bool) {
         match item {
             Item::Element(element) => self.element(element, is_root),
-            Item::Text(text) => escape(&mut self.out, text, false),
+            Item::Text(text) => push_text(&mut self.out, text),
             Item::Comment(text) => _ = write!(self.out, "<!--{text}-->"),
             Item::Instruction { target, text } => {
                 let space = if text.is_empty() { "" } else { " " };
@@ -120,20 +121,20 @@ impl Writer {
         _ = write!(self.out, "<{name}");
         if is_root {
             if !self.default.is_empty() {
-                attribute(&mut self.out, "xmlns", &self.default);
+                push_attribute(&mut self.out, "xmlns", &self.default);
             }
             for (ns, prefix) in &self.prefixes {
-                attribute(&mut self.out, &format!("xmlns:{prefix}"), ns);
+                push_attribute(&mut self.out, &format!("xmlns:{prefix}"), ns);
             }
         }
         if let Some(type_name) = element.type_name {
             let name = self.spelt(Name::new(uri::XSI, "type"), true);
             let value = self.spelt(type_name, false);
-            attribute(&mut self.out, &name, &value);
+            push_attribute(&mut self.out, &name, &value);
         }
         for (name, value) in &element.attributes {
             let name = self.spelt(*name, true);
-            attribute(&mut self.out, &name, value);
+            push_attribute(&mut self.out, &name, value);
         }
         if element.children.iter().all(|child| matches!(child, Item::Text(t) if t.is_empty())) {
             return self.out.push_str("/>");
@@ -141,25 +142,5 @@ impl Writer {
         self.out.push('>');
         element.children.iter().for_each(|child| self.item(child, false));
         _ = write!(self.out, "</{name}>");
-    }
-}
-
-fn attribute(out: &mut String, name: &str, value: &str) {
-    _ = write!(out, " {name}=\"");
-    escape(out, value, true);
-    out.push('"');
-}
-
-fn escape(out: &mut String, text: &str, is_attribute: bool) {
-    for c in text.chars() {
-        match c {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '"' if is_attribute => out.push_str("&quot;"),
-            '\n' | '\t' if !is_attribute => out.push(c),
-            _ if c.is_control() || c == '\u{2028}' => _ = write!(out, "&#{};", u32::from(c)),
-            _ => out.push(c),
-        }
     }
 }

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::analysis::Snapshot;
 use super::documents::{Document, QuickFix};
 use super::position::{Range, Units};
-use super::{Answer, Server, document_uri, parameter, transport, uri};
+use super::{Answer, Server, document_uri, parameter, transport};
 use crate::adopt::{Edit, Editor, Safety};
 use crate::rules::{Finding, Label, Severity};
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{SourceFile, Sources, Span, absolute, file_uri};
 
 pub const PUBLISH: &str = "textDocument/publishDiagnostics";
 
@@ -107,7 +107,7 @@ fn diagnostic(finding: &Finding, range: Range, sources: &Sources, units: Units) 
 
 pub fn location(span: Span, sources: &Sources, units: Units) -> Value {
     let file = sources.get(span.file);
-    json!({"uri": uri::of_path(&file.path), "range": units.range(&file, span)})
+    json!({"uri": file_uri::of_path(&absolute(&file.path)), "range": units.range(&file, span)})
 }
 
 fn action(uri: &str, file: &SourceFile, edit: &Edit, diagnostic: &Value, units: Units) -> Value {

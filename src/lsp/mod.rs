@@ -6,7 +6,6 @@ mod documents;
 mod position;
 mod requests;
 mod transport;
-mod uri;
 
 use std::io;
 use std::path::Path;
@@ -20,6 +19,7 @@ use self::documents::{Change, Document, Documents};
 use self::position::Units;
 use crate::project::Setup;
 use crate::source::Sources;
+use crate::source::file_uri;
 
 /// How a session ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,7 +172,7 @@ impl Server {
         let uri = document_uri(params)?;
         let text = parameter(params, "/textDocument/text")?;
         let version = parameter(params, "/textDocument/version")?;
-        if let Some(path) = uri::to_path(&uri) {
+        if let Some(path) = file_uri::to_path(&uri) {
             self.touch(&path);
             self.documents.insert(uri, Document::new(path, text, version));
         }

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::config::Level;
 use crate::rules::{Finding, RULES, Rule, Severity};
+use crate::source::spelling;
 
 /// One word of `--select`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,13 +31,9 @@ impl FromStr for Selector {
         if let Some(name) = names().find(|&name| name == word) {
             return Ok(Selector::Rule(name));
         }
-        let lower = word.to_lowercase();
-        let nearest = names().map(|name| (strsim::damerau_levenshtein(name, &lower), name)).min();
-        Err(match nearest {
-            Some((distance, name)) if distance <= name.len() / 3 => {
-                format!("there is no such rule; did you mean `{name}`?")
-            }
-            _ => format!(
+        Err(match spelling::nearest(word, names()) {
+            Some((name, _)) => format!("there is no such rule; did you mean `{name}`?"),
+            None => format!(
                 "there is no such rule; the rules are {}",
                 names().collect::<Vec<_>>().join(", ")
             ),

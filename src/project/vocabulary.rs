@@ -6,6 +6,7 @@ use crate::eval::Filter;
 use crate::host::Module;
 use crate::schema::{NodeKind, Schema};
 use crate::source::Name;
+use crate::source::spelling::{Slip, slip};
 use crate::syntax::ExprKind;
 
 pub type Names = FxHashSet<Name>;
@@ -35,8 +36,7 @@ pub fn nearly_declares(schema: &Schema, name: Name) -> bool {
     let is_near = |(other, _): (Name, NodeKind)| {
         other.ns == name.ns
             && name.local.len() > 3
-            && other.local.len().abs_diff(name.local.len()) <= 1
-            && strsim::osa_distance(&other.local, &name.local) <= 1
+            && slip(&name.local, &other.local).is_some_and(|it| it <= Slip::OneEdit)
     };
     declares(schema, name) || schema.names().any(is_near)
 }

@@ -30,7 +30,7 @@ pub use wildcard::*;
 
 use std::path::PathBuf;
 
-use crate::source::{Problem, Sources, Span};
+use crate::source::{Problem, Sources, Span, spelling};
 use crate::xml::Catalog;
 
 /// A broken schema, or (as a note) something that was left open.
@@ -82,12 +82,7 @@ pub fn anything() -> Schema {
 
 /// The candidate that `wanted` most likely misspells.
 fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let wanted = wanted.to_lowercase();
-    candidates
-        .map(|text| (strsim::osa_distance(&wanted, &text.to_lowercase()), text))
-        .min()
-        .filter(|(distance, _)| *distance <= wanted.len().div_ceil(4))
-        .map(|(_, text)| text)
+    spelling::nearest(wanted, candidates).map(|(meant, _)| meant)
 }
 
 #[cfg(test)]

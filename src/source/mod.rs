@@ -1,6 +1,7 @@
 //! Decoded file text, places in it, and names. The one door to the file system.
 
 mod encoding;
+pub mod file_uri;
 mod files;
 pub mod limits;
 mod lines;

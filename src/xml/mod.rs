@@ -15,6 +15,7 @@ pub mod stream;
 mod tests;
 mod token_error;
 mod tree;
+mod write;
 
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ pub use base::apply_base;
 pub use catalog::Catalog;
 pub use outline::{Mark, open_quote, outline};
 pub use tree::{Attribute, Child, Document, Element, Text};
+pub use write::{entity_reference, push_attribute, push_text};
 
 #[derive(Clone, Debug)]
 pub struct XmlError {

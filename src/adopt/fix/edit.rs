@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::host::Language;
 use crate::rules::{Finding, RepairKind};
 use crate::source::{SourceFile, Span};
-use crate::xml::{Mark, open_quote, outline};
+use crate::xml::{Mark, entity_reference, open_quote, outline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Safety {
@@ -131,11 +131,12 @@ impl<'f> Editor<'f> {
                 ('\n' | '\r', Enclosure::XPath) => return None,
                 ('>', Enclosure::Cdata) if escaped.ends_with("]]") => return None,
                 (_, Enclosure::Cdata | Enclosure::XPath) => escaped.push(c),
-                ('&', _) => escaped.push_str("&amp;"),
-                ('<', Enclosure::Attribute(_) | Enclosure::Text) => escaped.push_str("&lt;"),
-                ('>', Enclosure::Text) => escaped.push_str("&gt;"),
-                ('"', Enclosure::Attribute('"')) => escaped.push_str("&quot;"),
-                ('\'', Enclosure::Attribute('\'')) => escaped.push_str("&apos;"),
+                ('&', _)
+                | ('<', Enclosure::Attribute(_) | Enclosure::Text)
+                | ('>', Enclosure::Text) => escaped.extend(entity_reference(c)),
+                (_, Enclosure::Attribute(quote)) if c == quote => {
+                    escaped.extend(entity_reference(c))
+                }
                 (_, Enclosure::XQueryString(quote)) if c == quote => escaped.extend([c, c]),
                 _ => escaped.push(c),
             }

@@ -2,6 +2,7 @@
 
 use super::{Document, Kind, NAMESPACE, NodeId};
 use crate::source::{Atom, Name, uri};
+use crate::xml::{push_attribute, push_text};
 
 enum Task {
     /// A node, and the default namespace around it.
@@ -25,7 +26,7 @@ impl Document {
             let close = match self.kind(node) {
                 Kind::Root => None,
                 Kind::Text(text) => {
-                    escape(&mut out, text, false);
+                    push_text(&mut out, text);
                     None
                 }
                 Kind::Element { name, attributes } => {
@@ -67,27 +68,6 @@ fn push_attributes(out: &mut String, attributes: &[(Name, String)]) {
                 push_attribute(out, &format!("xmlns:n{index}"), ns);
                 push_attribute(out, &format!("n{index}:{local}"), value);
             }
-        }
-    }
-}
-
-fn push_attribute(out: &mut String, name: &str, value: &str) {
-    out.extend([" ", name, "=\""]);
-    escape(out, value, true);
-    out.push('"');
-}
-
-fn escape(out: &mut String, text: &str, is_attribute: bool) {
-    for c in text.chars() {
-        match c {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '\r' => out.push_str("&#13;"),
-            '"' if is_attribute => out.push_str("&quot;"),
-            '\n' if is_attribute => out.push_str("&#10;"),
-            '\t' if is_attribute => out.push_str("&#9;"),
-            _ => out.push(c),
         }
     }
 }

@@ -27,13 +27,13 @@ impl Request {
         if self.queries.is_empty() {
             return self.call.clone();
         }
-        let escape = |it: &str| it.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        let queries: String = self
-            .queries
-            .iter()
-            .map(|it| format!("<axml:query>{}</axml:query>", escape(it)))
-            .collect();
-        format!("<axml:push xmlns:axml=\"{NAMESPACE}\">{queries}{}</axml:push>", self.call)
+        let mut body = format!("<axml:push xmlns:axml=\"{NAMESPACE}\">");
+        for query in &self.queries {
+            body.push_str("<axml:query>");
+            xml::push_text(&mut body, query);
+            body.push_str("</axml:query>");
+        }
+        body + &self.call + "</axml:push>"
     }
 }
 

@@ -11,7 +11,9 @@ use toml::de::{DeTable, DeValue};
 use super::settings::{Config, External, Level, Settings};
 use crate::project::options::{binding, parse_root};
 use crate::rules::{RULES, Severity};
-use crate::source::{Flavour, Problem, SourceFile, Sources, absolute, folder_of, join_path};
+use crate::source::{
+    Flavour, Problem, SourceFile, Sources, absolute, folder_of, join_path, spelling,
+};
 
 type Value<'t> = Spanned<DeValue<'t>>;
 type Read<T> = Result<T, Problem>;
@@ -179,9 +181,8 @@ impl Reader<'_> {
 
     fn unknown(&self, at: Range<usize>, what: &str, word: &str, known: &[&str]) -> Problem {
         let lower = word.to_lowercase();
-        let distance = |it: &str| strsim::osa_distance(it, &lower);
-        let is_near = |it: &&&str| distance(it) <= it.len().div_ceil(3) || it.starts_with(&lower);
-        let help = match known.iter().filter(is_near).min_by_key(|it| distance(it)) {
+        let nearest = spelling::nearest(word, known).map(|(meant, _)| meant);
+        let help = match nearest.or_else(|| known.iter().find(|it| it.starts_with(&lower))) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None if TOP_ONLY.contains(&word) || SETTINGS.contains(&word) => {
                 format!("move `{word}` above the first `[table]` of the file")

@@ -3,7 +3,7 @@
 use super::errors::Failure;
 use super::lexical::{self, is_name_start};
 use super::{Dialect, Grammar, Parsed};
-use crate::source::{Atom, TextRange};
+use crate::source::{Atom, TextRange, spelling};
 use crate::syntax::{
     Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Qualifier, Spelling, Step, Version,
 };
@@ -197,10 +197,8 @@ impl<'t> Grammar<'t> {
     #[cold]
     fn unknown_axis(&self, start: &'t str) -> Failure {
         let written = lexical::any_token(start);
-        let distances =
-            Axis::ALL.map(|axis| (strsim::osa_distance(written, axis.name()), axis.name()));
-        let help = match distances.into_iter().min() {
-            Some((distance, name)) if distance <= 2 => format!("did you mean `{name}::`?"),
+        let help = match spelling::nearest(written, Axis::ALL.map(|axis| axis.name())) {
+            Some((name, _)) => format!("did you mean `{name}::`?"),
             _ => "a prefix is followed by a single `:`".into(),
         };
         self.invalid(start, &format!("`{written}` is not an axis"), Some(&help))

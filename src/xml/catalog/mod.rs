@@ -10,8 +10,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entities::Expander;
-use super::location::{Location, percent_decode};
+use super::location::Location;
+use super::write::push_attribute;
 use super::{Element, XmlError, content};
+use crate::source::file_uri::percent_decode;
 use crate::source::{FileId, Flavour, ProjectRoots, Sources, folder_of, limits, uri};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
@@ -196,11 +198,12 @@ fn unresolved(location: &str, remote: &str) -> Unresolved {
     } else {
         format!("a catalog maps `{location}` to `{remote}`, which is not a local file")
     };
-    let name = location.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-    let copy = name.rsplit(['/', ':']).find(|part| !part.is_empty()).unwrap_or("copy");
-    let help = format!(
-        "save a copy, and add `<uri name=\"{name}\" uri=\"{copy}\"/>` to an XML catalog given with `--catalog`"
-    );
+    let copy = location.rsplit(['/', ':']).find(|part| !part.is_empty()).unwrap_or("copy");
+    let mut entry = String::new();
+    push_attribute(&mut entry, "name", location);
+    push_attribute(&mut entry, "uri", copy);
+    let help =
+        format!("save a copy, and add `<uri{entry}/>` to an XML catalog given with `--catalog`");
     Unresolved { message, help: Some(help) }
 }
 
