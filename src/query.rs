@@ -96,7 +96,7 @@ impl Decider<'_> {
         }
     }
 
-    /// In the words of `check`, where that proves a step of this part dead.
+    /// Uses the finding of `check` as the reason, if it proves a step of `part` dead.
     fn dead_end(self, schema: &Schema, text: &str, part: TextRange) -> Answer {
         let findings = rules::check_steps(&self.workspace(text), schema);
         match first_error(findings, |finding| part.contains(range_of(finding.span))) {
@@ -120,7 +120,7 @@ impl Decider<'_> {
     }
 }
 
-/// Only an expression that may nest deeply pays for the change to a thread with a large stack.
+/// Moves to a thread with a large stack only if `text` may nest deeply, because the move is slow.
 fn with_stack_for<T: Send>(
     text: &str,
     work: impl FnOnce() -> Result<T, Box<Answer>> + Send,

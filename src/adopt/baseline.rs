@@ -19,7 +19,7 @@ const VERSION: u64 = 1;
 /// In characters: how much of the underlined text is kept, and of the text on either side hashed.
 const REACH: usize = 120;
 
-/// What stays the same when lines move, indentation changes or a message is reworded.
+/// Identifies a finding, even after lines move, indentation changes or its message is reworded.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Fingerprint {
     /// Relative to the baseline, with `/`.
@@ -56,7 +56,7 @@ struct Baseline {
 
 type Counts = BTreeMap<Fingerprint, usize>;
 
-/// The files that a run looked at. It says nothing about the entries for other files and rules.
+/// The files that a run checked. Entries for other files and rules are neither stale nor dropped.
 type Extent<'o> = FxHashMap<FileId, &'o Judged>;
 
 #[derive(Clone, Copy, Default)]

@@ -39,7 +39,7 @@ pub enum Decision {
     Unknown(String),
 }
 
-/// To which side a search errs where schema or query is not modelled exactly.
+/// Whether a search over- or under-approximates what it does not model exactly.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     /// It misses no document, so finding none is a proof.

@@ -36,7 +36,7 @@ pub fn during<T>(sources: &Sources, work: impl FnOnce() -> T) -> T {
         }
     };
     thread::scope(|scope| {
-        // Without a thread to spare, the run goes on unseen.
+        // If no thread can be started, run without a progress bar.
         let _ = thread::Builder::new().spawn_scoped(scope, draw);
         let _hangs_up_at_the_end = running;
         work()

@@ -46,7 +46,7 @@ pub fn show(text: &str, sources: &Sources) -> Status {
     print_results(text).map_or_else(|it| fail(&it, Layout::Concise, sources), |()| Status::Clean)
 }
 
-/// If standard error fails, there is nowhere left to say so.
+/// Prints to standard error, and ignores a failure, which could not be reported anywhere.
 pub fn print_aside(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }

@@ -86,21 +86,21 @@ impl Snapshot {
     }
 
     /// The identities of the files that share a program with `file`.
-    pub fn relatives(&self, file: FileId) -> FxHashSet<PathBuf> {
-        let mut relatives = FxHashSet::default();
+    pub fn program_files(&self, file: FileId) -> FxHashSet<PathBuf> {
+        let mut program_files = FxHashSet::default();
         for Project { workspace, .. } in &self.projects {
             for program in &workspace.programs {
                 let files = || {
                     program.modules.iter().map(|&id| workspace.module(id)).flat_map(Module::files)
                 };
                 if files().any(|it| it == file) {
-                    relatives.extend(
+                    program_files.extend(
                         files().map(|it| self.sources.identity(&self.sources.get(it).path)),
                     );
                 }
             }
         }
-        relatives
+        program_files
     }
 
     pub fn step(&self, path: &Path, offset: usize) -> Option<StepView<'_, '_>> {

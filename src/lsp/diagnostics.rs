@@ -21,7 +21,7 @@ impl Server {
         let Some(first) = self.documents.get(uri).filter(|it| it.is_stale) else { return Ok(()) };
         let names = Sources::default();
         let joins =
-            |it: &Document| it.is_stale && first.relatives.contains(&names.identity(&it.path));
+            |it: &Document| it.is_stale && first.program_files.contains(&names.identity(&it.path));
         let batch = || self.documents.iter().filter(|(other, it)| *other == uri || joins(it));
         let uris: Vec<String> = batch().map(|(uri, _)| uri.clone()).collect();
         let paths: Vec<PathBuf> =
@@ -49,9 +49,9 @@ impl Server {
         let (sources, units) = (&snapshot.sources, self.units);
         let mut diagnostics = Vec::new();
         document.fixes.clear();
-        document.relatives.clear();
+        document.program_files.clear();
         if let Some(file) = document.is_source().then(|| snapshot.file(&document.path)).flatten() {
-            document.relatives = snapshot.relatives(file.id);
+            document.program_files = snapshot.program_files(file.id);
             let editor = Editor::new(&file);
             for finding in findings.iter().filter(|it| it.span.file == file.id) {
                 let range = units.range(&file, finding.span);
@@ -67,11 +67,12 @@ impl Server {
         let params = json!({"uri": uri, "version": document.version, "diagnostics": diagnostics});
         document.is_stale = false;
 
-        // An open module that has just been imported has new contexts, and does not know yet.
+        // An open module that has just been imported has new contexts, so lint it again.
         if std::mem::take(&mut document.has_changed) {
-            let (own, relatives) = (sources.identity(&document.path), document.relatives.clone());
-            for other in self.documents.values_mut().filter(|it| !it.relatives.contains(&own)) {
-                other.is_stale |= relatives.contains(&sources.identity(&other.path));
+            let (own, program_files) =
+                (sources.identity(&document.path), document.program_files.clone());
+            for other in self.documents.values_mut().filter(|it| !it.program_files.contains(&own)) {
+                other.is_stale |= program_files.contains(&sources.identity(&other.path));
             }
         }
         transport::notify(PUBLISH, params)

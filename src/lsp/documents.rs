@@ -23,7 +23,7 @@ pub struct Document {
     /// Its own text is the cause.
     pub has_changed: bool,
     /// The identities of the files of its program, when it was last linted.
-    pub relatives: FxHashSet<PathBuf>,
+    pub program_files: FxHashSet<PathBuf>,
     pub fixes: Vec<QuickFix>,
 }
 
@@ -48,7 +48,7 @@ impl Document {
             version,
             is_stale: true,
             has_changed: true,
-            relatives: FxHashSet::default(),
+            program_files: FxHashSet::default(),
             fixes: Vec::new(),
         }
     }

@@ -56,7 +56,7 @@ pub fn serve(setup: Setup) -> io::Result<Ending> {
     };
     let incoming = transport::incoming()?;
     loop {
-        // Diagnostics wait until nothing else does, so a burst of changes is analysed once.
+        // Lint only when no message is waiting, so that a burst of changes is analysed once.
         let message = match (incoming.try_recv(), server.next_stale()) {
             (Ok(message), _) => message,
             (Err(_), Some(uri)) => {
@@ -201,7 +201,7 @@ impl Server {
     fn touch(&mut self, path: &Path) {
         let identity = Sources::default().identity(path);
         for document in self.documents.values_mut() {
-            document.is_stale |= document.relatives.contains(&identity);
+            document.is_stale |= document.program_files.contains(&identity);
         }
     }
 

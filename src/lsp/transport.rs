@@ -29,7 +29,7 @@ pub fn notify(method: &str, params: Value) -> io::Result<()> {
     send(Notification { method: method.to_owned(), params })
 }
 
-/// The answer to what is no message has a null id, which `lsp_server::Response` cannot hold.
+/// The reply to a malformed message has a null id, which `lsp_server::Response` cannot hold.
 pub fn reject_unreadable() -> io::Result<()> {
     let error = json!({"code": ErrorCode::ParseError as i32, "message": "cannot read the message"});
     let body = json!({"jsonrpc": "2.0", "id": null, "error": error}).to_string();

@@ -11,7 +11,7 @@ use crate::schema::{RootName, Schema, sample_paths};
 use crate::source::{Problem, Sources};
 use crate::xml::Catalog;
 
-/// The spans of its schemas hold in sources that were forked after they were loaded.
+/// The spans in a cached schema are valid only in sources that were forked after it was loaded.
 #[derive(Default)]
 pub struct SchemaCache {
     sources: Sources,

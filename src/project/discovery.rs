@@ -30,13 +30,13 @@ pub fn discover(
         }
     }
     files.sort();
-    // Left to the threads that read them, a file with two names would be reported under either.
+    // Pick one name for a file here, or thread timing would decide which one is reported.
     let mut seen = FxHashSet::default();
     files.retain(|file| seen.insert(sources.identity(file)));
     Ok(files)
 }
 
-/// How many files and folders a search that nobody asked for may look at.
+/// How many files and folders to visit when searching outside the named paths.
 const LOOK_AROUND_ENTRIES: usize = 100_000;
 
 /// The wanted files in `home`, and in the folders below it that it does not `skip`.

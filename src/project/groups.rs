@@ -1,4 +1,4 @@
-//! Sorts the entry modules by the input that they read, and joins what is found under each.
+//! Groups the entry modules by their input schema, and merges the findings of the groups.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -1,5 +1,5 @@
 //! Finds the files that share a program with the named ones, from a quick scan of their text.
-//! A file too many only costs time, because loading settles what really belongs together.
+//! It may find too many, which only costs time: loading resolves the real imports.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use crate::host::Language;
 use crate::source::Sources;
 use crate::xml::Catalog;
 
-/// What updates put into stored documents bears on every module of the project.
+/// An updating query can add names to stored documents, which affects every module.
 const UPDATE_WORDS: &[&str] = &["insert", "rename", "replace node", "node-replace", "update"];
 
 /// How far back the start of a tag is looked for, and how far ahead the end of an import.

@@ -1,4 +1,4 @@
-//! Takes the schemas that a program imports for those of its input, where they fit.
+//! Uses the schemas that a program imports as its input schema, if its names fit them.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -55,7 +55,7 @@ impl<'r> Imported<'r> {
         fits.then_some((files, schema))
     }
 
-    /// Nobody asked for these, so a fault is only a note.
+    /// The user did not name these schemas, so an error is only a note.
     fn load(
         &mut self,
         files: Vec<PathBuf>,
@@ -79,7 +79,7 @@ impl<'r> Imported<'r> {
     }
 }
 
-/// Then the schema may describe the output alone, however alike the input's names are.
+/// Whether the modules build a root element of the schema, which then may describe only the output.
 fn builds_documents_of(schema: &Schema, modules: &[&Module]) -> bool {
     modules.iter().flat_map(|module| &module.constructed).any(
         |it| matches!(*it, ConstructedName::Element(name) if schema.is_global(name, NodeKind::Element)),

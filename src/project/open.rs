@@ -1,4 +1,4 @@
-//! From paths to all that is needed to judge them: configuration, whole programs and schemas.
+//! Loads what a check of some paths needs: configuration, whole programs and schemas.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -27,9 +27,9 @@ pub struct Outcome {
 /// How one file was checked.
 #[derive(Debug)]
 pub struct Judged {
-    /// Those that ran in full, and would have been shown.
+    /// The rules that ran in full, and whose findings would have been shown.
     pub rules: Vec<&'static Rule>,
-    /// The one that its configuration names.
+    /// The baseline that the file's configuration names.
     pub baseline: Option<PathBuf>,
 }
 
@@ -61,7 +61,7 @@ impl Outcome {
     }
 }
 
-/// Of findings that say the same about the same place, the most severe stays.
+/// Sorts the findings. Of duplicates, keeps the most severe.
 pub fn put_in_order(findings: &mut Vec<Finding>, sources: &Sources) {
     findings.sort_by_cached_key(|f| {
         let place = (sources.get(f.span.file).path.clone(), f.span.start);

@@ -21,7 +21,7 @@ use crate::xml::Catalog;
 /// Applies suppression comments to the findings, before the selection drops any.
 pub type Suppress = fn(&Sources, &Workspace, &FxHashMap<FileId, Judged>, &mut Vec<Finding>);
 
-/// Lints what `paths` name. Meant to be a process's last work: it does not free what it builds.
+/// Lints what `paths` name. It leaks what it builds, to save time just before the process exits.
 pub fn check(
     sources: &Sources,
     paths: &[PathBuf],
@@ -74,8 +74,8 @@ impl Project {
         notes: &mut Vec<Problem>,
     ) -> Outcome {
         let groups: Vec<_> = self.programs().collect();
-        let view = View { groups: &groups, config: &self.config, reported: &self.reported };
-        judge(sources, &self.scope, &self.workspace, &view, selection, suppress, notes)
+        let run = Run { groups: &groups, config: &self.config, reported: &self.reported };
+        judge(sources, &self.scope, &self.workspace, &run, selection, suppress, notes)
     }
 }
 
@@ -93,13 +93,13 @@ pub fn lint(
     let workspace = host::load(sources, &scope.catalog, &scope.files, &input.context);
     let given = input.is_given.then_some(&input.schema);
     let reported = workspace.modules.iter().flat_map(Module::files).collect();
-    let view =
-        View { groups: &[(&workspace, given)], config: &Config::default(), reported: &reported };
-    judge(sources, &scope, &workspace, &view, selection, suppress, notes)
+    let run =
+        Run { groups: &[(&workspace, given)], config: &Config::default(), reported: &reported };
+    judge(sources, &scope, &workspace, &run, selection, suppress, notes)
 }
 
-/// What the modules are held against, and which of them the user wants to hear of.
-struct View<'r> {
+/// The modules with their schemas, and which files to report on.
+struct Run<'r> {
     groups: &'r [(&'r Workspace, Option<&'r Schema>)],
     config: &'r Config,
     reported: &'r FxHashSet<FileId>,
@@ -109,23 +109,23 @@ fn judge(
     sources: &Sources,
     Scope { files, project_roots, catalog }: &Scope,
     workspace: &Workspace,
-    view: &View,
+    run: &Run,
     selection: &Selection,
     suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut own_notes = Vec::new();
-    let lacks_schema = view.groups.iter().any(|it| it.1.is_none());
+    let lacks_schema = run.groups.iter().any(|it| it.1.is_none());
     let embedding =
         lacks_schema.then(|| default_schema(sources, catalog, workspace, &mut own_notes));
     let embedding = embedding.flatten();
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
 
     let Outcome { mut findings, coverage, mut unchecked, .. } =
-        view.check(embedding.as_ref(), selection);
-    let judged = view.judged(embedding.is_some(), selection, sources);
+        run.check(embedding.as_ref(), selection);
+    let judged = run.judged(embedding.is_some(), selection, sources);
     suppress(sources, workspace, &judged, &mut findings);
-    findings.retain_mut(|finding| view.shows(finding, selection, sources));
+    findings.retain_mut(|finding| run.shows(finding, selection, sources));
     privacy::withhold(sources, project_roots, workspace, files, &mut findings, &mut own_notes);
     notes.append(&mut own_notes);
     put_in_order(&mut findings, sources);
@@ -134,12 +134,12 @@ fn judge(
             (sources.get(it.span.file).path.clone(), it.span.start, it.span.end)
         });
     }
-    let models = || view.groups.iter().filter_map(|it| it.1);
+    let models = || run.groups.iter().filter_map(|it| it.1);
     let has_schema = models().any(|it| it.samples().is_none()) || embedding.is_some();
     let has_samples = models().any(|it| it.samples().is_some());
     Outcome {
         findings,
-        files: view.reported.len(),
+        files: run.reported.len(),
         coverage,
         has_schema,
         has_samples,
@@ -148,14 +148,14 @@ fn judge(
     }
 }
 
-impl View<'_> {
+impl Run<'_> {
     /// Runs the rules for each group, and keeps what is about the reported files.
     fn check(&self, embedding: Option<&Schema>, selection: &Selection) -> Outcome {
         let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
         let (mut outcome, mut found) = (Outcome::default(), Vec::new());
         let mut uncounted = self.reported.clone();
         for &(workspace, given) in self.groups {
-            // Nothing says that other files of the run read what the XSDs with embedded rules describe.
+            // An XSD is the default schema only for the rules embedded in it: other files may read anything.
             let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
             let is_reported =
                 |module: &Module| module.files().any(|it| self.reported.contains(&it));
@@ -178,7 +178,7 @@ impl View<'_> {
             });
             found.push((workspace, checked.findings));
         }
-        // A finding in an entity's file belongs to no module, and goes with those that use it.
+        // An entity's file is no module, so drop findings by a list of unreported modules.
         let files = self.groups.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
         let context: FxHashSet<FileId> = files.filter(|it| !self.reported.contains(it)).collect();
         outcome.findings = agreed(found);
@@ -230,7 +230,7 @@ fn is_embedded(module: &Module) -> bool {
     module.language == Language::SchematronInXsd
 }
 
-/// The XSDs with embedded rules, loaded together. Nobody asked for them, so a fault is only a note.
+/// The XSDs with embedded rules, loaded together. The user did not name them, so an error is a note.
 fn default_schema(
     sources: &Sources,
     catalog: &Catalog,

@@ -1,4 +1,4 @@
-//! The element names that a program asks for, from which its input can be told.
+//! The element names that a program tests for, which identify its input schema.
 
 use rustc_hash::FxHashSet;
 

@@ -19,7 +19,7 @@ const AUTOMATIC: usize = 0;
 pub fn on_workers<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Problem> {
     static POOL: LazyLock<Result<ThreadPool, ThreadPoolBuildError>> = LazyLock::new(|| {
         let pool = ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
-        pool.num_threads(affordable_threads().unwrap_or(AUTOMATIC)).build()
+        pool.num_threads(threads_within_limit().unwrap_or(AUTOMATIC)).build()
     });
     match &*POOL {
         Ok(pool) => Ok(pool.install(work)),
@@ -28,7 +28,7 @@ pub fn on_workers<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Problem
 }
 
 /// How many workers to start under a cap on the address space (`ulimit -v`), if there is one.
-fn affordable_threads() -> Option<usize> {
+fn threads_within_limit() -> Option<usize> {
     let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
     let values = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?;
     let cap: usize = values.split_whitespace().next()?.parse().ok()?;

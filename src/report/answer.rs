@@ -62,7 +62,7 @@ impl Answered<'_> {
         let answer = &self.answer;
         let sources = sources.fork();
         let file = sources.add_unsaved(FILE_NAME, self.expression);
-        // What the rewriting made up has no place in the text.
+        // A part that the rewriter added has no range in the text.
         let is_written = |range: &TextRange| {
             answer.verdict == Verdict::Invalid || !range.of(self.expression).is_empty()
         };

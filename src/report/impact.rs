@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::escape::one_line;
-use super::json::{self, Diagnostic, Place};
+use super::json::{self, Diagnostic, Location};
 use super::summary::counted;
 use super::{Entry, Kind, Layout, place};
 use crate::impact::{Impact, NewName};
@@ -25,7 +25,7 @@ struct Unnamed {
     kind: &'static str,
     name: &'static str,
     namespace: &'static str,
-    declaration: Option<Place>,
+    declaration: Option<Location>,
 }
 
 #[derive(Serialize)]
@@ -46,7 +46,7 @@ pub fn json<'a>(impact: &'a Impact, sources: &Sources) -> String {
         kind: kind(new),
         name: new.name.local.as_str(),
         namespace: new.name.ns.as_str(),
-        declaration: new.declared_at.map(|span| Place::of(span, sources)),
+        declaration: new.declared_at.map(|span| Location::of(span, sources)),
     });
     json::line(&Report {
         version: 1,

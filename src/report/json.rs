@@ -26,14 +26,14 @@ struct Report<'a> {
 #[derive(Serialize)]
 struct UncheckedExpression<'a> {
     #[serde(flatten)]
-    place: Place,
+    location: Location,
     steps: Vec<UncheckedStep<'a>>,
 }
 
 #[derive(Serialize)]
 struct UncheckedStep<'a> {
     #[serde(flatten)]
-    place: Place,
+    location: Location,
     name: &'a str,
     reason: &'static str,
     message: &'static str,
@@ -45,7 +45,7 @@ pub(super) struct Diagnostic<'a> {
     rule: &'static str,
     severity: &'static str,
     #[serde(flatten)]
-    place: Place,
+    location: Location,
     message: &'a str,
     subject: Option<&'a str>,
     help: Option<&'a str>,
@@ -55,12 +55,12 @@ pub(super) struct Diagnostic<'a> {
 #[derive(Serialize)]
 struct Related<'a> {
     #[serde(flatten)]
-    place: Place,
+    location: Location,
     message: &'a str,
 }
 
 #[derive(Serialize)]
-pub(super) struct Place {
+pub(super) struct Location {
     path: String,
     line: u32,
     column: u32,
@@ -76,11 +76,11 @@ struct Summary {
     steps_checked: usize,
 }
 
-impl Place {
-    pub(super) fn of(span: Span, sources: &Sources) -> Place {
+impl Location {
+    pub(super) fn of(span: Span, sources: &Sources) -> Location {
         let file = sources.get(span.file);
         let (start, end) = (file.position(span.start), file.position(span.end));
-        Place {
+        Location {
             path: file.path.display().to_string(),
             line: start.line,
             column: start.column,
@@ -96,13 +96,13 @@ impl<'a> Diagnostic<'a> {
         Diagnostic {
             rule: finding.rule.name,
             severity: severity_name(finding.severity),
-            place: Place::of(finding.span, sources),
+            location: Location::of(finding.span, sources),
             message: &finding.message,
             subject: finding.subject.as_deref(),
             help: finding.help.as_deref(),
             related: related
                 .map(|label| Related {
-                    place: Place::of(label.span, sources),
+                    location: Location::of(label.span, sources),
                     message: &label.text,
                 })
                 .collect(),
@@ -115,14 +115,17 @@ impl<'a> UncheckedExpression<'a> {
         let steps = expression.steps.iter().map(|step| {
             let wording = step.reason.wording();
             UncheckedStep {
-                place: Place::of(step.span, sources),
+                location: Location::of(step.span, sources),
                 name: &step.name,
                 reason: wording.code,
                 message: wording.message,
                 help: wording.help,
             }
         });
-        UncheckedExpression { place: Place::of(expression.span, sources), steps: steps.collect() }
+        UncheckedExpression {
+            location: Location::of(expression.span, sources),
+            steps: steps.collect(),
+        }
     }
 }
 

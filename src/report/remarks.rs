@@ -3,7 +3,7 @@
 use super::summary::counted;
 use crate::adopt::{FixCount, Matched, Summary};
 
-/// `line`, continued.
+/// `line`, followed by the sentences about the baseline and the fixes.
 pub fn with_remarks(line: &str, summary: &Summary) -> String {
     let mut sentences = vec![line.trim_end().to_owned()];
     if let Some(Matched { hidden, stale }) = summary.baseline {

@@ -128,7 +128,8 @@ fn declared(schema: &Schema, names: &Names) -> usize {
     names.iter().filter(|&&name| vocabulary::declares(schema, name)).count()
 }
 
-/// A converter builds the schema's elements, and reads more strange names than slips explain.
+/// Whether the schema describes the output: the program builds its elements, and tests for more
+/// undeclared names than typos explain.
 fn is_output(schema: &Schema, tested: &Names, built: &FxHashSet<Atom>) -> bool {
     let own = built.iter().filter(|&&local| !schema.with_local_name(local).is_empty()).count();
     let mut near = tested.iter().filter(|it| schema.defines(it.ns));

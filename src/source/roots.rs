@@ -36,7 +36,7 @@ impl ProjectRoots {
         ProjectRoots { folders, borrowed: Mutex::default() }
     }
 
-    /// Whether `path`, with links followed, is on disk but not the project's. `.git` holds tokens.
+    /// Whether `path`, with links followed, exists outside the roots, or in `.git`, which may hold secrets.
     pub fn excludes(&self, sources: &Sources, path: &Path) -> bool {
         let real = sources.identity(path);
         let holds = |folder: &PathBuf| {

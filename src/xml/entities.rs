@@ -67,7 +67,7 @@ impl<'s> Expander<'s> {
 
     /// For a document that may be a linted one.
     pub fn of_document(file: &SourceFile, sources: &'s Sources, catalog: &'s Catalog) -> Self {
-        // What is outside itself was not written by the project, and is never quoted.
+        // A file outside the project roots is never quoted in a report.
         let project_roots = catalog.project_roots().filter(|it| !it.excludes(sources, &file.path));
         Expander { project_roots, ..Expander::new(sources, Some(catalog)) }
     }

@@ -17,7 +17,7 @@ use crate::xml::Catalog;
 
 /// A finding may stand for many uses of a name, and a round repairs one of them.
 const MOST_ROUNDS: usize = 100;
-/// Where the edits of a file break it, so many are tried alone.
+/// If the edits of a file break it together, at most this many are tried one by one.
 const MOST_TRIALS: usize = 50;
 
 /// A file as it was read, and what it is to become.
@@ -157,7 +157,7 @@ fn faults(sources: &Sources, changes: &[Change]) -> FxHashMap<PathBuf, usize> {
     let mut counts: FxHashMap<PathBuf, usize> = FxHashMap::default();
     for problem in workspace.modules.iter().flat_map(|module| &module.problems) {
         let weight = match problem.kind {
-            // It hides the syntax errors that the file had.
+            // Malformed XML hides every syntax error, so it must count as worse than any number of them.
             ProblemKind::Malformed { .. } => usize::MAX,
             ProblemKind::Syntax { .. } => 1,
             _ => continue,

@@ -1,4 +1,4 @@
-//! Finds the comments that speak to the linter, and the text that each is about.
+//! Finds the `xpathlint:` comments, and the text that each one covers.
 
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ pub struct Comment {
     pub body: Range<usize>,
     /// The next element or expression.
     pub target: Range<usize>,
-    /// Whether the space around it means nothing.
+    /// Whether the whitespace around it is insignificant, so that a fix may remove it.
     pub is_in_layout: bool,
 }
 

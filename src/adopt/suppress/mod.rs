@@ -153,7 +153,7 @@ impl Suppression {
         Some(Repair { span, text: text.to_owned(), kind: RepairKind::Markup })
     }
 
-    /// Takes one comma with it.
+    /// Removes one rule from the list, with a comma.
     fn removal_of(&self, index: usize) -> Option<Repair> {
         let range = |index: usize| self.entries.get(index).map(|entry| &entry.range);
         match range(index + 1) {
@@ -162,7 +162,7 @@ impl Suppression {
         }
     }
 
-    /// Takes the line with it, if it has one to itself.
+    /// Removes the comment, and its line if nothing else is on it.
     fn removal(&self) -> Option<Repair> {
         let (text, Range { start, end }) = (&self.file.text, self.comment.whole.clone());
         if !self.comment.is_in_layout {

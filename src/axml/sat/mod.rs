@@ -80,13 +80,12 @@ impl Question<'_> {
         }
         let values = self.values(pattern, &joined);
         let count = values.len().saturating_pow(joined.len() as u32);
-        let affordable = match self.start {
+        let budget = match self.start {
             Start::Roots(_) => MOST_ASSIGNMENTS,
             Start::Document(it) => MOST_ASSIGNMENTS.min(MOST_ASSIGNED_NODES / it.capacity()),
         };
-        let mut doubt =
-            (count > affordable).then(|| "its joins have too many values to try".into());
-        for mut number in 0..count.min(affordable) {
+        let mut doubt = (count > budget).then(|| "its joins have too many values to try".into());
+        for mut number in 0..count.min(budget) {
             let mut assigned = pattern.clone();
             for &name in &joined {
                 for node in assigned.nodes.iter_mut().filter(|it| it.label == Label::Variable(name))

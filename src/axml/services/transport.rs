@@ -78,7 +78,7 @@ impl Provider for Client {
     }
 
     fn call(&self, request: &Request) -> Result<Reply, String> {
-        // Its own, so that the text of a reply is freed with it.
+        // Separate sources, so that the text of a reply is freed with it.
         let sources = Sources::default();
         let (path, received) = match self.directory.address(request.service) {
             Some(Address::File(path)) => (path.as_path(), None),

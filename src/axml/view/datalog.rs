@@ -47,7 +47,7 @@ impl Writer<'_> {
         columns
     }
 
-    /// Adds the condition to `body`, which so far holds the reach of `owner` and the elder branches.
+    /// Adds the condition to `body`, which so far holds the reach of `owner` and the earlier branches.
     fn condition(
         &mut self,
         owner: PatternId,
@@ -86,7 +86,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The top-down rules: a branch is tried only where its elder has a chance.
+    /// The top-down rules: a branch is tried only where the branch before it can match.
     fn reach(&mut self, id: PatternId, node: &str, edge: &str, elders: &[String]) {
         let mut body: Vec<_> = elders.iter().take(1).cloned().collect();
         match elders {

@@ -11,7 +11,7 @@ use super::table::{Change, Table, Truth, Tuple, unify};
 use crate::axml::{Document, Kind, NodeId, PatternId};
 use crate::source::Atom;
 
-/// A parent's is less than its children's.
+/// A parent's id is less than those of its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SpotId(u64);
 

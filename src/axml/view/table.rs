@@ -54,7 +54,7 @@ pub struct Change {
 
 #[derive(Clone, Copy)]
 enum Support {
-    /// For ever, since data is only added.
+    /// A true tuple stays true, since data is only added.
     Sure,
     Derivations(u64),
 }

@@ -79,7 +79,7 @@ fn apply(line: &[u8], view: &mut View) -> Result<Delta, String> {
 
 /// Read as the content of an element, where no entity can be declared.
 fn forest(content: &str) -> Result<Document, String> {
-    // Its own, so that the text is freed with the update.
+    // Separate sources, so that the text is freed with the update.
     let sources = Sources::default();
     let file =
         sources.add_unsaved("update", &format!("<add xmlns:axml='{NAMESPACE}'>{content}</add>"));

@@ -14,7 +14,7 @@ use crate::source::{Binding, absolute};
 /// The rules that report a dead step. Which of them does may change between releases.
 pub const DEAD_STEP_RULES: [&str; 3] = ["impossible-step", "unknown-name", "dead-alternative"];
 
-/// Its paths are ready to open. The default stands for having no configuration.
+/// Its paths are already joined to its folder. The default stands for no configuration.
 #[derive(Debug, Default)]
 pub struct Config {
     pub file: Option<PathBuf>,
@@ -100,7 +100,7 @@ impl Config {
         all.flat_map(|it| &it.rules).any(|&(name, level)| name == rule.name && level != Level::Off)
     }
 
-    /// Whether the finding, in the file `path`, only misses something that comes from outside.
+    /// Whether the finding, in the file `path`, is about a name that `[external]` lists.
     pub fn supplies(&self, finding: &Finding, path: &Path) -> bool {
         let kind = match finding.rule.name {
             name if DEAD_STEP_RULES.contains(&name) => External::Name,
@@ -125,7 +125,7 @@ impl Config {
         self.overrides.iter().enumerate().filter(|it| applies(it.1)).map(|it| it.0).collect()
     }
 
-    /// The later ones win.
+    /// The settings that apply to `path`. Later ones override earlier ones.
     fn settings(&self, path: Option<&Path>) -> impl Iterator<Item = &Settings> {
         let overrides = self.overrides.iter();
         let matching =

@@ -25,7 +25,7 @@ type CatalogId = usize;
 pub struct Catalog {
     files: Vec<CatalogFile>,
     roots: Vec<CatalogId>,
-    /// Where linted files may take entities from. `None` for what the user has vouched for.
+    /// Where linted files may take entities from. `None` for schemas, which the user named.
     project_roots: Option<Arc<ProjectRoots>>,
 }
 
@@ -296,7 +296,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// The standard has a linked catalog that cannot be had ignored.
+    /// The standard says to ignore a linked catalog that cannot be read.
     fn linked(&mut self, location: &Location, depth: usize) -> Result<Option<CatalogId>, XmlError> {
         match location {
             Location::File(path) if self.sources.is_file(path) => self.file(path, depth).map(Some),

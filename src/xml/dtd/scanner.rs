@@ -133,7 +133,7 @@ impl<'e, 's> Scanner<'e, 's> {
         self.space()
     }
 
-    /// Moves to the next declaration, past entities that cannot be had.
+    /// Moves to the next declaration, past entities that cannot be loaded.
     pub fn space_between_declarations(&mut self) -> Result<(), XmlError> {
         loop {
             match self.next_token() {
