@@ -117,10 +117,7 @@ impl Dimensions {
     }
 
     pub fn parse(file: &SourceFile) -> Result<Dimensions, Problem> {
-        let fault = |at: Range<usize>, message| Problem {
-            span: Some(file.span(at.start, at.end)),
-            ..Problem::new(message)
-        };
+        let fault = |at: Range<usize>, message| Problem::at(file.span(at.start, at.end), message);
         let declarations: BTreeMap<Spanned<String>, Declaration> = toml::from_str(&file.text)
             .map_err(|error| fault(error.span().unwrap_or(0..0), error.message().to_owned()))?;
         let mut dimensions = Dimensions::default();

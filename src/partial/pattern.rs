@@ -71,7 +71,7 @@ struct Parser<'a> {
 type Token<'a> = (&'a str, Span);
 
 fn fault<T>(span: Span, message: String) -> Result<T, Problem> {
-    Err(Problem { span: Some(span), ..Problem::new(message) })
+    Err(Problem::at(span, message))
 }
 
 impl<'a> Parser<'a> {

@@ -83,5 +83,5 @@ fn repeat(document: &ValueTree, dimensions: &Dimensions) -> Option<Problem> {
         message += &format!(", the first of {count} such places");
     }
     message.push_str("; this document is searched directly, so all its answers are given, but the XPath may miss some");
-    Some(Problem { span: Some(first.span), ..Problem::new(message) })
+    Some(Problem::at(first.span, message))
 }

@@ -69,7 +69,7 @@ impl Grouper<'_> {
             }
         }
         if entries.is_empty() {
-            notes.extend(base.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
+            notes.extend(base.iter().flat_map(|it| it.notes()).cloned());
             return Ok(vec![SchemaGroup { schema: base, modules: None }]);
         }
 
@@ -80,7 +80,7 @@ impl Grouper<'_> {
                 true => base.clone(),
                 false => cache::schema(self.cache, self.sources, self.catalog, &options)?,
             };
-            notes.extend(schema.iter().flat_map(|it| it.notes()).cloned().map(Problem::from));
+            notes.extend(schema.iter().flat_map(|it| it.notes()).cloned());
             let mut modules = is_split.then(|| Workspace {
                 stored_names: Arc::clone(&workspace.stored_names),
                 ..host::load(self.sources, &self.scope.catalog, &files, &options.context)

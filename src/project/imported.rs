@@ -64,7 +64,7 @@ impl<'r> Imported<'r> {
     ) -> Option<Arc<Schema>> {
         let Imported { sources, scope, .. } = *self;
         let load = |files: &Vec<PathBuf>| {
-            let note = |problem: schema::SchemaProblem| {
+            let note = |problem: Problem| {
                 let is_outside =
                     |it: Span| scope.project_roots.excludes(sources, &sources.get(it.file).path);
                 notes.push(Problem {

@@ -28,7 +28,7 @@ impl Input {
     ) -> Result<Input, Problem> {
         let catalog = load_catalog(sources, options, notes)?;
         let given = load_schema(sources, &catalog, options)?;
-        notes.extend(given.iter().flat_map(Schema::notes).cloned().map(Problem::from));
+        notes.extend(given.iter().flat_map(Schema::notes).cloned());
         Ok(Input {
             catalog,
             is_given: given.is_some(),

@@ -14,7 +14,7 @@ use super::scope::Scope;
 use super::selection::Selection;
 use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Finding, Rule, Severity};
-use crate::schema::{self, Schema, SchemaProblem};
+use crate::schema::{self, Schema};
 use crate::source::{FileId, Problem, Sources};
 use crate::xml::Catalog;
 
@@ -119,7 +119,7 @@ fn judge(
     let embedding =
         lacks_schema.then(|| default_schema(sources, catalog, workspace, &mut own_notes));
     let embedding = embedding.flatten();
-    own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned().map(Problem::from));
+    own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned());
 
     let Outcome { mut findings, coverage, mut unchecked, .. } =
         run.check(embedding.as_ref(), selection);
@@ -243,9 +243,9 @@ fn default_schema(
     if files.is_empty() {
         return None;
     }
-    let note = |problem: SchemaProblem| {
+    let note = |problem: Problem| {
         let message = format!("embedded rules are checked without a schema: {}", problem.message);
-        notes.push(Problem { message, ..problem.into() });
+        notes.push(Problem { message, ..problem });
     };
     schema::load(sources, catalog, &files, &[]).map_err(note).ok()
 }

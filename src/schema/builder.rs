@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     AttributeDecl, Builtin, Caveats, Content, ContentModel, Edge, ElementType, IdentityConstraint,
     NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, RootName, Samples, Schema,
-    SchemaProblem, SimpleType, SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
+    SimpleType, SimpleTypeId, TypeId, Variety, Wildcard, Xsi, roots,
 };
-use crate::source::{Atom, Name, Span, uri};
+use crate::source::{Atom, Name, Problem, Span, uri};
 
 /// Everything about a schema but its graph.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(super) struct Definitions {
     pub substitutes: FxHashMap<Name, Vec<NodeId>>,
     pub defined: BTreeSet<Atom>,
     pub samples: Option<Samples>,
-    pub notes: Vec<SchemaProblem>,
+    pub notes: Vec<Problem>,
     pub constraints: FxHashMap<NodeId, Vec<IdentityConstraint>>,
     /// Those of the builder, once it has finished.
     pub open: BTreeSet<Atom>,
@@ -168,7 +168,7 @@ impl Builder {
         id
     }
 
-    pub fn finish(mut self, roots: &[RootName]) -> Result<Schema, SchemaProblem> {
+    pub fn finish(mut self, roots: &[RootName]) -> Result<Schema, Problem> {
         let roots = roots::resolve(&mut self, roots)?;
         Ok(self.with_roots(roots))
     }

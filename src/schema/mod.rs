@@ -30,28 +30,8 @@ pub use wildcard::*;
 
 use std::path::PathBuf;
 
-use crate::source::{Problem, Sources, Span, spelling};
+use crate::source::{Problem, Sources, spelling};
 use crate::xml::Catalog;
-
-/// A broken schema, or (as a note) something that was left open.
-#[derive(Clone, Debug)]
-pub struct SchemaProblem {
-    pub span: Option<Span>,
-    pub message: String,
-    pub help: Option<String>,
-}
-
-impl SchemaProblem {
-    fn at(span: Span, message: String) -> SchemaProblem {
-        SchemaProblem { span: Some(span), message, help: None }
-    }
-}
-
-impl From<SchemaProblem> for Problem {
-    fn from(problem: SchemaProblem) -> Problem {
-        Problem { span: problem.span, message: problem.message, help: problem.help }
-    }
-}
 
 /// Loads the files together. Without `roots`, any global element may be the document element.
 pub fn load(
@@ -59,7 +39,7 @@ pub fn load(
     catalog: &Catalog,
     files: &[PathBuf],
     roots: &[RootName],
-) -> Result<Schema, SchemaProblem> {
+) -> Result<Schema, Problem> {
     let mut builder = builder::Builder::new();
     let (active, files): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|f| axs::is_axs(f));
     let (dtds, xsds): (Vec<_>, Vec<_>) = files.into_iter().partition(|f| dtd::is_dtd(f));

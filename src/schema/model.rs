@@ -10,10 +10,10 @@ use super::axes::AxisCache;
 use super::builder::Definitions;
 use super::values::ValueCache;
 use super::{
-    Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, Samples, SchemaProblem,
-    SimpleType, SimpleTypeId, TypeId, Wildcard,
+    Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, Samples, SimpleType,
+    SimpleTypeId, TypeId, Wildcard,
 };
-use crate::source::{Atom, Name, Span};
+use crate::source::{Atom, Name, Problem, Span};
 
 const KIND_COUNT: usize = NodeKind::Namespace as usize + 1;
 
@@ -55,11 +55,11 @@ impl Schema {
         }
     }
 
-    pub fn notes(&self) -> &[SchemaProblem] {
+    pub fn notes(&self) -> &[Problem] {
         &self.definitions.notes
     }
     pub fn with_note(mut self, message: String) -> Schema {
-        self.definitions.notes.push(SchemaProblem { span: None, message, help: None });
+        self.definitions.notes.push(Problem { span: None, message, help: None });
         self
     }
     /// `Some` if the model was inferred from documents, and so proves nothing.

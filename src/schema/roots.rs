@@ -1,8 +1,8 @@
 //! From the user's root names to the nodes that may be the document element.
 
 use super::builder::Builder;
-use super::{NodeId, NodeKind, SchemaProblem, nearest};
-use crate::source::{Atom, Name};
+use super::{NodeId, NodeKind, nearest};
+use crate::source::{Atom, Name, Problem};
 
 /// An allowed document element as the user names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,10 +42,7 @@ impl std::fmt::Display for RootName {
 }
 
 /// Sorted, without repeats.
-pub(super) fn resolve(
-    builder: &mut Builder,
-    roots: &[RootName],
-) -> Result<Vec<NodeId>, SchemaProblem> {
+pub(super) fn resolve(builder: &mut Builder, roots: &[RootName]) -> Result<Vec<NodeId>, Problem> {
     let mut nodes = Vec::new();
     if roots.is_empty() {
         nodes.extend(global_elements(builder).flat_map(|(_, nodes)| nodes));
@@ -65,7 +62,7 @@ fn global_elements(builder: &Builder) -> impl Iterator<Item = (Name, &[NodeId])>
     globals.filter(|(key, _)| key.1 == NodeKind::Element).map(|(key, nodes)| (key.0, &**nodes))
 }
 
-fn named(builder: &mut Builder, root: &RootName) -> Result<Vec<NodeId>, SchemaProblem> {
+fn named(builder: &mut Builder, root: &RootName) -> Result<Vec<NodeId>, Problem> {
     let mut found = Vec::new();
     for (name, nodes) in global_elements(builder) {
         if name.local == root.local() && root.allows(name.ns, builder) {
@@ -87,7 +84,7 @@ fn named(builder: &mut Builder, root: &RootName) -> Result<Vec<NodeId>, SchemaPr
     if found.is_empty() { Err(unknown(builder, root)) } else { Ok(found) }
 }
 
-fn unknown(builder: &Builder, root: &RootName) -> SchemaProblem {
+fn unknown(builder: &Builder, root: &RootName) -> Problem {
     let mut usable: Vec<(Name, NodeId)> = global_elements(builder)
         .filter_map(|(name, nodes)| Some((name, *nodes.first()?)))
         .collect();
@@ -107,12 +104,12 @@ fn unknown(builder: &Builder, root: &RootName) -> SchemaProblem {
         let is_inferred = builder.definitions.samples.is_some();
         let known = if is_inferred { "their elements" } else { "its global elements" };
         let help = (!listed.is_empty()).then(|| format!("{known} include {}", listed.join(", ")));
-        return SchemaProblem { span: None, message, help };
+        return Problem { span: None, message, help };
     };
     let spelling = match root {
         RootName::Local(_) => name.local.to_string(),
         _ => name.to_string(),
     };
     let span = builder.definitions.declared_at[node.index()];
-    SchemaProblem { span, message, help: Some(format!("did you mean `{spelling}`?")) }
+    Problem { span, message, help: Some(format!("did you mean `{spelling}`?")) }
 }

@@ -11,9 +11,9 @@ use walkdir::WalkDir;
 use super::builder::Builder;
 use super::{
     AttributeDecl, AttributeUse, Builtin, Caveats, Content, ContentModel, ElementDecl, ElementType,
-    Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, SchemaProblem, Xsi,
+    Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, Xsi,
 };
-use crate::source::{Atom, Name, limits};
+use crate::source::{Atom, Name, Problem, limits};
 use crate::xml::stream::{self, Visitor};
 
 /// How many documents a model was inferred from. Shown as "the 3 samples".
@@ -27,7 +27,7 @@ impl fmt::Display for Samples {
 }
 
 /// The named files and folders, and the folders and `.xml` files below them.
-pub fn sample_paths(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, SchemaProblem>> {
+pub fn sample_paths(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, Problem>> {
     let is_xml = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
     let entries = paths.iter().flat_map(|path| WalkDir::new(path).sort_by_file_name());
     entries.filter_map(move |entry| match entry {
@@ -43,7 +43,7 @@ pub fn sample_paths(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, S
 }
 
 /// Without `roots`, the document elements of the samples are the allowed ones.
-pub fn infer(paths: &[PathBuf], roots: &[RootName]) -> Result<Schema, SchemaProblem> {
+pub fn infer(paths: &[PathBuf], roots: &[RootName]) -> Result<Schema, Problem> {
     let mut files: Vec<PathBuf> = sample_paths(paths).collect::<Result<_, _>>()?;
     let mut known = FxHashSet::default();
     files.retain(|it| !it.is_dir() && known.insert(it.canonicalize().unwrap_or(it.clone())));
@@ -56,8 +56,8 @@ pub fn infer(paths: &[PathBuf], roots: &[RootName]) -> Result<Schema, SchemaProb
     seen.into_schema(roots)
 }
 
-fn problem(message: String) -> SchemaProblem {
-    SchemaProblem { span: None, message, help: None }
+fn problem(message: String) -> Problem {
+    Problem { span: None, message, help: None }
 }
 
 #[derive(Default)]
@@ -126,7 +126,7 @@ impl Structure {
         self.check_size().map(|()| self)
     }
 
-    fn into_schema(self, roots: &[RootName]) -> Result<Schema, SchemaProblem> {
+    fn into_schema(self, roots: &[RootName]) -> Result<Schema, Problem> {
         let mut builder = Builder::new();
         builder.definitions.samples = Some(Samples(self.documents));
         builder.definitions.notes = self.notes.into_iter().map(problem).collect();

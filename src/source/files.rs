@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::encoding::{Encoding, Flavour, decode};
 use super::lines::{LineIndex, Position};
-use super::{FileId, Problem, Span, TextRange, absolute, limits, normalize_path};
+use super::{FileId, Problem, SourceError, Span, TextRange, absolute, limits, normalize_path};
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -47,6 +47,7 @@ impl SourceFile {
     }
 }
 
+/// Tells a missing file from an unusable one. `?` turns it into a `Problem`.
 #[derive(Clone, Debug)]
 pub struct ReadError {
     /// An empty or partly decoded stand-in, so that the error has a place.
@@ -58,6 +59,12 @@ pub struct ReadError {
 impl From<ReadError> for Problem {
     fn from(ReadError { span, message, not_found }: ReadError) -> Problem {
         Problem { span: (!not_found).then_some(span), ..Problem::new(message) }
+    }
+}
+
+impl From<ReadError> for SourceError {
+    fn from(error: ReadError) -> SourceError {
+        SourceError::located(error.span, error.message)
     }
 }
 

@@ -27,7 +27,7 @@ pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
 pub use paths::{absolute, folder_of, join_path, normalize_path, spelt_like};
 pub use pipe::read_text;
-pub use problem::{Problem, describe};
+pub use problem::{Problem, SourceError, describe};
 pub use roots::ProjectRoots;
 pub use span::{FileId, Span, TextRange};
 pub use stream::TextStream;

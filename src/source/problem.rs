@@ -4,19 +4,40 @@ use super::Span;
 
 /// Why something could not go on, or a note on what was left out.
 #[derive(Clone, Debug)]
-pub struct Problem {
-    pub span: Option<Span>,
+pub struct Problem<At = Option<Span>> {
+    pub span: At,
     pub message: String,
     pub help: Option<String>,
 }
+
+/// A problem that always has a place.
+pub type SourceError = Problem<Span>;
 
 impl Problem {
     pub fn new(message: String) -> Problem {
         Problem { span: None, message, help: None }
     }
 
-    pub fn with_help(self, help: impl Into<String>) -> Problem {
+    pub fn at(span: Span, message: String) -> Problem {
+        Problem { span: Some(span), message, help: None }
+    }
+}
+
+impl SourceError {
+    pub fn located(span: Span, message: impl Into<String>) -> SourceError {
+        Problem { span, message: message.into(), help: None }
+    }
+}
+
+impl<At> Problem<At> {
+    pub fn with_help(self, help: impl Into<String>) -> Problem<At> {
         Problem { help: Some(help.into()), ..self }
+    }
+}
+
+impl From<SourceError> for Problem {
+    fn from(Problem { span, message, help }: SourceError) -> Problem {
+        Problem { span: Some(span), message, help }
     }
 }
 

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use xmlparser::{ElementEnd, Token, Tokenizer};
 
 use super::dtd::{self, Dtd};
-use super::entities::{Entity, Expander};
+use super::entities::{Entity, Expander, in_entity};
 use super::input::{Input, Origin, Reference};
 use super::start_tag::{QName, StartTag};
 use super::tree::{ChildData, Document, ElementId, Text, Value};
-use super::{XmlError, prolog, token_error};
-use crate::source::{MappedText, Namespaces, SourceFile, Span, TextRange};
+use super::{prolog, token_error};
+use crate::source::{MappedText, Namespaces, SourceError, SourceFile, Span, TextRange};
 
-pub fn parse(file: &Arc<SourceFile>, mut expander: Expander<'_>) -> Result<Document, XmlError> {
+pub fn parse(file: &Arc<SourceFile>, mut expander: Expander<'_>) -> Result<Document, SourceError> {
     let input = Input::of(file);
     let declaration = prolog::xml_declaration(input)?;
     expander.xml_1_1 = declaration.xml_1_1;
@@ -59,7 +59,7 @@ struct OpenTag<'t> {
 
 impl Builder<'_> {
     /// Reads to the end of `input`, which must close the elements that it opens and no others.
-    fn content(&mut self, dtd: &Dtd, input: Input<'_>, mut at: usize) -> Result<(), XmlError> {
+    fn content(&mut self, dtd: &Dtd, input: Input<'_>, mut at: usize) -> Result<(), SourceError> {
         let mut open: Vec<OpenTag<'_>> = Vec::new();
         let mut tag = StartTag::default();
         let mut in_tag = false;
@@ -121,7 +121,12 @@ impl Builder<'_> {
         }
     }
 
-    fn mismatch(&self, input: Input<'_>, start: Option<OpenTag<'_>>, end: QName<'_>) -> XmlError {
+    fn mismatch(
+        &self,
+        input: Input<'_>,
+        start: Option<OpenTag<'_>>,
+        end: QName<'_>,
+    ) -> SourceError {
         let Some(OpenTag { name, .. }) = start else {
             return input.error(end.range(), format!("`</{}>` has no start tag", end.text));
         };
@@ -156,7 +161,7 @@ impl Builder<'_> {
         dtd: &Dtd,
         input: Input<'_>,
         mut range: Range<usize>,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         while let Some(found) = memchr::memchr(b'&', input.slice(range.clone()).as_bytes()) {
             let at = range.start + found;
             self.characters(input, range.start..at);
@@ -176,13 +181,13 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn entity(&mut self, dtd: &Dtd, name: &str, span: Span) -> Result<(), XmlError> {
+    fn entity(&mut self, dtd: &Dtd, name: &str, span: Span) -> Result<(), SourceError> {
         let entity = dtd.entity(name, span)?;
         match entity {
             Entity::Internal { text, .. } => {
                 self.expander.enter(name, entity, text.len(), span)?;
                 self.content(dtd, Input { text, origin: Origin::Entity(span) }, 0)
-                    .map_err(|error| error.in_entity(name))?;
+                    .map_err(|error| in_entity(error, name))?;
             }
             Entity::External(id) => {
                 let (file, start) = self.expander.load(id)?;
@@ -190,7 +195,7 @@ impl Builder<'_> {
                 self.content(dtd, Input::of(&file), start)?;
             }
             Entity::Unparsed => {
-                return Err(XmlError::new(
+                return Err(SourceError::located(
                     span,
                     format!("the unparsed entity `{name}` cannot be used in content"),
                 ));

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::dtd::Dtd;
 use super::input::{Input, Origin, Reference};
-use super::{Catalog, XmlError, prolog};
+use super::{Catalog, prolog};
 use crate::source::{
-    Flavour, MappedText, ProjectRoots, SourceFile, Sources, Span, TextRange, limits,
+    Flavour, MappedText, ProjectRoots, SourceError, SourceFile, Sources, Span, TextRange, limits,
 };
 
 /// What a reference costs besides its text, so that empty entities are limited too.
@@ -31,12 +31,12 @@ pub enum Entity {
 
 pub enum Unloaded {
     /// Absent or remote, which matters only if something in it is needed.
-    Missing(XmlError),
-    Broken(XmlError),
+    Missing(SourceError),
+    Broken(SourceError),
 }
 
-impl From<Unloaded> for XmlError {
-    fn from((Unloaded::Missing(error) | Unloaded::Broken(error)): Unloaded) -> XmlError {
+impl From<Unloaded> for SourceError {
+    fn from((Unloaded::Missing(error) | Unloaded::Broken(error)): Unloaded) -> SourceError {
         error
     }
 }
@@ -72,9 +72,11 @@ impl<'s> Expander<'s> {
         Expander { project_roots, ..Expander::new(sources, Some(catalog)) }
     }
 
-    pub fn spend(&mut self, bytes: usize, at: Span) -> Result<(), XmlError> {
+    pub fn spend(&mut self, bytes: usize, at: Span) -> Result<(), SourceError> {
         self.spent += bytes + REFERENCE_COST;
-        limits::ENTITY_EXPANSION.check(self.spent).map_err(|message| XmlError::new(at, message))
+        limits::ENTITY_EXPANSION
+            .check(self.spent)
+            .map_err(|message| SourceError::located(at, message))
     }
 
     pub fn enter(
@@ -83,15 +85,15 @@ impl<'s> Expander<'s> {
         entity: &Entity,
         bytes: usize,
         at: Span,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         let address = std::ptr::from_ref(entity).addr();
         if self.open.contains(&address) {
-            return Err(XmlError::new(at, format!("the entity `{name}` refers to itself")));
+            return Err(SourceError::located(at, format!("the entity `{name}` refers to itself")));
         }
         self.open.push(address);
         limits::ENTITY_DEPTH
             .check(self.open.len())
-            .map_err(|message| XmlError::new(at, message))?;
+            .map_err(|message| SourceError::located(at, message))?;
         self.spend(bytes, at)
     }
 
@@ -101,7 +103,8 @@ impl<'s> Expander<'s> {
 
     /// The file, and the offset after its text declaration.
     pub fn load(&self, id: &ExternalId) -> Result<(Arc<SourceFile>, usize), Unloaded> {
-        let missing = |message, help| Unloaded::Missing(XmlError { span: id.span, message, help });
+        let missing =
+            |message, help| Unloaded::Missing(SourceError { span: id.span, message, help });
         let Some(catalog) = self.catalog else {
             return Err(missing(
                 format!("`{}` is external, and is not read here", id.system),
@@ -139,7 +142,7 @@ impl<'s> Expander<'s> {
         input: Input<'_>,
         mut range: Range<usize>,
         out: &mut MappedText,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         while let Some(found) = input.slice(range.clone()).bytes().position(needs_decoding) {
             let at = range.start + found;
             input.push(out, input.slice(range.start..at), range.start..at);
@@ -163,7 +166,7 @@ impl<'s> Expander<'s> {
         input: Input<'_>,
         at: usize,
         out: &mut MappedText,
-    ) -> Result<usize, XmlError> {
+    ) -> Result<usize, SourceError> {
         let (reference, end) = input.reference(at, self.xml_1_1)?;
         let span = input.span(at..end);
         match reference {
@@ -176,7 +179,7 @@ impl<'s> Expander<'s> {
                     let message = format!(
                         "the external entity `{name}` cannot be used in an attribute value"
                     );
-                    return Err(XmlError::new(span, message));
+                    return Err(SourceError::located(span, message));
                 };
                 self.enter(name, entity, text.len(), span)?;
                 self.attribute_value(
@@ -185,7 +188,7 @@ impl<'s> Expander<'s> {
                     0..text.len(),
                     out,
                 )
-                .map_err(|error| error.in_entity(name))?;
+                .map_err(|error| in_entity(error, name))?;
                 self.leave();
             }
         }
@@ -202,7 +205,7 @@ pub fn needs_decoding(byte: u8) -> bool {
     matches!(byte, b'&' | b'<' | b'\t' | b'\n' | b'\r')
 }
 
-pub fn less_than_in_value(input: Input<'_>, at: usize) -> XmlError {
+pub fn less_than_in_value(input: Input<'_>, at: usize) -> SourceError {
     input
         .error_at(at, "`<` is not allowed in an attribute value")
         .with_help("write `&lt;`, or add the closing quote if it is missing")
@@ -220,4 +223,10 @@ pub fn collapse_spaces(value: &MappedText) -> MappedText {
         start += token.len() + 1;
     }
     collapsed
+}
+
+/// An error in replacement text is shown at the reference, where its cause cannot be seen.
+pub fn in_entity(mut error: SourceError, name: &str) -> SourceError {
+    error.help.get_or_insert_with(|| format!("this is in the text of `&{name};`"));
+    error
 }

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use xmlparser::{Stream, XmlCharExt};
 
-use super::XmlError;
-use crate::source::{FileId, MappedText, SourceFile, Span};
+use crate::source::{FileId, MappedText, SourceError, SourceFile, Span};
 
 pub const SPACE: [char; 4] = [' ', '\t', '\r', '\n'];
 
@@ -58,16 +57,16 @@ impl<'t> Input<'t> {
         Some(Stream::from(self.rest(at)).consume_name().ok()?.as_str())
     }
 
-    pub fn error(self, range: Range<usize>, message: impl Into<String>) -> XmlError {
-        XmlError::new(self.span(range), message)
+    pub fn error(self, range: Range<usize>, message: impl Into<String>) -> SourceError {
+        SourceError::located(self.span(range), message)
     }
 
     /// An error at the character that starts at `at`.
-    pub fn error_at(self, at: usize, message: impl Into<String>) -> XmlError {
+    pub fn error_at(self, at: usize, message: impl Into<String>) -> SourceError {
         self.error(at..at + self.rest(at).chars().next().map_or(0, char::len_utf8), message)
     }
 
-    pub fn expected(self, at: usize, what: &str) -> XmlError {
+    pub fn expected(self, at: usize, what: &str) -> SourceError {
         let found = match (self.rest(at).chars().next(), self.origin) {
             (None, Origin::File(_)) => "the end of the file".to_owned(),
             (None, Origin::Entity(_)) => "the end of the entity".to_owned(),
@@ -81,7 +80,7 @@ impl<'t> Input<'t> {
     }
 
     /// The inside of the quoted literal that starts at `at`.
-    pub fn literal(self, at: usize) -> Result<Range<usize>, XmlError> {
+    pub fn literal(self, at: usize) -> Result<Range<usize>, SourceError> {
         let quote = self.rest(at).chars().next().filter(|c| matches!(c, '"' | '\''));
         let quote = quote.ok_or_else(|| self.expected(at, "a quoted value"))?;
         let length = self.rest(at + 1).find(quote);
@@ -90,7 +89,11 @@ impl<'t> Input<'t> {
     }
 
     /// The reference whose `&` is at `at`, and its end.
-    pub fn reference(self, at: usize, xml_1_1: bool) -> Result<(Reference<'t>, usize), XmlError> {
+    pub fn reference(
+        self,
+        at: usize,
+        xml_1_1: bool,
+    ) -> Result<(Reference<'t>, usize), SourceError> {
         if self.rest(at).starts_with("&#") {
             return self.character_reference(at, xml_1_1);
         }
@@ -114,7 +117,7 @@ impl<'t> Input<'t> {
         self,
         at: usize,
         xml_1_1: bool,
-    ) -> Result<(Reference<'t>, usize), XmlError> {
+    ) -> Result<(Reference<'t>, usize), SourceError> {
         let (start, radix) =
             if self.rest(at).starts_with("&#x") { (at + 3, 16) } else { (at + 2, 10) };
         let end = start + self.rest(start).chars().take_while(|c| c.is_digit(radix)).count();

@@ -3,7 +3,8 @@
 use xmlparser::{StrSpan, Token, Tokenizer};
 
 use super::input::{Input, SPACE};
-use super::{XmlError, token_error};
+use super::token_error;
+use crate::source::SourceError;
 
 #[derive(Default)]
 pub struct Declaration {
@@ -11,17 +12,17 @@ pub struct Declaration {
     pub xml_1_1: bool,
 }
 
-pub fn xml_declaration(input: Input<'_>) -> Result<Declaration, XmlError> {
+pub fn xml_declaration(input: Input<'_>) -> Result<Declaration, SourceError> {
     declaration(input, true)
 }
 
 /// The end of the declaration of an external entity, which needs no version.
-pub fn text_declaration(input: Input<'_>) -> Result<usize, XmlError> {
+pub fn text_declaration(input: Input<'_>) -> Result<usize, SourceError> {
     Ok(declaration(input, false)?.end)
 }
 
 // xmlparser knows neither text declarations nor a line break after `<?xml`.
-fn declaration(input: Input<'_>, needs_version: bool) -> Result<Declaration, XmlError> {
+fn declaration(input: Input<'_>, needs_version: bool) -> Result<Declaration, SourceError> {
     let mut found = Declaration::default();
     if !input.text.strip_prefix("<?xml").is_some_and(|rest| rest.starts_with(SPACE)) {
         return Ok(found);
@@ -60,7 +61,7 @@ fn declaration(input: Input<'_>, needs_version: bool) -> Result<Declaration, Xml
 }
 
 /// The comment or processing instruction at `at`, if there is one.
-pub fn misc(input: Input<'_>, at: usize) -> Result<Option<Token<'_>>, XmlError> {
+pub fn misc(input: Input<'_>, at: usize) -> Result<Option<Token<'_>>, SourceError> {
     if !input.rest(at).starts_with("<!--") && !input.rest(at).starts_with("<?") {
         return Ok(None);
     }
@@ -72,7 +73,7 @@ pub fn misc(input: Input<'_>, at: usize) -> Result<Option<Token<'_>>, XmlError> 
     Ok(token)
 }
 
-pub fn check_target(input: Input<'_>, target: StrSpan<'_>) -> Result<(), XmlError> {
+pub fn check_target(input: Input<'_>, target: StrSpan<'_>) -> Result<(), SourceError> {
     let rest = input.rest(target.end());
     if target.eq_ignore_ascii_case("xml") {
         Err(token_error::misplaced_declaration(input, target.start() - "<?".len()))

@@ -10,9 +10,11 @@ use super::content::Builder;
 use super::dtd::{AttributeDecl, AttributeType, Dtd};
 use super::entities::{collapse_spaces, needs_decoding};
 use super::input::Input;
+use super::token_error;
 use super::tree::{AttributeData, ElementData, ElementId, ScopeId, Text, Value};
-use super::{XmlError, token_error};
-use crate::source::{Atom, Binding, MappedText, Name, Namespaces, Span, TextRange, limits, uri};
+use crate::source::{
+    Atom, Binding, MappedText, Name, Namespaces, SourceError, Span, TextRange, limits, uri,
+};
 
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 
@@ -30,7 +32,7 @@ impl<'t> QName<'t> {
         start: usize,
         prefix: StrSpan<'t>,
         local: StrSpan<'t>,
-    ) -> Result<QName<'t>, XmlError> {
+    ) -> Result<QName<'t>, SourceError> {
         if prefix.is_empty() && local.start() != start {
             return Err(token_error::bad_name(input, start, "a name"));
         }
@@ -59,19 +61,19 @@ impl Builder<'_> {
         dtd: &Dtd,
         input: Input<'_>,
         tag: &StartTag<'_>,
-    ) -> Result<ElementId, XmlError> {
+    ) -> Result<ElementId, SourceError> {
         let name_span = input.span(tag.name.range());
         if self.open.is_empty() && !self.document.elements.is_empty() {
             let message = format!(
                 "`<{}>` stands after the root element; a document has only one",
                 tag.name.text
             );
-            return Err(XmlError::new(name_span, message));
+            return Err(SourceError::located(name_span, message));
         }
         limits::ELEMENT_NESTING
             .check(self.open.len() + 1)
             .and_then(|()| limits::ELEMENTS.check(self.document.elements.len() + 1))
-            .map_err(|message| XmlError::new(name_span, message))?;
+            .map_err(|message| SourceError::located(name_span, message))?;
         if let Some((name, _)) = first_repeated(&tag.attributes, |(name, _)| name.text) {
             return Err(
                 input.error(name.range(), format!("the attribute `{}` is given twice", name.text))
@@ -103,7 +105,7 @@ impl Builder<'_> {
         dtd: &Dtd,
         input: Input<'_>,
         tag: &StartTag<'_>,
-    ) -> Result<Vec<Binding>, XmlError> {
+    ) -> Result<Vec<Binding>, SourceError> {
         let mut bindings = Vec::new();
         let declared = dtd.attribute_list(tag.name.text);
         for (name, range) in &tag.attributes {
@@ -140,7 +142,7 @@ impl Builder<'_> {
         input: Input<'_>,
         range: Range<usize>,
         declaration: Option<&AttributeDecl>,
-    ) -> Result<Value, XmlError> {
+    ) -> Result<Value, SourceError> {
         let written = input.slice(range.clone());
         let collapse =
             declaration.is_some_and(|declaration| declaration.kind != AttributeType::Cdata);
@@ -160,7 +162,7 @@ impl Builder<'_> {
         name_span: Span,
         value: Value,
         bindings: &mut Vec<Binding>,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         let declared = match (prefix, local) {
             ("", "xmlns") => "",
             ("xmlns", declared) => declared,
@@ -194,7 +196,7 @@ impl Builder<'_> {
                 return Ok(());
             }
         };
-        Err(XmlError::new(name_span, problem))
+        Err(SourceError::located(name_span, problem))
     }
 
     fn scope(
@@ -202,13 +204,13 @@ impl Builder<'_> {
         parent: Option<ElementId>,
         bindings: Vec<Binding>,
         at: Span,
-    ) -> Result<ScopeId, XmlError> {
+    ) -> Result<ScopeId, SourceError> {
         let outer = parent.map_or(ScopeId(0), |id| self.document.elements[id.0 as usize].scope);
         if bindings.is_empty() {
             return Ok(outer);
         }
         let check = |limit: limits::Limit, count| {
-            limit.check(count).map_err(|message| XmlError::new(at, message))
+            limit.check(count).map_err(|message| SourceError::located(at, message))
         };
         check(limits::NAMESPACES, bindings.len())?;
         let scopes = &mut self.document.scopes;
@@ -222,9 +224,9 @@ impl Builder<'_> {
     }
 }
 
-fn resolve(namespaces: &Namespaces, prefix: Atom, at: Span) -> Result<Atom, XmlError> {
+fn resolve(namespaces: &Namespaces, prefix: Atom, at: Span) -> Result<Atom, SourceError> {
     namespaces.resolve(prefix).ok_or_else(|| {
-        XmlError::new(at, format!("the prefix `{prefix}` is not declared"))
+        SourceError::located(at, format!("the prefix `{prefix}` is not declared"))
             .with_help(format!("add `xmlns:{prefix}=\"...\"` to this element or to one around it"))
     })
 }
@@ -232,7 +234,7 @@ fn resolve(namespaces: &Namespaces, prefix: Atom, at: Span) -> Result<Atom, XmlE
 fn resolve_attributes(
     namespaces: &Namespaces,
     attributes: &mut [AttributeData],
-) -> Result<(), XmlError> {
+) -> Result<(), SourceError> {
     let mut prefixed = 0;
     for attribute in attributes.iter_mut().filter(|attribute| attribute.name.ns != Atom::EMPTY) {
         attribute.name.ns = resolve(namespaces, attribute.name.ns, attribute.name_span)?;
@@ -243,7 +245,7 @@ fn resolve_attributes(
     {
         let message =
             format!("the attribute `{}` in the namespace `{}` is given twice", name.local, name.ns);
-        return Err(XmlError::new(*name_span, message));
+        return Err(SourceError::located(*name_span, message));
     }
     Ok(())
 }

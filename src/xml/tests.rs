@@ -4,7 +4,7 @@ use super::*;
 use crate::source::{Atom, Name, TextRange, limits};
 
 /// The first of `files`, parsed with the others beside it.
-fn parse_files(files: &[(&str, &str)]) -> (Sources, Result<Document, XmlError>) {
+fn parse_files(files: &[(&str, &str)]) -> (Sources, Result<Document, SourceError>) {
     let sources = Sources::default();
     let added: Vec<_> =
         files.iter().map(|(path, text)| sources.add(Path::new(path), text)).collect();
@@ -16,7 +16,7 @@ fn document(text: &str) -> Document {
     parse_files(&[("main.xml", text)]).1.unwrap()
 }
 
-fn error(text: &str) -> XmlError {
+fn error(text: &str) -> SourceError {
     parse_files(&[("main.xml", text)]).1.expect_err(text)
 }
 
@@ -226,7 +226,7 @@ fn damaged_documents_give_errors_inside_the_file() {
             damaged.splice(at..end, random.bool().then(|| whole[random.usize(..whole.len())]));
         }
         let text = String::from_iter(damaged);
-        if let Err(XmlError { span, .. }) = parse_files(&[("main.xml", &text)]).1 {
+        if let Err(SourceError { span, .. }) = parse_files(&[("main.xml", &text)]).1 {
             assert!(text.get(span.start as usize..span.end as usize).is_some(), "{text}: {span:?}");
         }
     }

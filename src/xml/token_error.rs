@@ -2,12 +2,12 @@
 
 use xmlparser::{Error, StreamError, TextPos};
 
-use super::XmlError;
 use super::entities::less_than_in_value;
 use super::input::Input;
+use crate::source::SourceError;
 
 /// `start` is where the token that failed begins.
-pub fn explain(input: Input<'_>, start: usize, error: Error) -> XmlError {
+pub fn explain(input: Input<'_>, start: usize, error: Error) -> SourceError {
     let find = |needle: &str, from: usize| from + input.rest(from).find(needle).unwrap_or(0);
     let unclosed = |opener: &str, closer: &str| {
         input.error(
@@ -69,14 +69,14 @@ pub fn explain(input: Input<'_>, start: usize, error: Error) -> XmlError {
     }
 }
 
-pub fn misplaced_declaration(input: Input<'_>, start: usize) -> XmlError {
+pub fn misplaced_declaration(input: Input<'_>, start: usize) -> SourceError {
     input.error(
         start..start + "<?xml".len(),
         "an XML declaration must be `<?xml version=...?>` at the very start of the file",
     )
 }
 
-fn in_tag(input: Input<'_>, start: usize, cause: StreamError) -> XmlError {
+fn in_tag(input: Input<'_>, start: usize, cause: StreamError) -> SourceError {
     match cause {
         StreamError::InvalidName => {
             bad_name(input, input.skip_space(start), "an attribute name, `>` or `/>`")
@@ -95,7 +95,7 @@ fn in_tag(input: Input<'_>, start: usize, cause: StreamError) -> XmlError {
     }
 }
 
-pub fn bad_name(input: Input<'_>, at: usize, wanted: &str) -> XmlError {
+pub fn bad_name(input: Input<'_>, at: usize, wanted: &str) -> SourceError {
     match input.name(at) {
         Some(name) => input.error(
             at..at + name.len(),

@@ -1,11 +1,11 @@
 //! From parsed XML. Comments are dropped, and so is white space that only indents.
 
 use super::{Document, Kind, NAMESPACE, NodeId, trim};
-use crate::source::Atom;
-use crate::xml::{self, Child, XmlError};
+use crate::source::{Atom, SourceError};
+use crate::xml::{self, Child};
 
 impl Document {
-    pub fn from_xml(parsed: &xml::Document) -> Result<Document, XmlError> {
+    pub fn from_xml(parsed: &xml::Document) -> Result<Document, SourceError> {
         let mut document = Document::default();
         document.copy(NodeId::ROOT, None, vec![Item::Element(parsed.root())])?;
         Ok(document)
@@ -17,7 +17,7 @@ impl Document {
         parent: NodeId,
         before: Option<NodeId>,
         wrapper: xml::Element,
-    ) -> Result<Vec<NodeId>, XmlError> {
+    ) -> Result<Vec<NodeId>, SourceError> {
         self.copy(parent, before, content(wrapper))
     }
 
@@ -26,7 +26,7 @@ impl Document {
         parent: NodeId,
         before: Option<NodeId>,
         items: Vec<Item>,
-    ) -> Result<Vec<NodeId>, XmlError> {
+    ) -> Result<Vec<NodeId>, SourceError> {
         // In document order, each with the place of its parent in this list.
         let mut kinds: Vec<(Option<usize>, Kind)> = Vec::new();
         let mut pending: Vec<_> = items.into_iter().rev().map(|item| (None, item)).collect();
@@ -74,13 +74,13 @@ fn content(element: xml::Element) -> Vec<Item> {
     items
 }
 
-fn kind_of(element: xml::Element) -> Result<Kind, XmlError> {
+fn kind_of(element: xml::Element) -> Result<Kind, SourceError> {
     let name = element.name();
     if name.ns != NAMESPACE {
         let attributes = element.attributes().map(|it| (it.name(), it.value().to_owned()));
         return Ok(Kind::Element { name, attributes: attributes.collect() });
     }
-    let error = |message| XmlError {
+    let error = |message| SourceError {
         span: element.name_span(),
         message,
         help: Some("write a call as `<axml:call service=\"name\">`".to_owned()),

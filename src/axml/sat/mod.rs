@@ -20,8 +20,8 @@ use super::matching::{data_nodes, matches};
 use super::{Document, Kind, Label, NodeId, Pattern};
 use crate::automaton::Decision;
 use crate::schema::axs::Definitions;
-use crate::source::{Atom, Name, Sources};
-use crate::xml::{self, Catalog, XmlError};
+use crate::source::{Atom, Name, SourceError, Sources};
+use crate::xml::{self, Catalog};
 
 /// How many assignments of values to joined variables are tried.
 const MOST_ASSIGNMENTS: usize = 256;
@@ -44,7 +44,7 @@ fn in_document(
     pattern: &Pattern,
     definitions: &Definitions,
     document: &Document,
-) -> Result<Decision, XmlError> {
+) -> Result<Decision, SourceError> {
     let nodes = data_nodes(document, NodeId::ROOT);
     for child in nodes.iter().flat_map(|&node| document.children(node)) {
         if let Kind::Call { service, span: Some(span) } = *document.kind(child)
@@ -52,7 +52,7 @@ fn in_document(
         {
             let message = format!("the schema has no service `{service}`");
             let help = Some(format!("give its signature, as `{service}(input) -> output`"));
-            return Err(XmlError { span, message, help });
+            return Err(SourceError { span, message, help });
         }
     }
     if !matches(pattern, document).is_empty() {

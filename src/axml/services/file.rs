@@ -27,10 +27,8 @@ type Mistake = (Range<usize>, String);
 impl Directory {
     pub fn read(sources: &Sources, path: &Path) -> Result<Directory, Problem> {
         let file = sources.load(path, Flavour::Text)?;
-        parse(&file, path).map_err(|(at, message)| Problem {
-            span: Some(file.span(at.start, at.end)),
-            ..Problem::new(message)
-        })
+        parse(&file, path)
+            .map_err(|(at, message)| Problem::at(file.span(at.start, at.end), message))
     }
 
     pub fn address(&self, service: Atom) -> Option<&Address> {

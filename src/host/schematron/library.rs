@@ -8,12 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{NAMESPACES, local_name};
 use crate::host::{Language, Problem, ProblemKind};
-use crate::source::{FileId, Flavour, SourceFile, Sources, Span, uri};
-use crate::xml::{self, Attribute, Catalog, Document, Element, XmlError};
+use crate::source::{FileId, Flavour, SourceError, SourceFile, Sources, Span, uri};
+use crate::xml::{self, Attribute, Catalog, Document, Element};
 
 #[derive(Default)]
 pub struct Library {
-    documents: FxHashMap<FileId, Result<Document, XmlError>>,
+    documents: FxHashMap<FileId, Result<Document, SourceError>>,
     /// By the span of the `href`.
     targets: FxHashMap<Span, Result<FileId, Failure>>,
     /// The XSDs that hold Schematron, in the order in which they were found.
@@ -127,7 +127,7 @@ impl Library {
 
     pub(super) fn document(&self, file: FileId) -> Option<Result<&Document, Problem>> {
         Some(self.documents.get(&file)?.as_ref().map_err(|error| {
-            let XmlError { span, message, help } = error.clone();
+            let SourceError { span, message, help } = error.clone();
             Problem { span, kind: ProblemKind::Malformed { message, help } }
         }))
     }

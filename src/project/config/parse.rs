@@ -193,7 +193,7 @@ impl Reader<'_> {
     }
 
     fn problem(&self, at: Range<usize>, message: String) -> Problem {
-        Problem { span: Some(self.file.span(at.start, at.end)), message, help: None }
+        Problem::at(self.file.span(at.start, at.end), message)
     }
 }
 

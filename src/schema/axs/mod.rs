@@ -12,8 +12,8 @@ use std::path::Path;
 pub(super) use asta::load;
 
 use super::builder::Builder;
-use super::{Occurs, RootName, Schema, SchemaProblem, nearest};
-use crate::source::{Atom, Flavour, Name, Sources, Span};
+use super::{Occurs, RootName, Schema, nearest};
+use crate::source::{Atom, Flavour, Name, Problem, Sources, Span};
 
 /// That of the `call` element.
 pub const NAMESPACE: &str = "urn:xpathlint:axml";
@@ -85,12 +85,8 @@ pub struct Definitions {
 }
 
 impl Definitions {
-    pub fn load(sources: &Sources, path: &Path) -> Result<Definitions, SchemaProblem> {
-        let file = sources.load(path, Flavour::Text).map_err(|error| SchemaProblem {
-            span: (!error.not_found).then_some(error.span),
-            message: error.message,
-            help: None,
-        })?;
+    pub fn load(sources: &Sources, path: &Path) -> Result<Definitions, Problem> {
+        let file = sources.load(path, Flavour::Text)?;
         Definitions::parse(&file)
     }
 
@@ -99,7 +95,7 @@ impl Definitions {
         &self,
         roots: &[RootName],
         tag: &dyn Fn(Name) -> Name,
-    ) -> Result<Schema, SchemaProblem> {
+    ) -> Result<Schema, Problem> {
         let mut builder = Builder::new();
         load(&mut builder, self, tag);
         builder.finish(roots)

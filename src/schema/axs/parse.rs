@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::{Definitions, Element, NAMESPACE, Regex, Service, Symbol};
-use crate::schema::{Occurs, SchemaProblem, nearest};
-use crate::source::{Name, SourceFile, Span};
+use crate::schema::{Occurs, nearest};
+use crate::source::{Name, Problem, SourceFile, Span};
 use crate::syntax::is_ncname;
 
 const MOST_BRACKETS: usize = 30;
 const FORMS: &str = "write `element = content` or `service(input) -> output`";
 
-type Parsed<T> = Result<T, SchemaProblem>;
+type Parsed<T> = Result<T, Problem>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Token {
@@ -20,8 +20,8 @@ enum Token {
     End,
 }
 
-fn problem(span: Span, message: String, help: &str) -> SchemaProblem {
-    SchemaProblem { span: Some(span), message, help: Some(help.to_owned()) }
+fn problem(span: Span, message: String, help: &str) -> Problem {
+    Problem { span: Some(span), message, help: Some(help.to_owned()) }
 }
 
 /// A line break is a token only where it ends a definition.
@@ -73,7 +73,7 @@ fn is_name_part(c: char) -> bool {
 }
 
 impl Definitions {
-    pub fn parse(file: &SourceFile) -> Result<Definitions, SchemaProblem> {
+    pub fn parse(file: &SourceFile) -> Result<Definitions, Problem> {
         let tokens = tokens(file)?;
         let lines = tokens.split(|it| it.0 == Token::End);
         let services = lines.filter_map(|line| match line {
@@ -126,7 +126,7 @@ impl Parser<'_> {
         is_next
     }
 
-    fn expected(&self, wanted: &str) -> SchemaProblem {
+    fn expected(&self, wanted: &str) -> Problem {
         let (token, span) = self.peek();
         let found = match token {
             Token::End => "the end of the line".to_owned(),
@@ -198,13 +198,13 @@ impl Parser<'_> {
             }
             Token::Mark('(') if depth == MOST_BRACKETS => {
                 let message = format!("the limit on brackets ({MOST_BRACKETS} levels) is exceeded");
-                return Err(SchemaProblem::at(span, message));
+                return Err(Problem::at(span, message));
             }
             Token::Mark('(') => {
                 self.eat(token);
                 let inner = self.content(depth + 1)?;
                 if self.peek().0 == Token::End {
-                    return Err(SchemaProblem::at(span, "this bracket is not closed".to_owned()));
+                    return Err(Problem::at(span, "this bracket is not closed".to_owned()));
                 }
                 self.expect(Token::Mark(')'), "`,`, `|` or `)`")?;
                 inner

@@ -12,11 +12,11 @@ use self::names::Naming;
 use super::builder::Builder;
 use super::{
     Builtin, Caveats, Compositor, Content, ContentModel, ElementDecl, ElementType, Node, NodeId,
-    NodeKind, Occurs, Particle, SchemaProblem, TypeId, Xsi,
+    NodeKind, Occurs, Particle, TypeId, Xsi,
 };
-use crate::source::{Atom, Flavour, Name, Sources, Span};
+use crate::source::{Atom, Flavour, Name, Problem, SourceError, Sources, Span};
+use crate::xml::Catalog;
 use crate::xml::dtd::{self, Dtd, Term};
-use crate::xml::{Catalog, XmlError};
 
 pub(super) fn is_dtd(path: &Path) -> bool {
     let is_known = |ending: &std::ffi::OsStr| {
@@ -30,27 +30,19 @@ pub(super) fn load(
     sources: &Sources,
     catalog: &Catalog,
     path: &Path,
-) -> Result<(), SchemaProblem> {
-    let file = sources.load(path, Flavour::Xml).map_err(|error| SchemaProblem {
-        span: (!error.not_found).then_some(error.span),
-        message: error.message,
-        help: None,
-    })?;
-    let dtd = dtd::parse(&file, sources, catalog).map_err(problem)?;
+) -> Result<(), Problem> {
+    let file = sources.load(path, Flavour::Xml)?;
+    let dtd = dtd::parse(&file, sources, catalog)?;
     if dtd.elements.is_empty() {
-        let empty = || XmlError {
+        let empty = || SourceError {
             span: file.span(0, 0),
             message: "this DTD declares no elements".to_owned(),
             help: None,
         };
-        return Err(problem(dtd.unread.first().cloned().unwrap_or_else(empty)));
+        return Err(dtd.unread.first().cloned().unwrap_or_else(empty).into());
     }
     Loader::new(builder, &dtd).run();
     Ok(())
-}
-
-fn problem(error: XmlError) -> SchemaProblem {
-    SchemaProblem { span: Some(error.span), message: error.message, help: error.help }
 }
 
 /// An element as the DTD writes it, under the default namespace that holds on it.
@@ -126,7 +118,7 @@ impl<'a> Loader<'a> {
             true => "so attributes, and the content of undeclared elements, are not checked",
             false => "and taken to hold only entities",
         };
-        let mut note = problem(first.clone());
+        let mut note = Problem::from(first.clone());
         note.message = format!("{parts} not read, {effect}: {}", note.message);
         self.builder.definitions.notes.push(note);
     }

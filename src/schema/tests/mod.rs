@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::*;
-use crate::source::{Name, uri};
+use crate::source::{Name, Span, uri};
 
 /// A schema document; the prefixes `t` and `o` stand for `urn:t` and `urn:o`.
 fn xsd(attributes: &str, body: &str) -> String {
@@ -24,7 +24,7 @@ fn load_files(
     files: &[(&str, String)],
     given: usize,
     roots: &[RootName],
-) -> (Sources, Result<Schema, SchemaProblem>) {
+) -> (Sources, Result<Schema, Problem>) {
     let sources = Sources::default();
     for (path, text) in files {
         sources.add(Path::new(path), text);

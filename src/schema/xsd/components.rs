@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::Result;
 use super::documents::SchemaDocument;
 use super::syntax::{Methods, Tag};
-use crate::schema::{Builtin, SchemaProblem, nearest};
-use crate::source::{Atom, Name, Span, uri};
+use crate::schema::{Builtin, nearest};
+use crate::source::{Atom, Name, Problem, Span, uri};
 
 /// Names of different spaces do not clash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,8 +89,7 @@ impl<'d> Site<'d> {
     }
 
     pub fn expand(self, qname: &str, span: Span) -> Result<Reference> {
-        let undeclared =
-            || SchemaProblem::at(span, format!("the prefix of `{qname}` is not declared"));
+        let undeclared = || Problem::at(span, format!("the prefix of `{qname}` is not declared"));
         let mut name = self.tag.expand(qname).ok_or_else(undeclared)?;
         if name.ns.is_empty() && self.document.is_chameleon {
             name.ns = self.document.target;
@@ -196,7 +195,7 @@ impl<'d> Components<'d> {
         })
     }
 
-    pub fn undefined(&self, space: Space, Reference { name, span }: Reference) -> SchemaProblem {
+    pub fn undefined(&self, space: Space, Reference { name, span }: Reference) -> Problem {
         let mut known: Vec<Name> = self.in_space(space).map(|component| component.name).collect();
         if space == Space::Type {
             let builtins = Builtin::ALL.iter();
@@ -210,7 +209,7 @@ impl<'d> Components<'d> {
             format!("did you mean `{spelling}`?")
         });
         let message = format!("the {} `{name}` is not defined", space.noun());
-        SchemaProblem { span: Some(span), message, help }
+        Problem { span: Some(span), message, help }
     }
 }
 

@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::syntax::Tag;
-use crate::schema::SchemaProblem;
-use crate::source::{Atom, FileId, Flavour, SourceFile, Sources, uri};
+use crate::source::{Atom, FileId, Flavour, Problem, SourceFile, Sources, uri};
 use crate::xml::{self, Catalog, Document};
 
 /// A file as part of one namespace; a chameleon can be part of several.
@@ -43,7 +42,7 @@ impl SchemaDocument {
 pub struct Documents {
     pub list: Vec<SchemaDocument>,
     /// For each namespace with an import that was not found, the note that says so.
-    pub missing: Vec<(Atom, SchemaProblem)>,
+    pub missing: Vec<(Atom, Problem)>,
 }
 
 struct Request {
@@ -64,7 +63,7 @@ pub fn read(sources: &Sources, catalog: &Catalog, files: &[PathBuf]) -> Result<D
     let mut wave = Vec::new();
     for (origin, path) in files.iter().enumerate() {
         let file = sources.load(path, Flavour::Xml);
-        let file = file.map_err(|error| SchemaProblem::at(error.span, error.message))?;
+        let file = file.map_err(|error| Problem::at(error.span, error.message))?;
         wave.push(Request { file, origin, includer: None });
     }
     let mut reader = Reader {
@@ -147,7 +146,7 @@ impl Reader<'_> {
         let path = match self.catalog.resolve(location, base) {
             Ok(path) => path,
             Err(why) => {
-                return Ok(Err(SchemaProblem { span, message: why.message, help: why.help }));
+                return Ok(Err(Problem { span, message: why.message, help: why.help }));
             }
         };
         match self.sources.load(&path, Flavour::Xml) {
@@ -157,9 +156,9 @@ impl Reader<'_> {
                     "correct the location, or map it in a catalog given with `--catalog`: \
                      `<uri name=\"{location}\" uri=\"path/to/local.xsd\"/>`"
                 );
-                Ok(Err(SchemaProblem { span, message: error.message, help: Some(help) }))
+                Ok(Err(Problem { span, message: error.message, help: Some(help) }))
             }
-            Err(error) => Err(SchemaProblem::at(error.span, error.message)),
+            Err(error) => Err(Problem::at(error.span, error.message)),
         }
     }
 
@@ -173,7 +172,7 @@ impl Reader<'_> {
         let mut note = match location.map(|location| self.find(tag, location, base)).transpose()? {
             Some(Ok(file)) => return Ok(Some(file)),
             Some(Err(why)) => why,
-            None => SchemaProblem {
+            None => Problem {
                 help: Some(format!(
                     "give its schema with `--schema`, or map it in a catalog given with \
                      `--catalog`: `<uri name=\"{ns}\" uri=\"path/to/local.xsd\"/>`"
@@ -198,15 +197,12 @@ impl Reader<'_> {
 }
 
 fn parse(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog) -> Result<Document> {
-    let tree = xml::parse(file, sources, catalog).map_err(|error| SchemaProblem {
-        help: error.help,
-        ..SchemaProblem::at(error.span, error.message)
-    })?;
+    let tree = xml::parse(file, sources, catalog)?;
     let root = tree.root();
     if !root.name().is(uri::XS, "schema") {
         let message = format!("this is not an XML Schema: its root is `{}`", root.name());
         let help = Some(format!("the root must be `schema` in the namespace `{}`", uri::XS));
-        return Err(SchemaProblem { help, ..SchemaProblem::at(root.name_span(), message) });
+        return Err(Problem { help, ..Problem::at(root.name_span(), message) });
     }
     Ok(tree)
 }

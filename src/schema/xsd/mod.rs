@@ -23,11 +23,11 @@ use self::complex::ComplexType;
 use self::components::{Component, ComponentId, Components, Reference, Site, Space};
 use self::derivation::{Hierarchy, TypeRef};
 use super::builder::Builder;
-use super::{NodeId, Particle, SchemaProblem, TypeId};
-use crate::source::{Atom, Name, Sources};
+use super::{NodeId, Particle, TypeId};
+use crate::source::{Atom, Name, Problem, Sources};
 use crate::xml::Catalog;
 
-type Result<T> = std::result::Result<T, SchemaProblem>;
+type Result<T> = std::result::Result<T, Problem>;
 
 /// How many definitions may wait for one another, which bounds the stack.
 const MAX_NESTING: usize = 250;
@@ -63,7 +63,7 @@ pub(super) fn load(
 struct Loader<'a, 'd> {
     builder: &'a mut Builder,
     components: &'a Components<'d>,
-    missing: &'a [(Atom, SchemaProblem)],
+    missing: &'a [(Atom, Problem)],
     hierarchy: Hierarchy,
     in_progress: Vec<ComponentId>,
     nesting: usize,

@@ -5,9 +5,9 @@ use super::derivation::TypeRef;
 use super::syntax::{Methods, Tag};
 use super::{Loader, Result};
 use crate::schema::{
-    Bound, Builtin, Caveats, Facets, SchemaProblem, SimpleType, SimpleTypeId, Variety, Whitespace,
+    Bound, Builtin, Caveats, Facets, SimpleType, SimpleTypeId, Variety, Whitespace,
 };
-use crate::source::{Atom, Name};
+use crate::source::{Atom, Name, Problem};
 
 impl<'d> Loader<'_, 'd> {
     pub(super) fn simple_type(
@@ -58,7 +58,7 @@ impl<'d> Loader<'_, 'd> {
         match self.type_named(reference, from)? {
             TypeRef::Simple(id) => Ok(id),
             TypeRef::Complex(id) if Some(id) == self.unknown_type => Ok(self.unknown_value()),
-            TypeRef::Complex(_) => Err(SchemaProblem::at(
+            TypeRef::Complex(_) => Err(Problem::at(
                 reference.span,
                 format!(
                     "`{}` is a complex type, where a simple one is needed",

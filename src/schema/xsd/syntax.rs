@@ -1,8 +1,8 @@
 //! Reading the elements and attributes of a schema document.
 
 use super::Result;
-use crate::schema::{Builtin, Literal, Occurs, SchemaProblem, ValueConstraint};
-use crate::source::{Atom, Name, Span, uri};
+use crate::schema::{Builtin, Literal, Occurs, ValueConstraint};
+use crate::source::{Atom, Name, Problem, Span, uri};
 use crate::xml::{Attribute, Element};
 
 const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
@@ -34,8 +34,8 @@ impl<'d> Tag<'d> {
         named.map_or_else(|| self.0.name_span(), Attribute::value_span)
     }
 
-    pub fn problem(self, message: String) -> SchemaProblem {
-        SchemaProblem::at(self.span(), message)
+    pub fn problem(self, message: String) -> Problem {
+        Problem::at(self.span(), message)
     }
 
     /// Without annotations and what conditional inclusion removes.
@@ -103,7 +103,7 @@ impl<'d> Tag<'d> {
             Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
                 Ok(Some(u64::MAX))
             }
-            _ => Err(SchemaProblem::at(
+            _ => Err(Problem::at(
                 found.value_span(),
                 format!("`{attribute}` must be a whole number, not `{text}`"),
             )),

@@ -12,9 +12,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entities::Expander;
 use super::location::Location;
 use super::write::push_attribute;
-use super::{Element, XmlError, content};
+use super::{Element, content};
 use crate::source::file_uri::percent_decode;
-use crate::source::{FileId, Flavour, ProjectRoots, Sources, folder_of, limits, uri};
+use crate::source::{
+    FileId, Flavour, Problem, ProjectRoots, SourceError, Sources, folder_of, limits, uri,
+};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -60,16 +62,9 @@ impl Identifier {
     }
 }
 
-/// Why a location names no local file.
-#[derive(Clone, Debug)]
-pub struct Unresolved {
-    pub message: String,
-    pub help: Option<String>,
-}
-
 impl Catalog {
     /// Each of `files` is a path or a `file:` URI.
-    pub fn load(sources: &Sources, files: &[PathBuf]) -> Result<Catalog, XmlError> {
+    pub fn load(sources: &Sources, files: &[PathBuf]) -> Result<Catalog, SourceError> {
         let mut loader = Loader { sources, catalog: Catalog::default(), ids: FxHashMap::default() };
         for file in files {
             let uri = file.to_str().filter(|text| text.starts_with("file:"));
@@ -107,7 +102,7 @@ impl Catalog {
     }
 
     /// The local file that `location`, written in the file `base`, stands for.
-    pub fn resolve(&self, location: &str, base: &Path) -> Result<PathBuf, Unresolved> {
+    pub fn resolve(&self, location: &str, base: &Path) -> Result<PathBuf, Problem> {
         self.resolve_external(None, location, base)
     }
 
@@ -117,7 +112,7 @@ impl Catalog {
         public: Option<&str>,
         location: &str,
         base: &Path,
-    ) -> Result<PathBuf, Unresolved> {
+    ) -> Result<PathBuf, Problem> {
         let location = location.trim();
         let written = Location::File(base.to_owned()).join(location);
         let found = self
@@ -192,7 +187,7 @@ impl Entries {
     }
 }
 
-fn unresolved(location: &str, remote: &str) -> Unresolved {
+fn unresolved(location: &str, remote: &str) -> Problem {
     let message = if remote == location {
         format!("`{location}` is not a local file, and nothing is fetched from the network")
     } else {
@@ -204,7 +199,7 @@ fn unresolved(location: &str, remote: &str) -> Unresolved {
     push_attribute(&mut entry, "uri", copy);
     let help =
         format!("save a copy, and add `<uri{entry}/>` to an XML catalog given with `--catalog`");
-    Unresolved { message, help: Some(help) }
+    Problem::new(message).with_help(help)
 }
 
 struct Loader<'s> {
@@ -214,7 +209,7 @@ struct Loader<'s> {
 }
 
 impl Loader<'_> {
-    fn file(&mut self, path: &Path, depth: usize) -> Result<CatalogId, XmlError> {
+    fn file(&mut self, path: &Path, depth: usize) -> Result<CatalogId, SourceError> {
         let file = self.sources.load(path, Flavour::Xml)?;
         if let Some(&id) = self.ids.get(&file.id) {
             return Ok(id);
@@ -223,9 +218,9 @@ impl Loader<'_> {
         let root = document.root();
         limits::CATALOG_DEPTH
             .check(depth)
-            .map_err(|message| XmlError::new(root.name_span(), message))?;
+            .map_err(|message| SourceError::located(root.name_span(), message))?;
         if !root.name().is(NAMESPACE, "catalog") {
-            return Err(XmlError::new(root.name_span(), "this is not an XML catalog")
+            return Err(SourceError::located(root.name_span(), "this is not an XML catalog")
                 .with_help(format!("the root must be `<catalog xmlns=\"{NAMESPACE}\">`")));
         }
         let id = self.catalog.files.len();
@@ -253,11 +248,11 @@ impl Loader<'_> {
         base: &Location,
         depth: usize,
         file: &mut CatalogFile,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         let kind = element.name().local;
         let required = |name: &str| match element.attribute(name) {
             Some(attribute) => Ok(attribute.value().trim()),
-            None => Err(XmlError::new(
+            None => Err(SourceError::located(
                 element.name_span(),
                 format!("`<{kind}>` needs the attribute `{name}`"),
             )),
@@ -297,7 +292,11 @@ impl Loader<'_> {
     }
 
     /// The standard says to ignore a linked catalog that cannot be read.
-    fn linked(&mut self, location: &Location, depth: usize) -> Result<Option<CatalogId>, XmlError> {
+    fn linked(
+        &mut self,
+        location: &Location,
+        depth: usize,
+    ) -> Result<Option<CatalogId>, SourceError> {
         match location {
             Location::File(path) if self.sources.is_file(path) => self.file(path, depth).map(Some),
             _ => Ok(None),

@@ -1,7 +1,7 @@
 use super::*;
 
 /// The first of `files` is the catalog that the user gives.
-fn load(files: &[(&str, &str)]) -> Result<Catalog, XmlError> {
+fn load(files: &[(&str, &str)]) -> Result<Catalog, SourceError> {
     let sources = Sources::default();
     sources.add(Path::new("c/catalog.dtd"), "not to be read");
     for (path, entries) in files {

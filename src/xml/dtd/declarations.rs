@@ -8,12 +8,12 @@ use super::{
     AttributeDecl, AttributeDefault, AttributeType, Content, Dtd, ElementDecl, Occurs, Particle,
     Term,
 };
-use crate::source::{Atom, MappedText, SourceFile, Span, limits};
+use crate::source::{Atom, MappedText, SourceError, SourceFile, Span, limits};
 use crate::xml::entities::{Entity, Expander, ExternalId, Unloaded, collapse_spaces};
 use crate::xml::input::Input;
-use crate::xml::{XmlError, prolog};
+use crate::xml::prolog;
 
-type Parsed<T> = Result<T, XmlError>;
+type Parsed<T> = Result<T, SourceError>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Subset {
@@ -38,7 +38,10 @@ pub fn read_doctype(
     }
     scanner.expect(">")?;
     if scanner.in_entity() {
-        return Err(XmlError::new(scanner.ahead(0), "a DOCTYPE cannot end inside an entity"));
+        return Err(SourceError::located(
+            scanner.ahead(0),
+            "a DOCTYPE cannot end inside an entity",
+        ));
     }
     let end = scanner.frame.at;
     match external.map(|id| scanner.expander.load(&id)) {
@@ -60,8 +63,8 @@ pub fn read_file(file: &Arc<SourceFile>, expander: &mut Expander<'_>) -> Parsed<
     Ok(scanner.dtd)
 }
 
-fn unclosed_section(start: Span) -> XmlError {
-    XmlError::new(start, "this conditional section is never closed by `]]>`")
+fn unclosed_section(start: Span) -> SourceError {
+    SourceError::located(start, "this conditional section is never closed by `]]>`")
 }
 
 impl Scanner<'_, '_> {
@@ -243,7 +246,7 @@ impl Scanner<'_, '_> {
     fn group(&mut self, span: Span, depth: usize) -> Parsed<Particle> {
         limits::CONTENT_MODEL_NESTING
             .check(depth)
-            .map_err(|message| XmlError::new(span, message))?;
+            .map_err(|message| SourceError::located(span, message))?;
         let mut members = vec![self.particle(depth)?];
         self.space()?;
         let choice = self.rest().starts_with('|');
@@ -304,7 +307,12 @@ impl Scanner<'_, '_> {
             "NMTOKEN" => AttributeType::NmToken,
             "NMTOKENS" => AttributeType::NmTokens,
             "NOTATION" => AttributeType::Notation(self.enumeration()?),
-            _ => return Err(XmlError::new(span, format!("`{word}` is not an attribute type"))),
+            _ => {
+                return Err(SourceError::located(
+                    span,
+                    format!("`{word}` is not an attribute type"),
+                ));
+            }
         })
     }
 

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Catalog;
 use super::entities::{Entity, Expander};
-use super::{Catalog, XmlError};
-use crate::source::{Atom, MappedText, SourceFile, Sources, Span};
+use crate::source::{Atom, MappedText, SourceError, SourceFile, Sources, Span};
 
 pub(super) use declarations::read_doctype;
 
@@ -20,7 +20,7 @@ pub fn parse(
     file: &Arc<SourceFile>,
     sources: &Sources,
     catalog: &Catalog,
-) -> Result<Dtd, XmlError> {
+) -> Result<Dtd, SourceError> {
     declarations::read_file(file, &mut Expander::new(sources, Some(catalog)))
 }
 
@@ -30,7 +30,7 @@ pub struct Dtd {
     pub elements: Vec<ElementDecl>,
     /// External parts that are absent or remote, and undefined parameter entities between
     /// declarations. If there are any, declarations may be missing.
-    pub unread: Vec<XmlError>,
+    pub unread: Vec<SourceError>,
     attribute_lists: FxHashMap<&'static str, AttributeList>,
     entities: FxHashMap<Box<str>, Entity>,
 }
@@ -40,7 +40,7 @@ impl Dtd {
         self.attribute_lists.get(element)
     }
 
-    pub(super) fn entity(&self, name: &str, at: Span) -> Result<&Entity, XmlError> {
+    pub(super) fn entity(&self, name: &str, at: Span) -> Result<&Entity, SourceError> {
         self.entities.get(name).ok_or_else(|| self.undefined(&format!("&{name};"), at))
     }
 
@@ -48,9 +48,9 @@ impl Dtd {
         self.entities.get(name)
     }
 
-    fn undefined(&self, reference: &str, at: Span) -> XmlError {
+    fn undefined(&self, reference: &str, at: Span) -> SourceError {
         let help = match self.unread.first() {
-            Some(XmlError { message, help, .. }) => {
+            Some(SourceError { message, help, .. }) => {
                 let repair = help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
                 format!("part of the DTD was not read: {message}{repair}")
             }
@@ -58,7 +58,7 @@ impl Dtd {
             None => "declare it in the DOCTYPE, or write a character reference such as `&#160;`"
                 .to_owned(),
         };
-        XmlError::new(at, format!("the entity `{reference}` is not defined")).with_help(help)
+        SourceError::located(at, format!("the entity `{reference}` is not defined")).with_help(help)
     }
 }
 

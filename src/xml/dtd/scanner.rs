@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 use xmlparser::XmlCharExt;
 
 use super::Dtd;
-use crate::source::{Atom, MappedText, SourceFile, Span};
-use crate::xml::XmlError;
+use crate::source::{Atom, MappedText, SourceError, SourceFile, Span};
 use crate::xml::entities::{Entity, Expander, Unloaded};
 use crate::xml::input::{Input, Origin, Reference};
 
@@ -70,7 +69,7 @@ impl<'e, 's> Scanner<'e, 's> {
         self.input().span(self.frame.at..self.frame.at + length)
     }
 
-    pub fn expected(&self, what: &str) -> XmlError {
+    pub fn expected(&self, what: &str) -> SourceError {
         self.input().expected(self.frame.at, what)
     }
 
@@ -81,7 +80,7 @@ impl<'e, 's> Scanner<'e, 's> {
         found
     }
 
-    pub fn expect(&mut self, token: &str) -> Result<(), XmlError> {
+    pub fn expect(&mut self, token: &str) -> Result<(), SourceError> {
         self.space()?;
         if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
@@ -94,7 +93,7 @@ impl<'e, 's> Scanner<'e, 's> {
             && self.eat(word)
     }
 
-    pub fn name(&mut self, what: &str) -> Result<(Atom, Span), XmlError> {
+    pub fn name(&mut self, what: &str) -> Result<(Atom, Span), SourceError> {
         self.space()?;
         if !self.rest().starts_with(|c: char| c.is_xml_name_start()) {
             return Err(self.expected(what));
@@ -102,7 +101,7 @@ impl<'e, 's> Scanner<'e, 's> {
         self.name_token(what)
     }
 
-    pub fn name_token(&mut self, what: &str) -> Result<(Atom, Span), XmlError> {
+    pub fn name_token(&mut self, what: &str) -> Result<(Atom, Span), SourceError> {
         self.space()?;
         let token = self.rest().split(|c: char| !c.is_xml_name()).next().unwrap_or("");
         if token.is_empty() {
@@ -114,7 +113,7 @@ impl<'e, 's> Scanner<'e, 's> {
     }
 
     /// The inside of a quoted literal, and the text that holds it.
-    pub fn literal(&mut self) -> Result<(Source, Range<usize>), XmlError> {
+    pub fn literal(&mut self) -> Result<(Source, Range<usize>), SourceError> {
         self.space()?;
         let range = self.input().literal(self.frame.at)?;
         self.frame.at = range.end + 1;
@@ -122,11 +121,11 @@ impl<'e, 's> Scanner<'e, 's> {
     }
 
     /// Moves to the next token inside a declaration, where no entity may be missing.
-    pub fn space(&mut self) -> Result<(), XmlError> {
+    pub fn space(&mut self) -> Result<(), SourceError> {
         Ok(self.next_token()?)
     }
 
-    pub fn required_space(&mut self) -> Result<(), XmlError> {
+    pub fn required_space(&mut self) -> Result<(), SourceError> {
         if self.rest().starts_with(|c: char| c != '%' && !c.is_ascii_whitespace()) {
             return Err(self.expected("white space"));
         }
@@ -134,7 +133,7 @@ impl<'e, 's> Scanner<'e, 's> {
     }
 
     /// Moves to the next declaration, past entities that cannot be loaded.
-    pub fn space_between_declarations(&mut self) -> Result<(), XmlError> {
+    pub fn space_between_declarations(&mut self) -> Result<(), SourceError> {
         loop {
             match self.next_token() {
                 Err(Unloaded::Missing(error)) => {
@@ -198,7 +197,7 @@ impl<'e, 's> Scanner<'e, 's> {
         input: Input<'_>,
         mut range: Range<usize>,
         out: &mut MappedText,
-    ) -> Result<(), XmlError> {
+    ) -> Result<(), SourceError> {
         while let Some(found) = memchr::memchr2(b'&', b'%', input.slice(range.clone()).as_bytes()) {
             let at = range.start + found;
             input.push_lines(out, range.start..at);
@@ -226,7 +225,7 @@ impl<'e, 's> Scanner<'e, 's> {
 }
 
 /// The name in the reference whose `%` is at `at`, and the reference's end.
-fn parameter_reference(input: Input<'_>, at: usize) -> Result<(&str, usize), XmlError> {
+fn parameter_reference(input: Input<'_>, at: usize) -> Result<(&str, usize), SourceError> {
     match input.name(at + 1).filter(|name| input.rest(at + 1 + name.len()).starts_with(';')) {
         Some(name) => Ok((name, at + name.len() + 2)),
         None => Err(input

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use super::*;
 
-fn read(text: &str) -> (Arc<SourceFile>, Result<Dtd, XmlError>) {
+fn read(text: &str) -> (Arc<SourceFile>, Result<Dtd, SourceError>) {
     let sources = Sources::default();
     let file = sources.add(Path::new("main.dtd"), text);
     let dtd = parse(&file, &sources, &Catalog::default());
