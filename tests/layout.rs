@@ -14,7 +14,7 @@ const ORDER: &str = "source xml syntax schema instance eval rewrite conflict aut
     host flow repair rules axml partial project adopt setup impact ide query report facade lsp cli";
 
 /// The folders whose files must not import each other in a circle.
-const WITHOUT_CIRCLES: &[&str] = &["project"];
+const WITHOUT_CIRCLES: &[&str] = &["project", "rules"];
 
 /// From the crate root.
 type ItemPath = Vec<String>;
