@@ -12,27 +12,18 @@ import random
 import re
 import sys
 import tempfile
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
 
-import product
 from differential import build
 from random_schema import ATTRIBUTES, ELEMENTS
+from tally import DEAD_RULES, Line, Tally, arguments, line_of, lint
 
+LEAST_RECALL = {"input": 0.88, "built": 0.7}
 NEW = ["box", "item", "entry"]
 AXES = [""] * 6 + ["parent::", "ancestor::", "descendant::", "following-sibling::", "preceding-sibling::"]
-DEAD_RULES = {
-    "impossible-step",
-    "unknown-name",
-    "impossible-value",
-    "impossible-position",
-    "conflicting-constraints",
-    "unreachable-template",
-    "shadowed-rule",
-}
 REST = '<xsl:apply-templates select="@*|node()" mode="{mode}"/>'
 KIDS = '<xsl:apply-templates select="node()" mode="{mode}"/>'
 EDITS = [
@@ -133,7 +124,7 @@ class Stylesheet:
         return self.rng.choice(["", "", "", "../", "*/"]) + self.rng.choice(AXES) + self.rng.choice(names)
 
 
-def examine(seed: int, options: argparse.Namespace, scratch: Path) -> Counter[str]:
+def examine(seed: int, options: argparse.Namespace, scratch: Path, tally: Tally) -> None:
     xsd, _, documents, rng = build(seed, options.documents)
     sheet = Stylesheet(rng)
     text = "\n".join(sheet.lines) + "\n"
@@ -143,42 +134,25 @@ def examine(seed: int, options: argparse.Namespace, scratch: Path) -> Counter[st
     home.mkdir(parents=True, exist_ok=True)
     (home / "schema.xsd").write_text(xsd)
     (home / "probes.xsl").write_text(text)
-    report = product.check(["probes.xsl", "--schema", "schema.xsd", "--root", "r"], home)
-    found = [d for d in product.findings(report) if d["rule"] in DEAD_RULES]
-    seen: Counter[str] = Counter(live=len(printed))
+    found = [d for d in lint("probes.xsl", home) if d["rule"] in DEAD_RULES]
+    tally.counts["live"] += len(printed)
     for d in found:
         if d["line"] in printed:
-            seen["false " + d["severity"]] += 1
-            print(f"seed {seed}, line {d['line']}: false {d['severity']}: {d['message']}")
-    reported = {place["line"] for d in found for place in (d, *d["related"]) if place["path"] == "probes.xsl"}
-    if "<xs:any" not in xsd:  # below a wildcard, much is possible that the documents never show
-        for line, probe in sheet.probes.items():
-            if probe.site in printed and line not in printed:
-                seen[probe.tree] += 1
-                seen[probe.tree + " reported"] += line in reported
-                if options.list and line not in reported:
-                    print(f"seed {seed}, line {line}: not reported: {sheet.lines[line - 1]}")
-    return seen
+            tally.false_alarm(f"seed {seed}", line_of(d), d)
+    silent = (
+        (Line("probes.xsl", n), p.tree) for n, p in sheet.probes.items() if p.site in printed and n not in printed
+    )
+    tally.silent(f"seed {seed}", home, silent, found)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--schemas", type=int, default=100)
-    parser.add_argument("--documents", type=int, default=150, help="for each schema")
-    parser.add_argument("--list", action="store_true", help="print each silent probe that is not reported")
-    parser.add_argument("--keep", type=Path, help="a folder for each seed's schema and stylesheet")
-    options = parser.parse_args()
+    options = arguments(__doc__, schemas=100, documents=150).parse_args()
+    tally = Tally(options.list)
     with tempfile.TemporaryDirectory() as scratch:
-        seeds = range(options.seed, options.seed + options.schemas)
-        seen = sum((examine(seed, options, Path(scratch)) for seed in seeds), Counter())
-    recall = {tree: seen[tree + " reported"] / max(seen[tree], 1) for tree in ("input", "built")}
-    print(
-        f"{seen['false error']} false errors and {seen['false warning']} false warnings on {seen['live']} live lines "
-        f"(0 to pass); reported {recall['input']:.1%} of {seen['input']} silent probes on the input (88% to pass) "
-        f"and {recall['built']:.1%} of {seen['built']} on built trees (70% to pass)"
-    )
-    return int(bool(seen["false error"] + seen["false warning"]) or recall["input"] < 0.88 or recall["built"] < 0.7)
+        for seed in range(options.seed, options.seed + options.schemas):
+            examine(seed, options, Path(scratch), tally)
+    print(f"{tally.figure()} ({LEAST_RECALL['input']:.0%} and {LEAST_RECALL['built']:.0%} to pass)")
+    return int(not tally.is_sound() or any(tally.recall(tree) < least for tree, least in LEAST_RECALL.items()))
 
 
 if __name__ == "__main__":
