@@ -4,7 +4,9 @@ use super::Premises;
 use super::condition::{Condition, Count, Reach};
 use crate::eval::Filter;
 use crate::schema::{Constant, Semantics, ValueTest};
-use crate::syntax::{Axis, Comparison, Comparisons, Expr, ExprKind, Operator, Step, Version};
+use crate::syntax::{
+    Axis, Comparison, Comparisons, Expr, ExprKind, Logic, Operator, Step, Version,
+};
 
 /// Longer paths are cut, so that no recursion over a condition is deep.
 const LONGEST_PATH: usize = 64;
@@ -42,32 +44,25 @@ impl<'a> Translator<'a> {
 
     /// That an expression selects something or is true.
     pub fn truth<'e>(&self, expr: &'e Expr) -> Condition<'e> {
-        let understood = match &expr.kind {
-            ExprKind::And(all) => {
-                Some(Condition::All(all.iter().map(|it| self.truth(it)).collect()))
+        let each = |operands: &'e [Expr]| operands.iter().map(|it| self.truth(it)).collect();
+        let (leaf, understood) = match expr.logic() {
+            Logic::Constant(value) => return Condition::Constant(value),
+            Logic::Not(operand) => return self.truth(operand).negated(),
+            Logic::All(all) => return Condition::All(each(all)),
+            Logic::Any(any) => return Condition::Any(each(any)),
+            Logic::Exists(operand) => (expr, self.select(operand, Condition::TRUE)),
+            Logic::Empty(operand) => {
+                (expr, self.select(operand, Condition::TRUE).map(Condition::negated))
             }
-            ExprKind::Or(any) => {
-                Some(Condition::Any(any.iter().map(|it| self.truth(it)).collect()))
-            }
-            ExprKind::Binary { .. } => self.comparison(expr),
-            // The context item need not be a node, and then it may be false.
-            ExprKind::ContextItem => None,
-            _ => match expr.standard_call() {
-                Some(("true", [])) => Some(Condition::TRUE),
-                Some(("false", [])) => Some(Condition::Constant(false)),
-                Some(("not", [operand])) => Some(self.truth(operand).negated()),
-                Some(("boolean", [operand])) => Some(self.truth(operand)),
-                Some(("exists", [operand])) => self.select(operand, Condition::TRUE),
-                Some(("empty", [operand])) => {
-                    self.select(operand, Condition::TRUE).map(Condition::negated)
-                }
-                _ => self.select(expr, Condition::TRUE),
+            Logic::Other(leaf) => match leaf.kind {
+                ExprKind::Binary { .. } => (leaf, self.comparison(leaf)),
+                // The context item need not be a node, and then it may be false.
+                ExprKind::ContextItem => (leaf, None),
+                _ => (leaf, self.select(leaf, Condition::TRUE)),
             },
         };
-        understood.unwrap_or(if varies(expr) {
-            Condition::Unknown
-        } else {
-            Condition::Opaque(expr)
+        understood.unwrap_or_else(|| {
+            if varies(leaf) { Condition::Unknown } else { Condition::Opaque(leaf) }
         })
     }
 
@@ -333,13 +328,10 @@ fn is_boolean(predicate: &Expr) -> bool {
 
 /// Whether the same text may have two values at one node: by position, or through an unseen function.
 fn varies(expr: &Expr) -> bool {
-    let mut varies = match &expr.kind {
-        ExprKind::Call { .. } => {
-            matches!(expr.standard_call(), None | Some(("position" | "last", _)))
-        }
-        ExprKind::DynamicCall { .. } => true,
-        _ => false,
-    };
-    expr.for_each_child(&mut |child| varies = varies || self::varies(child));
+    let mut varies = false;
+    expr.walk(&mut |part| {
+        varies |= matches!(part.kind, ExprKind::Call { .. } | ExprKind::DynamicCall { .. })
+            && matches!(part.standard_call(), None | Some(("position" | "last", _)));
+    });
     varies
 }

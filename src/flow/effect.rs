@@ -1,12 +1,10 @@
 //! What follows for a Schematron rule or assertion from steps that select nothing.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashSet;
 
 use crate::host::{Instruction, Module, Part, walk};
-use crate::source::Span;
-use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, Purpose, Step};
+use crate::source::{Atom, Span};
+use crate::syntax::{Expr, ExprKind, Expression, Known, Operator, Purpose, Step};
 
 /// The dead steps of a module.
 pub struct DeadPlaces {
@@ -86,6 +84,8 @@ impl Premise<'_> {
         let tree = &expression.tree;
         Some(match expression.purpose {
             Purpose::Value => return None,
+            // A test that is constant anyway owes nothing to the premise.
+            _ if tree.truth(&|_| None).is_some() => return None,
             Purpose::RuleContext => self.is_empty(tree).then_some("this rule never fires")?,
             Purpose::Assertion if self.truth(tree)? => "this assertion can never fail",
             Purpose::Assertion => "this assertion always fails",
@@ -115,88 +115,25 @@ impl Premise<'_> {
         }
     }
 
-    /// The effective boolean value, where the dead steps settle it.
     fn truth(&self, expr: &Expr) -> Option<bool> {
-        match &expr.kind {
-            _ if self.is_falsehood(expr) => Some(false),
-            ExprKind::And(all) => self.junction(all, false),
-            ExprKind::Or(any) => self.junction(any, true),
-            ExprKind::Binary {
-                operator: Operator::General(how) | Operator::Value(how),
-                left,
-                right,
-            } => self.comparison(*how, left, right),
-            ExprKind::If { condition, then, otherwise } => {
-                let settled = |branch: &Expr| match branch.standard_call() {
-                    Some((constant @ ("true" | "false"), [])) => Some(constant == "true"),
-                    _ => self.truth(branch),
-                };
-                settled(if self.truth(condition)? { then } else { otherwise })
+        expr.truth(&|part| self.value(part))
+    }
+
+    /// The value of an expression that is empty, or that is computed from an empty one.
+    fn value(&self, expr: &Expr) -> Option<Known> {
+        let is_blank = |it: &Expr| matches!(self.value(it), Some(Known::Empty | Known::String(_)));
+        match (&expr.kind, expr.standard_call()) {
+            _ if self.is_empty(expr) => Some(Known::Empty),
+            _ if self.is_falsehood(expr) => Some(Known::Boolean(false)),
+            (ExprKind::Quantified { every, bindings, .. }, _) => {
+                bindings.iter().any(|it| self.is_empty(&it.value)).then_some(Known::Boolean(*every))
             }
-            ExprKind::Quantified { every, bindings, .. } => {
-                bindings.iter().any(|it| self.is_empty(&it.value)).then_some(*every)
+            (_, Some(("count" | "sum", [it]))) => self.is_empty(it).then_some(Known::Number(0.0)),
+            (_, Some(("string-length", [it]))) => is_blank(it).then_some(Known::Number(0.0)),
+            (_, Some(("string" | "normalize-space", [it]))) => {
+                is_blank(it).then_some(Known::String(Atom::EMPTY))
             }
-            _ => match expr.standard_call() {
-                Some(("not", [operand])) => self.truth(operand).map(|holds| !holds),
-                Some(("boolean", [operand])) => self.truth(operand),
-                Some(("empty", [operand])) => self.is_empty(operand).then_some(true),
-                Some(("exists", [operand])) => self.is_empty(operand).then_some(false),
-                _ => (self.is_empty(expr) || self.is_zero(expr) || self.is_blank(expr))
-                    .then_some(false),
-            },
+            _ => None,
         }
     }
-
-    /// One operand with the value `decisive` settles `and` or `or`; the other value needs all.
-    fn junction(&self, operands: &[Expr], decisive: bool) -> Option<bool> {
-        let values: Vec<_> = operands.iter().map(|it| self.truth(it)).collect();
-        if values.contains(&Some(decisive)) {
-            return Some(decisive);
-        }
-        values.iter().all(Option::is_some).then_some(!decisive)
-    }
-
-    fn comparison(&self, how: Comparison, left: &Expr, right: &Expr) -> Option<bool> {
-        for (side, other) in [(left, right), (right, left)] {
-            if self.is_empty(side) {
-                // XPath 1.0 compares a node set with a boolean as a boolean.
-                return is_no_boolean(other).then_some(false);
-            }
-        }
-        let number = |expr: &Expr| match &expr.kind {
-            ExprKind::Number(number) => Some(number.value),
-            _ => self.is_zero(expr).then_some(0.0),
-        };
-        if [(left, right), (right, left)].iter().any(|(side, other)| {
-            self.is_blank(side) && matches!(&other.kind, ExprKind::String(text) if text.is_empty())
-        }) {
-            return Some(how.holds_for(Some(Ordering::Equal)));
-        }
-        let (a, b) = (number(left)?, number(right)?);
-        (self.is_zero(left) || self.is_zero(right)).then(|| how.holds_for(a.partial_cmp(&b)))
-    }
-
-    fn is_zero(&self, expr: &Expr) -> bool {
-        match expr.standard_call() {
-            Some(("count" | "sum", [operand])) => self.is_empty(operand),
-            Some(("string-length", [operand])) => self.is_empty(operand) || self.is_blank(operand),
-            _ => false,
-        }
-    }
-
-    fn is_blank(&self, expr: &Expr) -> bool {
-        matches!(expr.standard_call(), Some(("string" | "normalize-space", [operand]))
-            if self.is_empty(operand) || self.is_blank(operand))
-    }
-}
-
-fn is_no_boolean(expr: &Expr) -> bool {
-    use ExprKind::{ContextItem, Number, Path, Sequence, Step, String, Union};
-    matches!(
-        expr.kind,
-        String(_) | Number(_) | Step(_) | Path(_) | Union(_) | Sequence(_) | ContextItem
-    ) || matches!(
-        expr.standard_call(),
-        Some(("count" | "sum" | "string" | "concat" | "normalize-space", _))
-    )
 }

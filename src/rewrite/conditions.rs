@@ -6,7 +6,7 @@ use super::tree;
 use super::{Goal, Rewriter};
 use crate::eval::{Filter, LayerId};
 use crate::schema::NodeId;
-use crate::syntax::{Axis, Expr, ExprKind, Operator, Step};
+use crate::syntax::{Axis, Expr, ExprKind, Logic, Operator, Step};
 
 enum Truth {
     Always,
@@ -90,17 +90,27 @@ impl Rewriter<'_, '_> {
         if !self.spend() {
             return Truth::When(condition.clone());
         }
-        match (&condition.kind, condition.standard_call()) {
-            (ExprKind::And(all), _) => every(all.iter().map(|one| self.truth(one, from))),
-            (ExprKind::Or(any), _) => some(any.iter().map(|one| self.truth(one, from))),
-            (_, Some(("true", []))) => Truth::Always,
-            (_, Some(("false", []))) => Truth::Never,
-            (_, Some(("not", [operand]))) => match self.truth(operand, from) {
+        match condition.logic() {
+            // The branches of a union are rewritten together, since they may overlap.
+            _ if matches!(condition.kind, ExprKind::Union(_)) => self.leaf(condition, from),
+            Logic::All(all) => every(all.iter().map(|one| self.truth(one, from))),
+            Logic::Any(any) => some(any.iter().map(|one| self.truth(one, from))),
+            Logic::Constant(true) => Truth::Always,
+            Logic::Constant(false) => Truth::Never,
+            Logic::Not(operand) => match self.truth(operand, from) {
                 Truth::Always => Truth::Never,
                 Truth::Never => Truth::Always,
                 Truth::When(operand) => Truth::When(tree::call("not", operand)),
             },
-            (ExprKind::Binary { operator: operator @ Operator::General(_), left, right }, _)
+            // `boolean()` stays around a number, which would otherwise be a position.
+            Logic::Other(leaf) if !tree::may_be_number(leaf) => self.leaf(leaf, from),
+            _ => self.leaf(condition, from),
+        }
+    }
+
+    fn leaf(&mut self, condition: &Expr, from: LayerId) -> Truth {
+        match &condition.kind {
+            ExprKind::Binary { operator: operator @ Operator::General(_), left, right }
                 if tree::is_navigation(left)
                     && matches!(right.kind, ExprKind::String(_) | ExprKind::Number(_)) =>
             {

@@ -21,7 +21,7 @@ pub use names::{
     Reference, Resolver, UndeclaredPrefix, references, resolve, resolve_sequence_type,
 };
 pub use query::*;
-pub use truth::Logic;
+pub use truth::{Known, Logic};
 
 use crate::source::TextRange;
 use grammar::{Dialect, Grammar};

@@ -6,7 +6,7 @@ use crate::automaton::formula::Claim;
 use crate::eval::Filter;
 use crate::schema::{Constant, NodeKind, Semantics};
 use crate::source::Atom;
-use crate::syntax::{Comparison, Expr, ExprKind, Operator, Version};
+use crate::syntax::{Comparison, Expr, ExprKind, Logic, Operator, Version};
 
 impl Compiler<'_> {
     /// Without a `place`, the position is not known.
@@ -22,18 +22,30 @@ impl Compiler<'_> {
         if !self.take_fuel() {
             return Bounds::UNKNOWN;
         }
+        let mut each =
+            |parts: &[Expr]| Vec::from_iter(parts.iter().map(|it| self.condition(it, place)));
+        match expr.logic() {
+            Logic::Constant(value) => Bounds::exact(Claim::from(value)),
+            Logic::All(parts) => {
+                let parts = each(parts);
+                self.all(&parts)
+            }
+            Logic::Any(parts) => {
+                let parts = each(parts);
+                self.any(&parts)
+            }
+            Logic::Not(operand) => !self.condition(operand, place),
+            Logic::Exists(operand) => self.select(operand, Bounds::TRUE),
+            Logic::Empty(operand) => !self.select(operand, Bounds::TRUE),
+            Logic::Other(leaf) => self.leaf(leaf, place),
+        }
+    }
+
+    fn leaf(&mut self, expr: &Expr, place: Option<Place>) -> Bounds {
         if let Some(test) = PositionTest::of_comparison(expr) {
             return at_place(test, place);
         }
         match (&expr.kind, standard_call(expr)) {
-            (ExprKind::And(parts) | ExprKind::Or(parts), _) => {
-                let parts = Vec::from_iter(parts.iter().map(|part| self.condition(part, place)));
-                if matches!(expr.kind, ExprKind::And(_)) {
-                    self.all(&parts)
-                } else {
-                    self.any(&parts)
-                }
-            }
             (ExprKind::String(text), _) => Bounds::exact(Claim::from(!text.is_empty())),
             (ExprKind::Binary { operator: Operator::General(comparison), left, right }, _) => {
                 let is_old = self.version == Version::V1_0;
@@ -43,12 +55,6 @@ impl Compiler<'_> {
             (ExprKind::Binary { operator: Operator::Value(comparison), left, right }, _) => {
                 self.comparison(left, *comparison, right, Semantics::Value)
             }
-            (_, Some(("true", []))) => Bounds::TRUE,
-            (_, Some(("false", []))) => !Bounds::TRUE,
-            (_, Some(("boolean", [operand]))) => self.condition(operand, place),
-            (_, Some(("not", [operand]))) => !self.condition(operand, place),
-            (_, Some(("exists", [operand]))) => self.select(operand, Bounds::TRUE),
-            (_, Some(("empty", [operand]))) => !self.select(operand, Bounds::TRUE),
             (_, Some(("contains" | "starts-with" | "ends-with", [within, part]))) => {
                 self.substring(within, part)
             }
