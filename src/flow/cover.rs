@@ -123,7 +123,10 @@ fn admits(general: &NodeTest, special: &NodeTest) -> bool {
         (a, b) => a == b,
     };
     match (general, special) {
-        (NodeTest::Kind(KindTest::Node), _) => true,
+        // As a pattern, `node()` matches only what can be on its axis.
+        (NodeTest::Kind(KindTest::Node), special) => {
+            !matches!(special, NodeTest::Kind(KindTest::Document(_) | KindTest::Namespace))
+        }
         (NodeTest::Kind(_), NodeTest::Kind(_)) => general.to_string() == special.to_string(),
         (NodeTest::Name(general), NodeTest::Name(special)) => match (general, special) {
             (NameTest::Any, _) => true,

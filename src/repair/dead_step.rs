@@ -1,6 +1,8 @@
 //! A step that found nothing, and how sure it is that this is a mistake.
 
+use super::lost_prefix::Prefixes;
 use super::suggestion::Suggestion;
+use super::usage::Usage;
 use super::{describe, suggest};
 use crate::eval::{Filter, Observation, Paths, Traits};
 use crate::flow::place;
@@ -52,9 +54,19 @@ pub(super) fn is_in_schema_namespace(paths: &Paths, filter: Filter) -> bool {
         if !name.ns.is_empty() && name.ns != uri::XML && paths.schema.defines(name.ns))
 }
 
+/// Whether no node gets to the step, because an earlier step or its caller selects nothing.
+pub(super) fn follows_dead_step(seen: &Observation) -> bool {
+    seen.context.has(Traits::GHOST)
+}
+
 impl<'w> DeadStep<'w> {
     /// `None` where too little is known to call the step a mistake.
-    pub(super) fn new(paths: &mut Paths, seen: Observation<'w>) -> Option<DeadStep<'w>> {
+    pub(super) fn new(
+        paths: &mut Paths,
+        seen: Observation<'w>,
+        usage: &Usage,
+        prefixes: &Prefixes,
+    ) -> Option<DeadStep<'w>> {
         let (schema, context) = (paths.schema, seen.context);
         let knowledge =
             if context.nodes.is_empty() && !context.has(Traits::COPIED | Traits::RENAMED) {
@@ -80,10 +92,15 @@ impl<'w> DeadStep<'w> {
             _ if knowledge == Knowledge::Proved => false,
             _ => return None,
         };
-        if knowledge == Knowledge::Nothing && !is_in_schema_namespace {
+        let may_lack_prefix = matches!(knowledge, Knowledge::Partial | Knowledge::Nothing)
+            && is_undeclared
+            && !follows_dead_step(&seen)
+            && !usage.recurs_at(&seen);
+        let prefixed = if may_lack_prefix { prefixes.namesakes(&seen) } else { Vec::new() };
+        if knowledge == Knowledge::Nothing && !is_in_schema_namespace && prefixed.is_empty() {
             return None;
         }
-        let suggestion = suggest::suggest(paths, &seen);
+        let suggestion = suggest::suggest(paths, &seen, usage, &prefixed);
         let is_other_version =
             suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
         let is_near_miss = !is_other_version

@@ -1,8 +1,10 @@
 //! Finds the dead steps of a program, and groups those that have one cause.
 
 use super::dead_step::{DeadStep, Knowledge, is_in_schema_namespace};
+use super::lost_prefix::Prefixes;
 use super::namespace_cause::{self, NamespaceCause};
 use super::other_vocabulary::{self, OtherVocabulary};
+use super::usage::Usage;
 use crate::eval::{Observation, Outcome, Paths, Traits};
 use crate::flow::{DeadPlaces, Flow, Instances, Tally};
 use crate::host::Module;
@@ -20,19 +22,24 @@ pub struct Diagnosis<'w> {
     pub tally: Tally,
 }
 
-pub fn diagnose<'w>(flow: &mut Flow<'w, '_>) -> Diagnosis<'w> {
+pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
     let (paths, mut diagnosis) = (&mut flow.paths, Diagnosis::default());
     for (module, observations) in &flow.observations {
         let instances =
             module.language.is_schematron().then(|| Instances::new(paths, observations));
         let observations = instances.as_ref().map_or(observations, |it| &it.merged);
-        let mut steps = Vec::new();
+        let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
         for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
+            if prefixes.is_lone_renaming(seen) && !usage.recurs_at(seen) {
+                steps.extend(
+                    DeadStep::new(paths, *seen, usage, &prefixes).filter(|it| it.is_near_miss),
+                );
+            }
             let is_judged = match seen.outcome {
                 Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
                 Outcome::Constructed => false,
                 Outcome::Missing => {
-                    let step = DeadStep::new(paths, *seen);
+                    let step = DeadStep::new(paths, *seen, usage, &prefixes);
                     let is_dead = step.is_some();
                     steps.extend(step.filter(|it| {
                         it.is_near_miss || !is_placeholder(seen, &flow.empty_defaults)

@@ -5,14 +5,17 @@
 mod dead_step;
 pub mod describe;
 mod diagnosis;
+mod lost_prefix;
 mod namespace_cause;
 mod other_vocabulary;
 mod route;
 mod suggest;
 mod suggestion;
 pub mod unresolved;
+mod usage;
 
 pub use dead_step::{DeadStep, Fault, Knowledge};
 pub use diagnosis::diagnose;
 pub use namespace_cause::NamespaceCause;
 pub use other_vocabulary::OtherVocabulary;
+pub use usage::Usage;

@@ -50,7 +50,8 @@ pub(super) fn fold<'w>(
     }
     let mut live_namespaces = FxHashSet::default();
     for seen in observations {
-        live_namespaces.extend(seen.filter.namespace().filter(|_| seen.outcome == Outcome::Live));
+        let is_found = matches!(seen.outcome, Outcome::Live | Outcome::Declared);
+        live_namespaces.extend(seen.filter.namespace().filter(|_| is_found));
         if let Some((steps, _)) = binding(seen).and_then(|bound| uses.get_mut(&bound)) {
             steps.push(seen);
         }

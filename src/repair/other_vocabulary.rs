@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dead_step::{DeadStep, Fault};
+use super::dead_step::{DeadStep, Fault, follows_dead_step};
 use crate::eval::{Filter, Observation, Outcome};
 use crate::schema::{NodeKind, Schema};
 use crate::source::{Atom, Name, Span};
@@ -19,7 +19,7 @@ pub struct OtherVocabulary {
 }
 
 #[derive(Default)]
-struct Usage {
+struct Names {
     known: FxHashSet<Atom>,
     unknown: FxHashSet<Atom>,
     /// How many patterns start with an unknown name. Patterns say what a module expects to read.
@@ -33,7 +33,7 @@ fn element(seen: &Observation) -> Option<Name> {
     }
 }
 
-/// Takes the steps that belong to another vocabulary out of `dead`.
+/// Takes the steps that test for foreign names out of `dead`, and the unproved ones that follow them.
 pub(super) fn fold(
     schema: &Schema,
     observations: &[Observation],
@@ -47,7 +47,7 @@ pub(super) fn fold(
     let has_repair = |it: &&DeadStep| it.is_near_miss || it.meant_namespace().is_some();
     let repairable: FxHashSet<Name> =
         dead.iter().filter(has_repair).filter_map(|it| element(&it.seen)).collect();
-    let mut usage: FxHashMap<Atom, Usage> = FxHashMap::default();
+    let mut usage: FxHashMap<Atom, Names> = FxHashMap::default();
     for seen in observations.iter().filter(|seen| seen.outcome != Outcome::Constructed) {
         let Some(name) = element(seen) else { continue };
         let names = usage.entry(name.ns).or_default();
@@ -61,10 +61,7 @@ pub(super) fn fold(
             names.unknown_patterns += usize::from(seen.starts_pattern);
         }
     }
-    let count =
-        |of: fn(&Usage) -> &FxHashSet<Atom>| usage.values().map(|it| of(it).len()).sum::<usize>();
-    let is_all_foreign = count(|it| &it.unknown) > count(|it| &it.known);
-    let mut foreign: Vec<(Atom, &Usage)> = usage.iter().map(|(&ns, names)| (ns, names)).collect();
+    let mut foreign: Vec<(Atom, &Names)> = usage.iter().map(|(&ns, names)| (ns, names)).collect();
     foreign.retain(|(ns, names)| {
         names.unknown.len() >= FEWEST_NAMES
             && names.unknown.len() > names.known.len()
@@ -73,14 +70,17 @@ pub(super) fn fold(
     });
     foreign.sort_by_key(|(ns, names)| (std::cmp::Reverse(names.unknown.len()), *ns));
     for (ns, names) in foreign {
-        let is_about_it = |it: &DeadStep| element(&it.seen).is_some_and(|name| name.ns == ns);
-        let first = dead
-            .iter()
-            .filter(|it| is_about_it(it) && it.is_undeclared && it.fault != Fault::Alternative);
+        let is_foreign = |it: &DeadStep| {
+            element(&it.seen).is_some_and(|name| {
+                name.ns == ns && it.is_undeclared && !repairable.contains(&name)
+            })
+        };
+        let first = dead.iter().filter(|it| is_foreign(it) && it.fault != Fault::Alternative);
         let Some(span) = first.map(|it| it.span()).min_by_key(|span| span.start) else {
             continue;
         };
-        dead.retain(|it| !is_all_foreign && !is_about_it(it));
+        let is_consequence = |it: &DeadStep| follows_dead_step(&it.seen) && !it.is_near_miss;
+        dead.retain(|it| !is_foreign(it) && !is_consequence(it));
         found.push(OtherVocabulary { ns, names: names.unknown.iter().copied().collect(), span });
     }
     found

@@ -3,9 +3,10 @@
 use super::describe::lexical;
 use super::route;
 use super::suggestion::Suggestion;
+use super::usage::Usage;
 use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
 use crate::schema::{NodeId, NodeKind};
-use crate::source::spelling::{Slip, slip};
+use crate::source::spelling::{Slip, is_misspelling, slip};
 use crate::source::{Atom, Name, TextRange, uri};
 use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling};
 
@@ -13,8 +14,6 @@ use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spellin
 const NULLARY: [&str; 6] = ["true", "false", "last", "position", "current", "local-name"];
 /// The same, but common as the names of elements.
 const NULLARY_OR_ELEMENT: [&str; 5] = ["text", "node", "comment", "name", "processing-instruction"];
-/// In shorter names, one edit is as likely to be another word as a slip.
-const SHORTEST_MISSPELLING: usize = 4;
 
 /// The step without its namespace and predicates.
 fn by_local_name(part: &Expr) -> Expr {
@@ -28,7 +27,13 @@ fn by_local_name(part: &Expr) -> Expr {
     part
 }
 
-pub fn suggest(paths: &mut Paths, seen: &Observation) -> Option<Suggestion> {
+/// `prefixed` holds the declarations that the step may mean if it has lost its prefix.
+pub fn suggest(
+    paths: &mut Paths,
+    seen: &Observation,
+    usage: &Usage,
+    prefixed: &[(NodeId, Name)],
+) -> Option<Suggestion> {
     if seen.filter == Filter::Kind(NodeKind::Text) {
         let range = TextRange { start: seen.before.last()?.range.end, end: seen.step.head.end };
         let is_attribute = |n| paths.schema.kind(n) == NodeKind::Attribute;
@@ -43,14 +48,14 @@ pub fn suggest(paths: &mut Paths, seen: &Observation) -> Option<Suggestion> {
         known => known,
     };
     let mut search = Search { paths, seen, context, kind, local };
-    let spelling = search.spelling();
+    let spelling = search.spelling(usage);
     let (close, distant) = match spelling {
         Some((suggestion, Slip::TwoEdits)) => (None, Some(suggestion)),
         other => (other.map(|(suggestion, _)| suggestion), None),
     };
     let is_misplaced = matches!(seen.filter, Filter::Named(kind, name) if search.paths.schema.declares(name, kind));
     let slip = search
-        .namespace()
+        .namespace(prefixed)
         .or_else(|| search.other_kind())
         .or_else(|| search.parentheses())
         .or_else(|| search.variable());
@@ -133,8 +138,11 @@ impl Search<'_, '_, '_> {
         written == ns || !(is_other_vocabulary || written == uri::XML)
     }
 
-    fn namespace(&mut self) -> Option<Suggestion> {
+    fn namespace(&mut self, prefixed: &[(NodeId, Name)]) -> Option<Suggestion> {
         let mut namesakes = self.live(self.axis(), Filter::Local(self.kind, self.local));
+        if !prefixed.is_empty() && (namesakes.is_empty() || self.seen.context.nodes.is_empty()) {
+            namesakes = prefixed.to_vec();
+        }
         let schema = self.paths.schema;
         // Between two namespaces of the schema, the rest of the path says which element was meant.
         if let Some(next) = self.seen.after.first()
@@ -146,7 +154,8 @@ impl Search<'_, '_, '_> {
             namesakes.retain(|&(node, _)| self.paths.set(continuing).contains(node));
         }
         let found = *namesakes.first()?;
-        let suggestion = self.renamed(found, self.kind).near_if(self.may_confuse(found.1.ns));
+        let is_near = prefixed.contains(&found) || self.may_confuse(found.1.ns);
+        let suggestion = self.renamed(found, self.kind).near_if(is_near);
         let is_ambiguous = namesakes.iter().any(|&(_, name)| name != found.1);
         Some(Suggestion { namespace: Some(found.1.ns), is_ambiguous, ..suggestion })
     }
@@ -161,7 +170,7 @@ impl Search<'_, '_, '_> {
         let namesakes = self.live(axis, Filter::Local(kind, self.local));
         let found = *namesakes.first()?;
         let is_ambiguous = namesakes.iter().any(|&(_, name)| name != found.1);
-        // With a context of any node at all, some element or attribute has most names.
+        // If the context may be any node, a name of the other kind is too easily found to be evidence.
         let is_near = axis != Axis::Itself && self.may_confuse(found.1.ns);
         let suggestion = Suggestion { is_ambiguous, ..self.renamed(found, kind).near_if(is_near) };
         Some(match kind {
@@ -216,7 +225,7 @@ impl Search<'_, '_, '_> {
         found.all(|(_, name)| name == first.1).then(|| self.renamed(first, NodeKind::Element))
     }
 
-    fn spelling(&mut self) -> Option<(Suggestion, Slip)> {
+    fn spelling(&mut self, usage: &Usage) -> Option<(Suggestion, Slip)> {
         let written = self.seen.filter.namespace();
         let near: Vec<_> = self
             .live(self.axis(), Filter::Kind(self.kind))
@@ -229,34 +238,12 @@ impl Search<'_, '_, '_> {
         let &(slip, is_elsewhere, name, node) = near.iter().min()?;
         let is_ambiguous =
             near.iter().any(|it| (it.0, it.1) == (slip, is_elsewhere) && it.2 != name);
-        let found_in = name.ns;
         let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
         let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
         let is_near = written.is_none_or(|ns| ns == name.ns)
-            && (slip == Slip::Case
-                || (slip == Slip::OneEdit
-                    && is_misspelling(
-                        &self.local,
-                        &name.local,
-                        written.is_none_or(|ns| ns == found_in),
-                    )));
+            && is_misspelling(&self.local, &name.local)
+            && !usage.recurs(self.local);
         let suggestion = self.renamed((node, name), self.kind).near_if(is_near);
         Some((Suggestion { is_ambiguous, ..suggestion }, slip))
     }
-}
-
-/// `sect6` beside `sect5` continues a series, and `folder` beside `holder` is another word.
-fn is_misspelling(written: &str, meant: &str, is_same_namespace: bool) -> bool {
-    let sorted = |name: &str| name.chars().collect::<std::collections::BTreeSet<char>>();
-    // Two vocabularies share many short words that differ in one letter.
-    let is_swap = written.len() == meant.len() && sorted(written) == sorted(meant);
-    let is_substitution = written.len() == meant.len() && !is_swap;
-    if is_substitution && written.chars().next() != meant.chars().next() {
-        return false;
-    }
-    let shortest = SHORTEST_MISSPELLING
-        + if is_same_namespace || is_swap { usize::from(is_substitution) } else { 2 };
-    let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
-    written.chars().count().max(meant.chars().count()) >= shortest
-        && letters(written) != letters(meant)
 }

@@ -55,29 +55,39 @@ impl Suggestion {
             && self.meant.is_some_and(|meant| tests_for(&seen.expression.tree, meant))
     }
 
-    /// `@id | @xml:id` is no slip: whoever wrote it knew both spellings.
+    /// `@id | @xml:id` is no slip, since the repaired path stands beside it.
     pub fn is_among_alternatives(&self, seen: &Observation) -> bool {
         self.meant.is_some_and(|meant| {
             let siblings = seen.alternatives.unwrap_or_default().iter();
             siblings.filter(|one| !one.range.contains(seen.step.head)).any(|one| {
                 // Other alternatives may pass through the same name on the way to something else.
                 split_at(one, seen.after.len()).is_some_and(|(before, step, after)| {
-                    let is_twin = || {
-                        reads_alike(before, seen.before)
-                            && reads_alike(&step.predicates, &seen.step.predicates)
-                            && reads_alike(after, seen.after)
-                    };
-                    // The path for another namespace differs in its other names too.
                     Filter::of(step.axis, &step.test) == Some(meant)
-                        && (meant.spelling() == seen.filter.spelling() || is_twin())
+                        && reads_alike(before, seen.before)
+                        && reads_alike(&step.predicates, &seen.step.predicates)
+                        && reads_alike(after, seen.after)
                 })
             })
         })
     }
 }
 
+/// Compares without namespaces, since the path for another namespace differs in all its names.
 fn reads_alike(these: &[Expr], those: &[Expr]) -> bool {
-    these.iter().map(Expr::to_string).eq(those.iter().map(Expr::to_string))
+    fn drop_namespaces(expr: &mut Expr) {
+        if let ExprKind::Step(step) = &mut expr.kind
+            && let NodeTest::Name(NameTest::Exact(name)) = step.test
+        {
+            step.test = NodeTest::Name(NameTest::Local(name.local));
+        }
+        expr.for_each_child_mut(&mut drop_namespaces);
+    }
+    let text = |expr: &Expr| {
+        let mut expr = expr.clone();
+        drop_namespaces(&mut expr);
+        expr.to_string()
+    };
+    these.iter().map(text).eq(those.iter().map(text))
 }
 
 /// The step that has `from_end` parts after it, between the other parts.

@@ -23,9 +23,7 @@ pub fn meant(unresolved: &Unresolved<'_>) -> Option<(Name, Slip)> {
     let in_namespace = |(near, slip)| (Name { ns, local: Atom::new(near) }, slip);
     if !unresolved.is_certain {
         let is_lone = unresolved.other_uses.is_empty() && unresolved.declaration.is_none();
-        return near
-            .filter(|&(near, slip)| is_lone && is_telling(&local, near, slip))
-            .map(in_namespace);
+        return near.filter(|&(near, _)| is_lone && is_slip(&local, near)).map(in_namespace);
     }
     let namesake = candidates().filter(|it| it.local == local);
     let namesake = namesake.min_by_key(|it| (spell(*it, unresolved).len(), *it));
@@ -43,9 +41,10 @@ pub fn is_ambiguous(unresolved: &Unresolved<'_>, meant: Name) -> bool {
     spelling::is_tied(&written.local, &meant.local, neighbours)
 }
 
-/// Whether the difference suggests a slip more than a second name, such as `rows` or `vRow`.
-fn is_telling(written: &str, meant: &str, slip: Slip) -> bool {
-    let stem = |name: &str| name.trim_end_matches('s').replace(|c: char| c.is_ascii_digit(), "");
-    let is_one_change = slip == Slip::Case || strsim::damerau_levenshtein(written, meant) == 1;
-    is_one_change && written.len() >= 4 && stem(written) != stem(meant)
+/// `$row` and `$rows` are often both declared, so a plural is no slip.
+fn is_slip(written: &str, meant: &str) -> bool {
+    let is_plural_of = |one: &str, other: &str| one.strip_suffix('s') == Some(other);
+    spelling::is_misspelling(written, meant)
+        && !is_plural_of(written, meant)
+        && !is_plural_of(meant, written)
 }

@@ -5,10 +5,10 @@ use super::wording;
 use crate::conflict::{ConflictKind, can_pass, value_tests};
 use crate::eval::{Paths, Probe, Subject, Traits};
 use crate::flow::{Refuted, effect_of_falsehood, repeats_schema};
-use crate::repair::describe;
+use crate::repair::{Usage, describe};
 use crate::schema::{Constant, NodeId, ValueTest};
 use crate::source::Atom;
-use crate::source::spelling::{Slip, nearest};
+use crate::source::spelling::{Slip, is_misspelling, nearest};
 use crate::syntax::{Comparison, Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
@@ -39,7 +39,7 @@ Values are taken as raw text, so `01` may stand for an integer and ` a ` for the
 test that only repeats a bound of the schema is left alone."#,
 };
 
-fn check_value(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
     let Subject::Comparison = probe.subject else { return Vec::new() };
     let Some((_, tests)) = value_tests(probe.expr, probe.expression.comparisons) else {
         return Vec::new();
@@ -116,7 +116,7 @@ fn check_value(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
 
 /// `local-name() = 'itme'` is a name test in disguise. Only a near miss counts, since generic code
 /// lists the names of many contexts.
-fn check_name(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
+fn check_name(paths: &mut Paths, probe: &Probe, usage: &Usage) -> Vec<Finding> {
     let Subject::OwnName = probe.subject else { return Vec::new() };
     let (schema, context) = (paths.schema, probe.context);
     let tests =
@@ -126,14 +126,15 @@ fn check_name(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
     let misspelt = |(test, constant): &(ValueTest, &Expr)| {
         let Constant::Text(text) = &test.constant else { return None };
         let (prefix, local) = text.split_at(text.find(':').map_or(0, |colon| colon + 1));
-        if !schema.with_local_name(Atom::new(local)).is_empty() {
+        let is_name_test = matches!(test.comparison, Comparison::Equal | Comparison::NotEqual);
+        let local = Atom::new(local);
+        if !is_name_test || !schema.with_local_name(local).is_empty() {
             return None;
         }
         let names = paths.members(context.nodes).filter_map(|node| schema.name(node));
-        let (meant, slip) = nearest(local, names.map(|name| name.local.as_str()))?;
-        // Where other nodes may come too, theirs could be any similar word.
-        let is_swap = local.len() == meant.len() && local.chars().all(|c| meant.contains(c));
-        if slip > Slip::OneEdit || !is_word(meant) || !(is_proved || is_swap) {
+        let near = names.map(|name| name.local.as_str()).filter(|it| is_misspelling(&local, it));
+        let (meant, _) = nearest(&local, near)?;
+        if !is_proved && (usage.recurs(local) || usage.constructs(local)) {
             return None;
         }
         let severity = if is_proved { Severity::Error } else { Severity::Warning };
@@ -142,7 +143,7 @@ fn check_name(paths: &mut Paths, probe: &Probe) -> Vec<Finding> {
             Finding::new(&RULE, severity, span, format!("the schema has no node named `{local}`"));
         finding.label = Some("never the name of this node".to_owned());
         finding.help = Some(format!("did you mean `'{prefix}{meant}'`?"));
-        finding.subject = Some(local.to_owned());
+        finding.subject = Some(local.to_string());
         Some(finding)
     };
     tests.iter().filter_map(misspelt).collect()

@@ -4,7 +4,7 @@ use crate::eval::{Paths, Probe};
 use crate::flow::{Flow, Refuted};
 use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
-use crate::repair::{DeadStep, OtherVocabulary};
+use crate::repair::{DeadStep, OtherVocabulary, Usage};
 use crate::schema::Schema;
 use crate::source::Span;
 use crate::syntax::{Expr, Expression};
@@ -49,7 +49,7 @@ pub enum Check {
     /// Each module's names that belong to other documents.
     OtherVocabulary(fn(&Schema, &OtherVocabulary) -> Finding),
     /// Each comparison, condition and filtered path, with its context.
-    Probe(fn(&mut Paths, &Probe) -> Vec<Finding>),
+    Probe(fn(&mut Paths, &Probe, &Usage) -> Vec<Finding>),
     /// Each condition or filtered path that cannot hold.
     Refuted(fn(&mut Paths, &Refuted) -> Option<Finding>),
 }

@@ -12,7 +12,7 @@ use crate::flow::{
     Unchecked,
 };
 use crate::host::{Module, Program, Workspace, names};
-use crate::repair::{self, DeadStep};
+use crate::repair::{self, DeadStep, Usage};
 use crate::schema::Schema;
 use crate::source::Span;
 
@@ -127,7 +127,9 @@ pub fn check<'s>(
 pub fn check_steps(workspace: &Workspace, schema: &Schema) -> Vec<Finding> {
     let mut results = Results::default();
     for program in &workspace.programs {
-        check_dead_steps(RULES, &mut flow::analyse(workspace, program, schema), &mut results);
+        let mut flow = flow::analyse(workspace, program, schema);
+        let usage = Usage::of(&flow);
+        check_dead_steps(RULES, &mut flow, &usage, &mut results);
     }
     results.into_findings().0
 }
@@ -177,36 +179,46 @@ fn check_program<'w>(
     lists_unchecked: bool,
 ) -> Results<'w> {
     let mut results = Results::default();
-    let mut flow = schema.map(|schema| flow::analyse(workspace, program, schema));
-    if let Some(flow) = &mut flow {
+    let mut flow = flow::analyse(workspace, program, schema.unwrap_or_else(|| &ANY_XML));
+    let usage = Usage::of(&flow);
+    if schema.is_some() {
         // Schematron modules share text, so a step may be live only in one that is not reported.
         flow.observations
             .retain(|(module, _)| module.language.is_schematron() || is_reported(module));
-        check_dead_steps(rules, flow, &mut results);
+        check_dead_steps(rules, &mut flow, &usage, &mut results);
         if lists_unchecked {
-            results.obstacles = Obstacles::of(flow);
+            results.obstacles = Obstacles::of(&flow);
         }
     }
     // Samples prove nothing, so the other checks run as they do without a schema.
-    let mut flow = flow.filter(|it| it.paths.schema.samples().is_none());
-    if let Some(flow) = &mut flow {
-        results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(flow)));
+    let is_inferred = flow.paths.schema.samples().is_some();
+    if is_inferred {
+        flow = flow::analyse(workspace, program, &ANY_XML);
+    }
+    let has_schema = schema.is_some() && !is_inferred;
+    if has_schema {
+        results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(&mut flow)));
     }
     for check in checks!(rules, Program) {
-        results.findings.extend(check(workspace, program, flow.as_mut()));
+        results.findings.extend(check(workspace, program, has_schema.then_some(&mut flow)));
     }
-    let mut flow = flow.unwrap_or_else(|| flow::analyse(workspace, program, &ANY_XML));
     let (on_probe, on_refuted) = (checks!(rules, Probe), checks!(rules, Refuted));
     results.on_probes = flow::judge_probes(&mut flow, |paths, probe, refuted| {
-        let mut found: Vec<_> = on_probe.iter().flat_map(|check| check(paths, probe)).collect();
+        let mut found: Vec<_> =
+            on_probe.iter().flat_map(|check| check(paths, probe, &usage)).collect();
         found.extend(on_refuted.iter().filter_map(|check| check(paths, refuted?)));
         found
     });
     results
 }
 
-fn check_dead_steps(rules: &[&'static Rule], flow: &mut Flow, results: &mut Results) {
-    let (diagnosis, schema) = (repair::diagnose(flow), flow.paths.schema);
+fn check_dead_steps(
+    rules: &[&'static Rule],
+    flow: &mut Flow,
+    usage: &Usage,
+    results: &mut Results,
+) {
+    let (diagnosis, schema) = (repair::diagnose(flow, usage), flow.paths.schema);
     // What samples lack may well be valid, so they give no errors and no edits.
     let is_inferred = schema.samples().is_some();
     let gravest = if is_inferred { Severity::Warning } else { Severity::Error };

@@ -28,6 +28,25 @@ pub fn slip(written: &str, meant: &str) -> Option<Slip> {
     }
 }
 
+/// In shorter names, one edit is as likely to give another word as to be a slip.
+const SHORTEST_MISSPELLING: usize = 4;
+
+/// A name is a misspelling of another if they differ in letter case alone, or by one edit where
+/// either has four letters or more, unless they differ only in digits, as `sect5` and `sect6` do.
+pub fn is_misspelling(written: &str, meant: &str) -> bool {
+    let without_digits = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
+    match slip(written, meant) {
+        Some(Slip::Case) => written != meant,
+        Some(Slip::OneEdit) => {
+            written.chars().count().max(meant.chars().count()) >= SHORTEST_MISSPELLING
+                && without_digits(written) != without_digits(meant)
+                // `slip` ignores case, but an edit and a change of case are two slips.
+                && strsim::damerau_levenshtein(written, meant) == 1
+        }
+        _ => false,
+    }
+}
+
 /// The number of characters, and the set of the ASCII ones, in which both cases share a bit.
 fn sketch(name: &str) -> (usize, u64) {
     let bit = |byte: u8| u64::from(byte.is_ascii()) << ((byte & 0x1F) | (byte & 0x40) >> 1);
@@ -68,6 +87,22 @@ mod tests {
         assert_eq!(slip("größe", "grüße"), Some(Slip::OneEdit));
         assert_eq!(slip("adres", "address"), None);
         assert_eq!(slip("recieved", "receives"), Some(Slip::TwoEdits));
+    }
+
+    #[test]
+    fn every_kind_of_slip_is_a_misspelling() {
+        for written in ["anme", "naem", "nam", "ame", "nname", "game", "nama", "Name", "NAME"] {
+            assert!(is_misspelling(written, "name"), "{written}");
+        }
+        for (written, meant) in [
+            ("name", "name"),
+            ("sect6", "sect5"),
+            ("name2", "name"),
+            ("row", "raw"),
+            ("vName", "name"),
+        ] {
+            assert!(!is_misspelling(written, meant), "{written}");
+        }
     }
 
     #[test]

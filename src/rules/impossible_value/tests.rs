@@ -58,3 +58,20 @@ fn a_name_in_quotes_is_checked_for_slips() {
     assert_eq!(outcome.helps(), ["did you mean `'item'`?"]);
     test_in_order("*[name() = 'item' or name() = 'owner' or name() = 'coupon']", "");
 }
+
+#[test]
+fn a_name_that_is_compared_by_order_need_not_exist() {
+    test_in_order("*[local-name() lt 'itme']", "");
+    test_in_order("*[local-name() ne 'itme']", "error impossible-value `'itme'`");
+}
+
+#[test]
+fn beside_other_documents_any_slip_counts_unless_the_name_is_in_use() {
+    in_order(
+        "<xsl:for-each select=\"* | doc('x')/row\"><items/>
+           <xsl:if test=\"name() = 'iten'\"/> <!-- ~ warning impossible-value `'iten'` -->
+           <xsl:if test=\"name() = 'items'\"/>
+           <xsl:value-of select=\"name() = 'iter', name() != 'iter', name() = ('iter', 'iter')\"/>
+         </xsl:for-each>",
+    );
+}

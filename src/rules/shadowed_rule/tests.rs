@@ -70,3 +70,8 @@ fn it_must_hold_in_every_instance_of_one_pattern() {
     );
     Case::default().file("a.sch", &text).check();
 }
+#[test]
+fn node_does_not_take_the_document_node() {
+    check(shop::plain(), &["node()", "document-node()"], false);
+    check(shop::plain(), &["node()", "comment()"], true);
+}

@@ -62,7 +62,7 @@ fn a_module_for_another_vocabulary_is_one_warning() {
     let outcome = check(
         plain(),
         "<xsl:template match='folder'><xsl:value-of select='@href'/></xsl:template> <!-- ~ warning unknown-name `folder` -->
-         <xsl:template match='bookmark'/><xsl:template match='separator'/><xsl:template match='title/@lang'/>",
+         <xsl:template match='bookmark'/><xsl:template match='separator'/><xsl:template match='folder/title/@lang'/>",
     );
     assert_eq!(
         outcome.messages(),
@@ -82,11 +82,88 @@ fn a_few_names_of_another_version_stay_findings_of_their_own() {
 }
 
 #[test]
-fn another_word_is_no_near_miss() {
+fn a_proved_dead_step_stays_beside_another_vocabulary() {
     check(
         plain(),
-        "<xsl:template match='/'>
-           <xsl:for-each select='//order | doc(\"x\")/row'><xsl:value-of select='iter, glaced'/></xsl:for-each>
-         </xsl:template>",
+        "<xsl:template match='folder|bookmark|separator|alias'/> <!-- ~ warning unknown-name `folder` -->
+         <xsl:template match='folder'/>
+         <xsl:template match='shop/price'/> <!-- ~ error impossible-step `price` -->
+         <xsl:template match='odrer'/> <!-- ~ error impossible-step `odrer` -->",
     );
+}
+
+fn in_order_or_row(select: &str, mark: &str) -> String {
+    format!(
+        "<xsl:template match='/'><xsl:for-each select='//order | doc(\"x\")/row'>\
+         <xsl:value-of select='{select}'/></xsl:for-each></xsl:template> <!-- {mark} -->"
+    )
+}
+
+#[test]
+fn every_kind_of_slip_is_a_near_miss() {
+    for name in ["tiem", "ite", "tem", "iteem", "iter", "atem", "Item"] {
+        check(plain(), &in_order_or_row(name, &format!("~ warning unknown-name `{name}`")));
+    }
+}
+
+#[test]
+fn a_series_or_a_recurring_name_is_no_near_miss() {
+    check(plain(), &in_order_or_row("item2", ""));
+    check(plain(), &in_order_or_row("iter, iter/@a, iter[1], iter[2]", ""));
+}
+
+#[test]
+fn a_lost_prefix_is_a_near_miss_in_open_contexts() {
+    let outcome = check(
+        namespaced(),
+        "<xsl:function name='f:f'><xsl:param name='n'/>
+           <xsl:value-of select='$n/f:owner, $n//price'/> <!-- ~ warning unknown-name `price` -->
+           <xsl:value-of select='$n/(f:mail | phone)'/> <!-- ~ warning unknown-name `phone` -->
+         </xsl:function>
+         <xsl:template match='placed' mode='unapplied'/> <!-- ~ warning unknown-name `placed` -->
+         <xsl:template match='f:extra'>
+           <xsl:value-of select='section'/> <!-- ~ warning unknown-name `section` -->
+         </xsl:template>
+         <xsl:template match='f:owner/f:label | f:item/label'/> <!-- ~ error impossible-step `label` -->",
+    );
+    assert_eq!(outcome.repairs()[..2], ["price -> f:price", "phone -> f:phone"]);
+}
+
+#[test]
+fn an_unprefixed_name_may_belong_to_other_documents() {
+    let function = |select: &str| {
+        format!(
+            "<xsl:function name='f:f'><xsl:param name='n'/><label/><xsl:value-of select='{select}'/></xsl:function>"
+        )
+    };
+    check(namespaced(), &function("$n/price"));
+    for select in [
+        "$n/config/price",
+        "$n/label",
+        "$n/Q{urn:o}row/price",
+        "$n/item, $n/item, $n/item, $n/item",
+    ] {
+        check(namespaced(), &function(&format!("$n/f:owner, {select}")));
+    }
+    check(namespaced(), "<xsl:template match='f:item/f:price | item/price'/>");
+    check(
+        namespaced(),
+        "<xsl:template match='f:shop'><xsl:apply-templates select='doc(\"x\")/*' mode='m'/></xsl:template>
+         <xsl:template match='item|entry' mode='m'/>",
+    );
+}
+
+#[test]
+fn a_computed_name_excuses_a_lost_prefix_only_if_the_program_reads_such_copies() {
+    let mixed = |select: &str, mark: &str| {
+        format!(
+            "<xsl:template match='f:item'>
+               <xsl:variable name='copy'><xsl:element name='{{local-name()}}'/></xsl:variable>
+               <xsl:for-each select='. | $copy'><xsl:value-of select='{select}'/></xsl:for-each> <!-- {mark} -->
+             </xsl:template>"
+        )
+    };
+    check(namespaced(), &mixed("price", "~ warning unknown-name `price`"));
+    check(namespaced(), &mixed("price, label", ""));
+    check(namespaced(), &mixed("$copy/item", ""));
 }
