@@ -93,11 +93,11 @@ fn expansion_names_its_limit() {
     let schema = format!("<schema {SCHEMATRON}><pattern>{start}{rules}</pattern></schema>");
     assert_says(&[("a.sch", &schema)], "the limit on include depth");
 
-    let parameter = |n| format!("<param name='p{n}' value='$p{0} + $p{0}'/>", n + 1);
+    let parameter = |n| format!("<param name='p{n:02}' value='$p{0:02} + $p{0:02}'/>", n + 1);
     let parameters: String = (0..40).map(parameter).collect();
     let schema = format!(
         "<schema {SCHEMATRON}><pattern abstract='true' id='p'><rule context='a'>\
-         <assert test='$p0'/></rule></pattern><pattern is-a='p'>{parameters}</pattern></schema>"
+         <assert test='$p00'/></rule></pattern><pattern is-a='p'>{parameters}</pattern></schema>"
     );
     assert_says(&[("a.sch", &schema)], "the limit on Schematron expansion");
 }

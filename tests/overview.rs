@@ -102,7 +102,10 @@ fn each_unchecked_step_has_its_reason() {
         (selecting(&["order/extra/anything"]), "anything wildcard"),
         (selecting(&["order/itme/@code"]), "@code after-dead-step"),
         (selecting(&["p:order"]), "p:order undeclared-prefix"),
-        (tree("<row/>", "row"), "row constructed-name"),
+        (
+            "<xsl:template name='t'><row b='{row}'/></xsl:template>".to_owned(),
+            "row constructed-name",
+        ),
         (tree("<xsl:element name='{.}'/>", "cell"), "cell temporary-tree"),
         (conditional.to_owned(), "order conditional"),
         ("<xsl:template name='t'><a b='{item}'/></xsl:template>".to_owned(), "item unknown-caller"),

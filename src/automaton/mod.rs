@@ -19,12 +19,11 @@ mod tests;
 mod text;
 mod witness;
 
-pub use query::is_boolean;
-
 use self::formula::Formulas;
 use self::search::Search;
 use self::store::{Budget, Exhausted};
 use self::witness::{Keys, Witness};
+use crate::eval::is_boolean;
 use crate::schema::{Caveats, Schema};
 use crate::syntax::{Expr, Version};
 

@@ -2,7 +2,7 @@
 
 use super::Premises;
 use super::condition::{Condition, Count, Reach};
-use crate::eval::Filter;
+use crate::eval::{Effect, Filter, may_be_number, signature_of_call};
 use crate::schema::{Constant, Semantics, ValueTest};
 use crate::syntax::{
     Axis, Comparison, Comparisons, Expr, ExprKind, Logic, Operator, Step, Version,
@@ -102,7 +102,7 @@ impl<'a> Translator<'a> {
                 (ExprKind::Step(step), Some((slashes, earlier)))
                     if is_any_depth(slashes)
                         && step.axis == Axis::Child
-                        && step.predicates.iter().all(is_boolean) =>
+                        && !step.predicates.iter().any(may_be_number) =>
                 {
                     (self.step(step, Axis::Descendant, then)?, earlier)
                 }
@@ -140,7 +140,7 @@ impl<'a> Translator<'a> {
                     counted = counted.and(Condition::Count(count));
                 }
             } else {
-                own = own.and(if is_boolean(predicate) {
+                own = own.and(if !may_be_number(predicate) {
                     self.truth(predicate)
                 } else {
                     Condition::Unknown
@@ -298,40 +298,12 @@ fn is_any_depth(part: &Expr) -> bool {
         && Filter::of(step.axis, &step.test) == Some(Filter::Any))
 }
 
-/// A predicate that cannot be a number, and so is no position.
-fn is_boolean(predicate: &Expr) -> bool {
-    match &predicate.kind {
-        ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Step(_) | ExprKind::Union(_) => true,
-        ExprKind::Path(parts) => parts.last().is_some_and(is_boolean),
-        ExprKind::Filter { base, .. } => is_boolean(base),
-        ExprKind::Binary { operator, .. } => {
-            matches!(operator, Operator::General(_) | Operator::Value(_))
-        }
-        _ => matches!(
-            predicate.standard_call(),
-            Some((
-                "not"
-                    | "boolean"
-                    | "exists"
-                    | "empty"
-                    | "true"
-                    | "false"
-                    | "contains"
-                    | "starts-with"
-                    | "ends-with"
-                    | "matches",
-                _
-            ))
-        ),
-    }
-}
-
 /// Whether the same text may have two values at one node: by position, or through an unseen function.
 fn varies(expr: &Expr) -> bool {
     let mut varies = false;
     expr.walk(&mut |part| {
         varies |= matches!(part.kind, ExprKind::Call { .. } | ExprKind::DynamicCall { .. })
-            && matches!(part.standard_call(), None | Some(("position" | "last", _)));
+            && signature_of_call(part).is_none_or(|it| it.effect == Effect::Contextual);
     });
     varies
 }

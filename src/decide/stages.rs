@@ -70,7 +70,7 @@ impl Question<'_> {
 
 /// The conflict rules take `0` and `''` for false, though a query that yields them selects something.
 fn is_empty_if_false(expr: &Expr) -> bool {
-    automaton::is_boolean(expr) || yields_nodes(expr)
+    crate::eval::is_boolean(expr) || yields_nodes(expr)
 }
 
 fn yields_nodes(expr: &Expr) -> bool {

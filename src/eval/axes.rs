@@ -1,6 +1,7 @@
 //! The thirteen axes, on layers.
 
-use super::paths::{LayerOperation, Origin, SetOperation};
+use super::paths::{LayerOperation, Origin, Relation};
+use super::tree_queries::Query;
 use super::{Filter, LayerId, Paths, SetId};
 use crate::schema::{Direction, NodeId, NodeKind};
 use crate::syntax::Axis;
@@ -10,6 +11,11 @@ impl Paths<'_> {
     pub fn step(&mut self, from: LayerId, axis: Axis, filter: Filter) -> LayerId {
         if from.is_empty() {
             return from;
+        }
+        if self.has_constructed(self.nodes(from)) {
+            let along = self.along(from, axis);
+            let passing = self.passing_among(self.nodes(along), filter);
+            return self.restrict(along, passing);
         }
         if let Some(&known) = self.steps.get(&(from, axis, filter)) {
             return known;
@@ -24,29 +30,23 @@ impl Paths<'_> {
         if from.is_empty() || axis == Axis::Itself {
             return from;
         }
-        let operation = LayerOperation::Along(from, axis);
-        if let Some(&known) = self.layer_results.get(&operation) {
-            return known;
-        }
-        let reached = self.follow(from, axis);
-        self.layer_results.insert(operation, reached);
-        reached
+        self.remembered(LayerOperation::Along(from, axis), |this| this.follow(from, axis))
     }
 
     fn follow(&mut self, from: LayerId, axis: Axis) -> LayerId {
         let nodes = self.nodes(from);
         match axis {
             Axis::Itself => from,
-            Axis::Child => self.below(SetOperation::Children(nodes), from),
-            Axis::Attribute => self.below(SetOperation::Attributes(nodes), from),
+            Axis::Child => self.below(Relation::Children, nodes, from),
+            Axis::Attribute => self.below(Relation::Attributes, nodes, from),
             Axis::Namespace => {
                 let owners = self.step(from, Axis::Itself, Filter::Kind(NodeKind::Element));
-                let namespace = self.set_of((!owners.is_empty()).then_some(NodeId::NAMESPACE));
+                let namespace = self.namespaces_of(self.nodes(owners));
                 self.layer(namespace, Origin::ChildOf(owners))
             }
             Axis::Descendant => {
                 let parents = self.along(from, Axis::DescendantOrSelf);
-                self.below(SetOperation::Descendants(nodes), parents)
+                self.below(Relation::Descendants, nodes, parents)
             }
             Axis::DescendantOrSelf => {
                 let all = self.with_descendants(nodes);
@@ -74,24 +74,30 @@ impl Paths<'_> {
         }
     }
 
-    fn below(&mut self, operation: SetOperation, parents: LayerId) -> LayerId {
-        let nodes = self.compute(operation);
+    fn below(&mut self, relation: Relation, of: SetId, parents: LayerId) -> LayerId {
+        let nodes = self.related(relation, of);
         self.layer(nodes, Origin::ChildOf(parents))
     }
 
-    fn with_descendants(&mut self, nodes: SetId) -> SetId {
-        let descendants = self.compute(SetOperation::Descendants(nodes));
+    fn namespaces_of(&mut self, owners: SetId) -> SetId {
+        let (input, constructed) = self.split(owners);
+        let each = [(input, NodeId::NAMESPACE), (constructed, self.trees.copy(NodeId::NAMESPACE))];
+        self.set_of(each.into_iter().filter(|it| it.0 != SetId::EMPTY).map(|it| it.1))
+    }
+
+    pub(super) fn with_descendants(&mut self, nodes: SetId) -> SetId {
+        let descendants = self.related(Relation::Descendants, nodes);
         self.union(nodes, descendants)
     }
 
     /// Declarations that no allowed root reaches stand above only those that none reaches either.
-    fn upward(&mut self, nodes: SetId, operation: fn(SetId) -> SetOperation) -> SetId {
-        let above = self.compute(operation(nodes));
+    fn upward(&mut self, nodes: SetId, relation: Relation) -> SetId {
+        let above = self.related(relation, nodes);
         let reachable = self.intersection(above, self.reachable);
         match self.difference(nodes, self.reachable) {
             SetId::EMPTY => reachable,
             stray => {
-                let above_stray = self.compute(operation(stray));
+                let above_stray = self.related(relation, stray);
                 self.union(reachable, above_stray)
             }
         }
@@ -101,15 +107,15 @@ impl Paths<'_> {
         let nodes = self.nodes(of);
         match self.origin(of) {
             Origin::Anywhere => {
-                let parents = self.upward(nodes, SetOperation::Parents);
+                let parents = self.upward(nodes, Relation::Parents);
                 self.anywhere(parents)
             }
             Origin::ChildOf(above) => {
-                let parents = self.compute(SetOperation::Parents(nodes));
+                let parents = self.related(Relation::Parents, nodes);
                 self.restrict(above, parents)
             }
             Origin::Within(top) => {
-                let inside = self.inside(top, SetOperation::Parents(nodes));
+                let inside = self.inside(top, Relation::Parents, nodes);
                 let at_top = self.restrict(top, nodes);
                 let outside = self.along(at_top, Axis::Parent);
                 // Joining `inside` itself would ask for its parents, and so on without end.
@@ -124,7 +130,7 @@ impl Paths<'_> {
         let nodes = self.nodes(of);
         match self.origin(of) {
             Origin::Anywhere => {
-                let ancestors = self.upward(nodes, SetOperation::Ancestors);
+                let ancestors = self.upward(nodes, Relation::Ancestors);
                 self.anywhere(ancestors)
             }
             Origin::ChildOf(_) => {
@@ -132,7 +138,7 @@ impl Paths<'_> {
                 self.along(parents, Axis::AncestorOrSelf)
             }
             Origin::Within(top) => {
-                let inside = self.inside(top, SetOperation::Ancestors(nodes));
+                let inside = self.inside(top, Relation::Ancestors, nodes);
                 let on_the_way = self.union(nodes, self.nodes(inside));
                 let at_top = self.restrict(top, on_the_way);
                 let outside = self.along(at_top, Axis::Ancestor);
@@ -141,15 +147,21 @@ impl Paths<'_> {
         }
     }
 
-    fn inside(&mut self, top: LayerId, operation: SetOperation) -> LayerId {
-        let (all, nodes) = (self.along(top, Axis::DescendantOrSelf), self.compute(operation));
+    fn inside(&mut self, top: LayerId, relation: Relation, of: SetId) -> LayerId {
+        let (all, nodes) = (self.along(top, Axis::DescendantOrSelf), self.related(relation, of));
         self.restrict(all, nodes)
     }
 
     fn siblings(&mut self, of: LayerId, direction: Direction) -> LayerId {
         let parents = self.along(of, Axis::Parent);
-        let (above, nodes) = (self.set(self.nodes(parents)), self.set(self.nodes(of)));
-        let siblings = self.intern(self.schema.siblings(above, nodes, direction));
+        let (above, constructed) = self.split(self.nodes(parents));
+        let nodes = self.nodes(of);
+        let mut siblings =
+            self.intern(self.schema.siblings(self.set(above), self.set(nodes), direction));
+        if constructed != SetId::EMPTY {
+            let in_trees = self.ask(Query::Siblings { parents: constructed, of: nodes, direction });
+            siblings = self.union(siblings, in_trees);
+        }
         self.layer(siblings, Origin::ChildOf(parents))
     }
 
@@ -163,16 +175,16 @@ impl Paths<'_> {
     pub fn sources(&mut self, axis: Axis, target: SetId) -> Option<SetId> {
         match axis {
             Axis::Itself => Some(target),
-            Axis::Child | Axis::Attribute => Some(self.compute(SetOperation::Parents(target))),
-            Axis::Descendant => Some(self.compute(SetOperation::Ancestors(target))),
+            Axis::Child | Axis::Attribute => Some(self.related(Relation::Parents, target)),
+            Axis::Descendant => Some(self.related(Relation::Ancestors, target)),
             Axis::DescendantOrSelf => {
-                let ancestors = self.compute(SetOperation::Ancestors(target));
+                let ancestors = self.related(Relation::Ancestors, target);
                 Some(self.union(target, ancestors))
             }
             Axis::Parent => {
-                let children = self.compute(SetOperation::Children(target));
-                let attributes = self.compute(SetOperation::Attributes(target));
-                let namespaces = self.passing(Filter::Kind(NodeKind::Namespace));
+                let children = self.related(Relation::Children, target);
+                let attributes = self.related(Relation::Attributes, target);
+                let namespaces = self.namespaces_of(target);
                 let attached = self.union(attributes, namespaces);
                 Some(self.union(children, attached))
             }

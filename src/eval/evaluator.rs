@@ -1,289 +1,378 @@
-//! Abstract evaluation of an expression, in time linear in its size.
+//! Abstract evaluation of an expression: a focus to a sequence type.
 
-use super::step::Place;
-use super::{Constructions, InputUris, Locals, Observation, Paths, Probe, Subject, Traits, Value};
+use super::narrow::is_on_own_content;
+use super::signatures::atomic_type;
+use super::{
+    Control, Count, Environment, Fact, Facts, Filter, Items, Notes, Outcome, Outside, Pass, Paths,
+    Site, State, Type, Unseen, sure_filters,
+};
 use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{
-    Axis, Clause, Expr, ExprKind, Expression, Function, Operator, Parameter, TypeOperator,
+    Axis, Expr, ExprKind, Expression, ItemType, LookupKey, Number, Operator, Parameter,
+    SequenceType, Step, TypeOperator,
 };
-
-/// What only the program around an expression knows.
-pub trait Environment {
-    /// `None` if the program has no such global variable.
-    fn global(&mut self, name: Name) -> Option<Value>;
-    /// The expression that a global variable always has the value of.
-    fn definition(&self, name: Name) -> Option<&Expr>;
-    fn input_uris(&self) -> &InputUris;
-    /// `None` if the program has no such function.
-    fn call(&mut self, paths: &mut Paths, name: Name, arguments: &[Value]) -> Option<Value>;
-    /// The nodes of `documents` that a key finds; with no name, any key.
-    fn key(&mut self, paths: &mut Paths, name: Option<Name>, documents: Value) -> Value;
-    fn accumulator(&mut self, paths: &mut Paths, name: Option<Name>, documents: Value) -> Value;
-}
 
 pub struct Evaluator<'a, 's, 'e, E> {
     pub paths: &'a mut Paths<'s>,
     pub environment: &'a mut E,
-    pub constructions: &'a Constructions,
-    pub variables: &'a mut Locals<Value>,
-    pub observations: &'a mut Vec<Observation<'e>>,
-    pub probes: &'a mut Vec<Probe<'e>>,
-    /// Which of `variables` hold one item at a time.
-    pub iterated: Vec<usize>,
+    pub outside: &'a Outside,
+    pub state: &'a mut State,
+    pub facts: &'a mut Facts,
     pub expression: &'e Expression,
     pub namespaces: &'e Namespaces,
     /// The values of `current()` and `current-group()`.
-    pub current: Value,
-    pub group: Value,
+    pub current: Type,
+    pub group: Type,
+    /// Those that hold for all of the expression.
+    pub notes: Notes,
+}
+
+impl<'s, E> Control<'s> for Evaluator<'_, 's, '_, E> {
+    fn parts(&mut self) -> (&mut Paths<'s>, &mut State) {
+        (self.paths, self.state)
+    }
 }
 
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
-    pub fn value_of(&mut self, expr: &'e Expr, focus: Value) -> Value {
+    pub fn value_of(&mut self, expr: &'e Expr, focus: Type) -> Type {
+        self.evaluate(expr, focus, false)
+    }
+
+    /// Where the value `is_discarded`, the nodes in it are not constructed.
+    pub fn evaluate(&mut self, expr: &'e Expr, focus: Type, is_discarded: bool) -> Type {
+        if let ExprKind::Step(step) = &expr.kind {
+            return self.step(expr, step, focus, false);
+        }
+        let value = self.compute(expr, focus, is_discarded);
+        self.record(expr, focus, value);
+        value
+    }
+
+    pub(super) fn record(&mut self, expr: &Expr, focus: Type, value: Type) {
+        self.record_fact(expr, Fact { focus, value, ..Fact::default() });
+    }
+
+    fn record_fact(&mut self, expr: &Expr, fact: Fact) {
+        if self.state.pass == Pass::Build {
+            self.paths.charge_budget(1);
+        } else if let Some(known) = self.facts.of_mut(expr) {
+            *known = Fact { notes: fact.notes | self.notes | Notes::EVALUATED, ..fact };
+        }
+    }
+
+    fn compute(&mut self, expr: &'e Expr, focus: Type, is_discarded: bool) -> Type {
         match &expr.kind {
-            ExprKind::String(_) => self.mark_input_uri(expr, Value::ATOMIC),
-            ExprKind::Number(_) => Value::ATOMIC,
+            ExprKind::String(text) => self.paths.literal(Items::STRING, text),
+            ExprKind::Number(number) => self.number(number),
             ExprKind::ContextItem => focus,
-            ExprKind::Root => self.paths.roots(focus),
+            ExprKind::Root => self.paths.documents_above(focus),
             ExprKind::Variable(name) => {
-                name.expanded().map_or(Value::FOREIGN, |n| self.variable(n))
+                let value = name.expanded().and_then(|name| self.variable(name));
+                value.unwrap_or(Type::unknown(Unseen::EXTENSION))
             }
-            ExprKind::Step(_) => self.path(std::slice::from_ref(expr), 0, focus),
-            ExprKind::Path(parts) => self.path(parts, 0, focus),
-            ExprKind::Map(parts) => parts.iter().fold(focus, |each, part| self.operand(part, each)),
+            ExprKind::Step(step) => self.step(expr, step, focus, false),
+            ExprKind::Path(parts) => self.path(parts, focus),
+            ExprKind::Map(parts) => {
+                let Some((last, before)) = parts.split_last() else { return focus };
+                let items = before.iter().fold(focus, |items, part| self.map(items, part, false));
+                self.map(items, last, is_discarded)
+            }
             ExprKind::Filter { base, predicates } => {
-                let base = self.operand(base, focus);
-                let value = self.predicates(predicates, base);
-                self.probe(expr, Subject::Predicates(predicates), base);
-                value
+                let base = self.value_of(base, focus);
+                self.predicates(predicates, base)
             }
-            ExprKind::Sequence(items) => items.iter().fold(Value::NOTHING, |sum, item| {
-                let value = self.value_of(item, focus);
-                self.paths.join_values(sum, value)
+            ExprKind::Sequence(items) => items.iter().fold(Type::EMPTY, |sum, item| {
+                let value = self.evaluate(item, focus, is_discarded);
+                self.paths.then(sum, value)
             }),
-            ExprKind::Union(all) => self.alternatives(all, |this, one| this.value_of(one, focus)),
-            ExprKind::Or(any) if any.iter().any(asks_where_it_is) => {
-                self.alternatives(any, |this, one| this.value_of(one, focus));
-                Value::ATOMIC
+            ExprKind::Union(all) => {
+                let sum = all.iter().fold(Type::NEVER, |sum, one| {
+                    let value = self.value_of(one, focus);
+                    self.paths.join_types(sum, value)
+                });
+                self.in_document_order(expr, sum.with_count(Count::ANY), focus)
             }
-            ExprKind::And(_) => {
-                self.operands(expr, focus);
-                self.probe(expr, Subject::Condition, focus);
-                Value::ATOMIC
-            }
+            ExprKind::Or(_) | ExprKind::And(_) => self.operands(expr, focus, Type::BOOLEAN),
             ExprKind::Binary { operator, left, right } => {
-                let value = self.binary(expr, *operator, [left, right], focus);
-                if *operator == Operator::Concatenate {
-                    self.mark_input_uri(expr, value)
-                } else {
-                    value
-                }
+                self.binary(*operator, left, right, focus)
             }
-            ExprKind::Typed { operator: TypeOperator::Treat, operand, of } => {
-                let value = self.value_of(operand, focus);
-                self.paths.conform(self.constructions, value, Some(of))
+            ExprKind::Unary { operand, .. } => {
+                let operand = self.value_of(operand, focus);
+                Type::of(Items::NUMERIC, operand.real_count().first() | Count::ONE)
             }
+            ExprKind::Typed { operator, operand, of } => self.typed(*operator, operand, of, focus),
             ExprKind::If { condition, then, otherwise } => {
                 self.value_of(condition, focus);
-                let (then, otherwise) =
-                    (self.value_of(then, focus), self.value_of(otherwise, focus));
-                self.paths.join_values(then, otherwise)
+                let [then, otherwise] =
+                    [(true, then), (false, otherwise)].map(|(truth, branch)| {
+                        self.scoped(|this| match this.assume(condition, truth, focus) {
+                            Some(focus) => this.evaluate(branch, focus, is_discarded),
+                            None => this.untaken(|this| this.evaluate(branch, focus, is_discarded)),
+                        })
+                    });
+                self.paths.either(then, otherwise)
             }
-            ExprKind::Flwor { clauses, result } => self.scoped(|this| {
-                clauses.iter().for_each(|clause| this.clause(clause, focus));
-                this.value_of(result, focus)
-            }),
+            ExprKind::Flwor { clauses, result } => self.flwor(clauses, result, focus, is_discarded),
             ExprKind::Quantified { bindings, condition, .. } => self.scoped(|this| {
                 for binding in bindings {
                     let value = this.value_of(&binding.value, focus);
-                    this.bind_each(&binding.variable, value);
+                    this.bind(&binding.variable, value.item());
                 }
                 this.value_of(condition, focus);
-                Value::ATOMIC
+                Type::BOOLEAN
             }),
             ExprKind::Call { name, arguments, .. } => {
-                let value = self.call(name, arguments, focus);
-                if name.local == "concat" { self.mark_input_uri(expr, value) } else { value }
+                self.call(expr, name, arguments, focus, is_discarded)
             }
-            ExprKind::Element(element) => self.element(element, focus),
-            ExprKind::Computed(node) => self.computed_node(node, focus),
-            ExprKind::Typeswitch(switch) => self.typeswitch(switch, focus),
-            ExprKind::Phrase(phrase) => self.phrase(phrase, focus),
-            ExprKind::FunctionReference { name, arity } => self.function_reference(name, *arity),
-            ExprKind::InlineFunction(function) => self.inline_function(function),
-            ExprKind::Placeholder => Value::UNKNOWN,
-            ExprKind::DynamicCall { .. } | ExprKind::Lookup { .. } => {
-                self.operands(expr, focus);
-                Value::FOREIGN
+            ExprKind::FunctionReference { .. } | ExprKind::InlineFunction(_) => {
+                self.function_item(expr, &[], focus)
             }
-            ExprKind::Or(_)
-            | ExprKind::Unary { .. }
-            | ExprKind::Typed { .. }
-            | ExprKind::MapConstructor(_)
-            | ExprKind::StringConstructor(_)
-            | ExprKind::SquareArray(_)
-            | ExprKind::CurlyArray(_) => self.operands(expr, focus),
+            ExprKind::Placeholder => Type::unknown(Unseen::CALLER),
+            ExprKind::DynamicCall { function, arguments, .. } => {
+                self.dynamic_call(function, arguments, focus)
+            }
+            ExprKind::Lookup { base, key } => {
+                let base = base.as_ref().map_or(focus, |base| self.value_of(base, focus));
+                let key = match key {
+                    LookupKey::Name(name) => Some(*name),
+                    LookupKey::Computed(key) => self.key(key, focus),
+                    LookupKey::Integer(_) | LookupKey::All => None,
+                };
+                self.paths.look_up(base, key)
+            }
+            ExprKind::MapConstructor(entries) => self.map_constructor(entries, focus),
+            ExprKind::SquareArray(_) | ExprKind::CurlyArray(_) => {
+                let mut members = Type::EMPTY;
+                expr.for_each_child(&mut |member| {
+                    let member = self.value_of(member, focus);
+                    members = self.paths.join_types(members, member);
+                });
+                self.paths.container_of(Items::ARRAY, Vec::new(), members.with_count(Count::ANY))
+            }
+            ExprKind::StringConstructor(_) => self.operands(expr, focus, Type::STRING),
+            ExprKind::Element(element) => self.element(element, focus, is_discarded),
+            ExprKind::Computed(node) => self.computed_node(expr, node, focus, is_discarded),
+            ExprKind::Typeswitch(switch) => self.typeswitch(switch, focus, is_discarded),
+            ExprKind::Phrase(phrase) => self.phrase(expr, phrase, focus),
         }
     }
 
-    /// Evaluates the operands of something that yields no nodes.
-    fn operands(&mut self, expr: &'e Expr, focus: Value) -> Value {
-        let mut result = Value::ATOMIC;
-        expr.for_each_child(&mut |child| {
-            result = result.with(self.value_of(child, focus).atomized().traits);
-        });
+    /// Evaluates the operands of something whose `result` does not depend on theirs.
+    fn operands(&mut self, expr: &'e Expr, focus: Type, result: Type) -> Type {
+        expr.for_each_child(&mut |child| _ = self.value_of(child, focus));
         result
     }
 
-    /// In `(a, b)[1]` and `(a, b)/c` the items are fallbacks for each other, as in a union.
-    fn operand(&mut self, expr: &'e Expr, focus: Value) -> Value {
-        match &expr.kind {
-            ExprKind::Sequence(all) => {
-                self.alternatives(all, |this, one| this.value_of(one, focus))
+    fn number(&mut self, Number { text, .. }: &Number) -> Type {
+        match text.bytes().all(|byte| byte.is_ascii_digit()) {
+            true if text.len() == 1 || !text.starts_with('0') => {
+                self.paths.literal(Items::INTEGER, text)
             }
-            _ => self.value_of(expr, focus),
+            true => Type::of(Items::INTEGER, Count::ONE),
+            false if text.contains(['e', 'E']) => Type::of(Items::DOUBLE, Count::ONE),
+            false => Type::of(Items::DECIMAL, Count::ONE),
         }
     }
 
-    /// Evaluates `parts` from position `first` on.
-    pub(super) fn path(&mut self, parts: &'e [Expr], first: usize, mut value: Value) -> Value {
-        let (mut start, mut from) = (first, value);
-        for (index, part) in parts.iter().enumerate().skip(first) {
-            value = match &part.kind {
-                ExprKind::Step(step) => {
-                    let (before, after) = (&parts[..index], &parts[index + 1..]);
-                    self.step(step, value, Place { before, after, starts_pattern: false })
-                }
-                _ => {
-                    self.probe_steps(&parts[start..index], Subject::Steps, from);
-                    (start, from) = (index + 1, self.operand(part, value));
-                    from
-                }
-            };
-        }
-        self.probe_steps(parts.get(start..).unwrap_or_default(), Subject::Steps, from);
-        value
-    }
-
-    pub(super) fn alternatives(
-        &mut self,
-        all: &'e [Expr],
-        mut evaluate: impl FnMut(&mut Self, &'e Expr) -> Value,
-    ) -> Value {
-        let first = self.observations.len();
-        let (mut sum, mut live) = (Value::NOTHING, 0);
-        let mut only_live = first..first;
-        for one in all {
-            let start = self.observations.len();
-            let value = evaluate(self, one);
-            if value.is_live() {
-                live += 1;
-                only_live = start..self.observations.len();
-            }
-            sum = self.paths.join_values(sum, value);
-        }
-        for (index, seen) in self.observations.iter_mut().enumerate().skip(first) {
-            if live > 1 || (live == 1 && !only_live.contains(&index)) {
-                seen.alternatives.get_or_insert(all);
-            }
-        }
-        sum
-    }
-
-    fn binary(
-        &mut self,
-        expr: &'e Expr,
-        operator: Operator,
-        [left, right]: [&'e Expr; 2],
-        focus: Value,
-    ) -> Value {
-        let left_at = self.observations.len();
-        let left_value = self.value_of(left, focus);
-        let right_at = self.observations.len();
-        let right_value = self.value_of(right, focus);
-        match operator {
-            Operator::Intersect | Operator::Except => left_value,
-            Operator::Concatenate => left_value.atomized().with(right_value.atomized().traits),
-            Operator::General(_) | Operator::Value(_) => {
-                for (side, at, other) in
-                    [(left, left_at, right_value), (right, right_at, left_value)]
-                {
-                    if let (ExprKind::Step(step), Some(seen)) =
-                        (&side.kind, self.observations.get_mut(at))
-                        && std::ptr::eq(seen.step, &**step)
-                    {
-                        seen.compared_with = Some(other);
-                    }
-                }
-                self.probe_comparison(expr, [(left, left_value), (right, right_value)], focus);
-                Value::ATOMIC
-            }
-            _ => Value::ATOMIC,
-        }
-    }
-
-    fn clause(&mut self, clause: &'e Clause, focus: Value) {
-        match clause {
-            Clause::For(binding) => {
-                let value = self.value_of(&binding.value, focus);
-                self.bind_each(&binding.variable, value);
-            }
-            Clause::Let(binding) => {
-                let value = self.value_of(&binding.value, focus);
-                self.bind(&binding.variable, value);
-            }
-            Clause::Where(condition) => _ = self.value_of(condition, focus),
-            Clause::Phrase(pieces) => {
-                // `group by` turns the variables before it into sequences.
-                self.iterated.clear();
-                self.pieces(pieces, focus);
-            }
-        }
-    }
-
-    fn inline_function(&mut self, function: &'e Function) -> Value {
-        self.scoped(|this| {
-            function.parameters.iter().for_each(|parameter| this.bind(parameter, Value::UNKNOWN));
-            this.value_of(&function.body, Value::ATOMIC);
-            Value::ATOMIC
+    /// The values of `part` with each of `items` as the focus.
+    fn map(&mut self, items: Type, part: &'e Expr, is_discarded: bool) -> Type {
+        let may_construct = !is_discarded && self.may_construct(part);
+        self.for_each(items, is_discarded, may_construct, &mut |this, item, is_discarded| {
+            this.evaluate(part, item, is_discarded)
         })
     }
 
-    pub(super) fn scoped(&mut self, evaluate: impl FnOnce(&mut Self) -> Value) -> Value {
-        let outer = self.variables.len();
-        let value = evaluate(self);
-        self.variables.truncate(outer);
-        self.iterated.retain(|&index| index < outer);
+    pub(super) fn path(&mut self, parts: &'e [Expr], mut value: Type) -> Type {
+        for part in parts {
+            let next = match &part.kind {
+                ExprKind::Step(step) => self.step(part, step, value, false),
+                ExprKind::Variable(_) | ExprKind::Root if value.count == Count::ONE => {
+                    self.value_of(part, value)
+                }
+                _ if value.count == Count::ONE || !value.exists() => {
+                    let next = self.value_of(part, value.item());
+                    next.with_count(value.count.times(next.count))
+                }
+                _ => {
+                    let next = self.map(value, part, false);
+                    next.with_count(next.count)
+                }
+            };
+            // A path gives each node once.
+            value = next;
+            if value.count.contains(Count::MANY) {
+                value.count |= Count::ONE;
+            }
+        }
         value
     }
 
-    pub(super) fn bind(&mut self, variable: &Parameter, value: Value) {
-        let value = self.paths.conform(self.constructions, value, variable.declared.as_ref());
-        if let Some(name) = variable.name.expanded() {
-            self.variables.push(name, value);
+    /// The first step of a pattern tests the items of `from` themselves.
+    pub(super) fn step(
+        &mut self,
+        expr: &Expr,
+        step: &'e Step,
+        from: Type,
+        starts_pattern: bool,
+    ) -> Type {
+        let Some(filter) = Filter::of(step.axis, &step.test) else {
+            return self.predicates(&step.predicates, Type::unknown(Unseen::EXTENSION));
+        };
+        let axis = if starts_pattern { Axis::Itself } else { step.axis };
+        let selection = self.paths.select(self.outside, from, axis, filter);
+        let each = self.predicates(&step.predicates, selection.value);
+        let mut value = each.with_count(from.count.times(each.count));
+        if axis == Axis::Child && self.state.follows_order() {
+            value = self.paths.in_document_order(value, selection.context.with_count(from.count));
+        }
+        let names_variable = selection.outcome == Outcome::Missing
+            && filter
+                .spelling()
+                .is_some_and(|(_, local)| self.variable(Name { ns: Atom::EMPTY, local }).is_some());
+        let mut notes = Notes::empty();
+        notes.set(Notes::STARTS_PATTERN, starts_pattern);
+        notes.set(Notes::ON_INPUT, self.paths.is_input(selection.context));
+        notes.set(Notes::ADMITTED, selection.is_admitted);
+        notes.set(Notes::MAY_BE_COMPUTED, selection.may_be_computed);
+        notes.set(Notes::NAMES_VARIABLE, names_variable);
+        self.record_fact(
+            expr,
+            Fact { focus: selection.context, value, outcome: selection.outcome, notes },
+        );
+        value
+    }
+
+    /// Notes the order of a value that holds nothing but children and attributes of the focus.
+    fn in_document_order(&mut self, expr: &Expr, value: Type, focus: Type) -> Type {
+        match self.state.follows_order() && selects_own_content(expr) {
+            true => {
+                let parent = self.paths.with_documents(focus);
+                self.paths.in_document_order(value, parent)
+            }
+            false => value,
         }
     }
 
-    fn bind_each(&mut self, variable: &Parameter, value: Value) {
-        let index = self.variables.len();
-        self.bind(variable, value);
-        self.iterated.extend((self.variables.len() > index).then_some(index));
+    fn binary(&mut self, operator: Operator, left: &'e Expr, right: &'e Expr, focus: Type) -> Type {
+        let (a, b) = (self.value_of(left, focus), self.value_of(right, focus));
+        let may_be_empty = (a.real_count() | b.real_count()).contains(Count::EMPTY);
+        let count = if may_be_empty { Count::OPTIONAL } else { Count::ONE };
+        match operator {
+            Operator::General(_) => Type::BOOLEAN,
+            Operator::Value(_) | Operator::Is | Operator::Precedes | Operator::Follows => {
+                Type::BOOLEAN.with_count(count)
+            }
+            Operator::Concatenate => self.paths.concatenation(&[a, b]),
+            Operator::To => Type::of(Items::INTEGER, Count::ANY),
+            Operator::Intersect => a.with_count(a.count.fewer()),
+            Operator::Except => {
+                let mut value = a.with_count(a.count.fewer());
+                let excluded = match &right.kind {
+                    ExprKind::Sequence(all) => all,
+                    _ => right.alternatives(),
+                };
+                let steps = excluded
+                    .iter()
+                    .filter(|it| selects_own_content(it) && selects_own_content(left));
+                for filter in steps.flat_map(sure_filters) {
+                    let taken =
+                        self.paths.surely_passing_among(self.paths.nodes(value.nodes), filter);
+                    value.nodes = self.paths.without(value.nodes, taken);
+                }
+                if !value.exists() {
+                    return a.after_dead_step();
+                }
+                self.in_document_order(left, value, focus)
+            }
+            _ => {
+                let operands = self.paths.atomized(a).items | self.paths.atomized(b).items;
+                let is_numeric = (Items::NUMERIC | Items::TEXT | Items::BOOLEAN).contains(operands);
+                Type::of(if is_numeric { Items::NUMERIC } else { Items::ATOMIC }, count)
+            }
+        }
     }
 
-    fn lookup(&mut self, name: Name) -> Option<Value> {
-        self.variables.get(name).or_else(|| self.environment.global(name))
+    fn typed(
+        &mut self,
+        operator: TypeOperator,
+        operand: &'e Expr,
+        of: &SequenceType,
+        focus: Type,
+    ) -> Type {
+        let value = self.value_of(operand, focus);
+        match (operator, of) {
+            (TypeOperator::InstanceOf | TypeOperator::Castable, _) => Type::BOOLEAN,
+            (TypeOperator::Cast, SequenceType::Of(ItemType::Atomic(name), _)) => {
+                // A cast to a list type gives several items.
+                self.cast(value, atomic_type(name.expanded())).with_count(Count::ANY)
+            }
+            (TypeOperator::Cast | TypeOperator::Treat, _) => self.conform(value, Some(of)),
+        }
     }
 
-    fn variable(&mut self, name: Name) -> Value {
-        self.lookup(name).unwrap_or(Value::FOREIGN.with(Traits::ATOMIC))
+    fn key(&mut self, key: &'e Expr, focus: Type) -> Option<Atom> {
+        let key = self.value_of(key, focus);
+        self.paths.key_of(key)
     }
 
-    pub(super) fn is_variable(&mut self, local: Atom) -> bool {
-        self.lookup(Name { ns: Atom::EMPTY, local }).is_some()
+    fn dynamic_call(&mut self, function: &'e Expr, arguments: &'e [Expr], focus: Type) -> Type {
+        let function = self.value_of(function, focus);
+        let keys: Vec<_> = arguments.iter().map(|argument| self.key(argument, focus)).collect();
+        let result = self.paths.look_up(function, keys.first().copied().flatten());
+        match arguments.iter().any(|it| matches!(it.kind, ExprKind::Placeholder)) {
+            true => self.paths.container_of(Items::FUNCTION, Vec::new(), result),
+            false => result,
+        }
+    }
+
+    fn map_constructor(&mut self, entries: &'e [(Expr, Expr)], focus: Type) -> Type {
+        let (mut known, mut others) = (Vec::new(), Type::EMPTY);
+        for (key, value) in entries {
+            match (self.key(key, focus), self.value_of(value, focus)) {
+                (Some(key), value) => known.push((key, value)),
+                (None, value) => others = self.paths.join_types(others, value),
+            }
+        }
+        self.paths.container_of(Items::MAP, known, others)
+    }
+
+    pub(super) fn conform(&mut self, value: Type, declared: Option<&SequenceType>) -> Type {
+        self.paths.conform(self.outside, value, declared)
+    }
+
+    pub(super) fn bind(&mut self, variable: &Parameter, value: Type) {
+        let value = self.conform(value, variable.declared.as_ref());
+        if let Some(name) = variable.name.expanded() {
+            self.state.variables.push(name, value);
+        }
+    }
+
+    fn variable(&mut self, name: Name) -> Option<Type> {
+        self.state.variables.get(name).or_else(|| self.environment.global(self.paths, name))
+    }
+
+    pub(super) fn site(&self, expr: &Expr) -> Site {
+        self.state.site(self.expression.text.span(expr.range))
+    }
+
+    /// Whether the expression has a constructor, or calls a function that may have one.
+    pub(super) fn may_construct(&mut self, expr: &Expr) -> bool {
+        let mut found = false;
+        expr.walk(&mut |part| {
+            found |= match &part.kind {
+                ExprKind::Element(_) | ExprKind::Computed(_) => true,
+                ExprKind::Call { name, arguments, .. } => name
+                    .expanded()
+                    .is_some_and(|it| self.environment.may_construct(it, arguments.len())),
+                _ => false,
+            }
+        });
+        found
     }
 }
 
-/// `self::a or parent::b` lists places, as the union of a pattern does.
-fn asks_where_it_is(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Step(step)
-        if matches!(step.axis, Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf))
+fn selects_own_content(expr: &Expr) -> bool {
+    expr.alternatives()
+        .iter()
+        .all(|it| matches!(&it.kind, ExprKind::Step(step) if is_on_own_content(step)))
 }

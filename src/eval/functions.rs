@@ -1,128 +1,234 @@
-//! What function calls do to nodes.
+//! Calls of functions, and functions as values.
 
-use super::{Environment, Evaluator, Filter, Traits, Value};
+use super::signatures::{Effect, Returned, Signature, signature};
+use super::{Constant, Control, Count, Environment, Evaluator, Items, Site, Type, Unseen};
 use crate::schema::NodeKind;
-use crate::source::{Atom, Name, uri};
-use crate::syntax::{Axis, Expr, ExprKind, QName};
+use crate::source::{Atom, Name};
+use crate::syntax::{Expr, ExprKind, QName};
 
 /// No function has more parameters; a reference such as `f#4000000000` must not allocate them.
 const LARGEST_ARITY: usize = 1000;
 
-const EXSLT_SETS: &str = "http://exslt.org/sets";
-const EXSLT_MATH: &str = "http://exslt.org/math";
+/// What a function is given by whoever holds it as a value.
+const ANY_ARGUMENT: Type = Type::unknown(Unseen::CALLER);
 
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
-    pub(super) fn call(&mut self, name: &QName, arguments: &'e [Expr], focus: Value) -> Value {
-        let values: Vec<Value> = arguments.iter().map(|a| self.value_of(a, focus)).collect();
-        let Some(name) = name.expanded() else { return Value::FOREIGN };
-        let result = if name.ns == uri::FN {
-            self.standard(name, arguments, &values, focus)
-        } else {
-            self.environment
-                .call(self.paths, name, &values)
-                .unwrap_or_else(|| extension(name, &values))
-        };
-        let is_partial = arguments.iter().any(|a| matches!(a.kind, ExprKind::Placeholder));
-        if is_partial { Value::ATOMIC } else { result }
+    pub(super) fn call(
+        &mut self,
+        call: &Expr,
+        name: &QName,
+        arguments: &'e [Expr],
+        focus: Type,
+        is_discarded: bool,
+    ) -> Type {
+        let known = name.expanded().and_then(|name| signature(name, arguments.len()));
+        let mut values: Vec<Type> = Vec::with_capacity(arguments.len());
+        for argument in arguments {
+            let value = match known.map(|it| it.effect) {
+                Some(Effect::Calls(passed, _)) if values.len() + 1 == arguments.len() => {
+                    let given =
+                        |from: &Option<usize>| from.map_or(ANY_ARGUMENT, |at| values[at].item());
+                    self.function_argument(
+                        argument,
+                        &passed.iter().map(given).collect::<Vec<_>>(),
+                        focus,
+                    )
+                }
+                _ => self.value_of(argument, focus),
+            };
+            values.push(value);
+        }
+        let result = self.apply(call, name, &values, focus, is_discarded);
+        match arguments.iter().any(|it| matches!(it.kind, ExprKind::Placeholder)) {
+            true => self.paths.container_of(Items::FUNCTION, Vec::new(), result),
+            false => result,
+        }
     }
 
-    /// Whoever holds a function item may call it with anything.
-    pub(super) fn function_reference(&mut self, name: &QName, arity: usize) -> Value {
-        if let Some(name) = name.expanded() {
-            let arguments = vec![Value::UNKNOWN; arity.min(LARGEST_ARITY)];
-            self.environment.call(self.paths, name, &arguments);
+    /// A function that is written where it is passed has no other callers.
+    fn function_argument(&mut self, expr: &'e Expr, passed: &[Type], focus: Type) -> Type {
+        if !matches!(expr.kind, ExprKind::InlineFunction(_) | ExprKind::FunctionReference { .. }) {
+            return self.value_of(expr, focus);
         }
-        Value::ATOMIC
+        let value = self.function_item(expr, passed, focus);
+        self.record(expr, focus, value);
+        value
+    }
+
+    /// An inline function or a reference. Any argument beyond those `passed` is unknown.
+    pub(super) fn function_item(&mut self, expr: &'e Expr, passed: &[Type], focus: Type) -> Type {
+        let mut arguments = passed.iter().copied().chain(std::iter::repeat(ANY_ARGUMENT));
+        let result = match &expr.kind {
+            ExprKind::FunctionReference { name, arity } => {
+                let arguments: Vec<Type> = arguments.take(LARGEST_ARITY.min(*arity)).collect();
+                self.apply(expr, name, &arguments, focus, false)
+            }
+            ExprKind::InlineFunction(function) => self.scoped(|this| {
+                function
+                    .parameters
+                    .iter()
+                    .zip(&mut arguments)
+                    .for_each(|(it, value)| this.bind(it, value));
+                let result = this.value_of(&function.body, Type::NEVER);
+                this.conform(result, function.returns.as_ref())
+            }),
+            _ => Type::NEVER,
+        };
+        self.paths.container_of(Items::FUNCTION, Vec::new(), result)
+    }
+
+    fn apply(
+        &mut self,
+        call: &Expr,
+        name: &QName,
+        values: &[Type],
+        focus: Type,
+        is_discarded: bool,
+    ) -> Type {
+        let unknown = Type::unknown(Unseen::EXTENSION);
+        let Some(name) = name.expanded() else { return unknown };
+        let declared = match super::is_reserved(name.ns) {
+            true => None,
+            false => self.environment.call(self.paths, self.state, name, values, is_discarded),
+        };
+        declared.unwrap_or_else(|| match signature(name, values.len()) {
+            Some(signature) => self.standard(call, signature, values, focus),
+            None => unknown,
+        })
     }
 
     fn standard(
         &mut self,
-        name: Name,
-        arguments: &[Expr],
-        values: &[Value],
-        focus: Value,
-    ) -> Value {
-        let argument = |index: usize| values.get(index).copied().unwrap_or(focus);
-        match name.local.as_str() {
-            "current" => self.current,
-            "current-group" => self.group,
-            "root" => self.paths.roots(argument(0)),
-            "name" | "local-name" | "node-name" => Value::ATOMIC.with(Traits::NODE_NAME),
-            "head" | "tail" | "reverse" | "subsequence" | "remove" | "unordered" | "sort"
-            | "filter" | "innermost" | "outermost" | "zero-or-one" | "one-or-more"
-            | "exactly-one" | "trace" | "snapshot" | "copy-of" => argument(0),
-            "insert-before" => self.paths.join_values(argument(0), argument(2)),
-            "id" | "element-with-id" => {
-                let all = self.paths.whole_documents(argument(1));
-                self.paths
-                    .select(self.constructions, all, Axis::Itself, Filter::Kind(NodeKind::Element))
-                    .value
+        call: &Expr,
+        signature: &Signature,
+        values: &[Type],
+        focus: Type,
+    ) -> Type {
+        let argument = |position: usize| values.get(position).copied().unwrap_or(focus);
+        let (first, paths, count) = (argument(0), &mut *self.paths, signature.count);
+        let result = match signature.effect {
+            Effect::Value | Effect::Contextual => Type::of(signature.items, count),
+            Effect::Never => Type::NEVER,
+            Effect::Unknown(reason) => Type::unknown(reason).with_count(count),
+            Effect::SameItems => first.with_count(first.count),
+            Effect::ItemsOf(positions) => {
+                let join = |sum, &position| paths.join_types(sum, argument(position));
+                positions.iter().fold(Type::NEVER, join).with_count(count)
             }
-            "idref" => self.paths.whole_documents(argument(1)),
-            "key" => {
-                let (key, documents) =
-                    (self.literal_name(arguments), self.paths.roots(argument(2)));
-                self.environment.key(self.paths, key, documents)
+            Effect::Atomized => self.cast(first, signature.items),
+            Effect::Concatenation if values.is_empty() => paths.concatenation(&[focus]),
+            Effect::Concatenation => paths.concatenation(values),
+            Effect::NameOf(part) => paths.name_of(first, part),
+            Effect::QName => {
+                let names =
+                    paths.computed_names(argument(1), Some(first), self.namespaces, Atom::EMPTY);
+                let whole = |it: super::PartialName| {
+                    Some(Constant::Name(Name { ns: it.ns?, local: it.local? }))
+                };
+                paths.one_of(Items::QNAME, names.into_iter().map(whole).collect())
             }
-            "accumulator-before" | "accumulator-after" => {
-                let (name, documents) = (self.literal_name(arguments), self.paths.roots(focus));
-                self.environment.accumulator(self.paths, name, documents)
+            Effect::Current => self.current,
+            Effect::CurrentGroup => self.group,
+            Effect::Root => paths.roots(first).with_count(count),
+            Effect::NodesOfTree => paths.whole_trees(argument(1)),
+            Effect::Key | Effect::Accumulator => {
+                let (name, trees) =
+                    (self.declared_name(first), self.paths.whole_trees(argument(2)));
+                match signature.effect {
+                    Effect::Key => self.environment.key(self.paths, self.state, name, trees),
+                    _ => self.environment.accumulator(self.paths, self.state, name, trees),
+                }
             }
-            "error" => Value::NOTHING,
-            "collection" if values.is_empty() && self.environment.input_uris().contains("") => {
-                Value::input(self.paths.root)
+            Effect::Document(reason) => {
+                self.document(values.first().copied(), reason).with_count(count)
             }
-            "doc" | "document" | "collection"
-                if values.first().is_some_and(|uri| uri.has(Traits::INPUT_URI)) =>
-            {
-                Value::input(self.paths.root)
+            Effect::Copy => {
+                let copy = paths.deep_copy(first);
+                paths.note_parentless(copy)
             }
-            "collection" | "for-each" | "for-each-pair" | "fold-left" | "fold-right" | "apply" => {
-                Value::UNKNOWN
+            Effect::Snapshot => paths.snapshot(first),
+            Effect::NodeSet => self.node_set(call, first),
+            Effect::Transform => self.transform(call, first),
+            Effect::Entry => paths.look_up(first, paths.key_of(argument(1))),
+            Effect::Members => paths.look_up(first, None),
+            Effect::Flattened => paths.flattened(first).with_count(count),
+            Effect::Holds { contents, items } => {
+                let mut held = Type::EMPTY;
+                for &position in contents {
+                    let content = paths.look_up(argument(position), None);
+                    held = paths.join_types(held, content);
+                }
+                let held = items.iter().fold(held, |sum, &at| paths.join_types(sum, argument(at)));
+                paths.container_of(signature.items, Vec::new(), held.with_count(Count::ANY))
             }
-            "doc"
-            | "document"
-            | "parse-xml"
-            | "parse-xml-fragment"
-            | "json-to-xml"
-            | "analyze-string"
-            | "current-merge-group"
-            | "transform" => Value::FOREIGN,
-            _ => values.iter().fold(Value::ATOMIC, |sum, value| sum.with(value.atomized().traits)),
+            Effect::Calls(_, returned) => {
+                let results = paths.look_up(argument(values.len().saturating_sub(1)), None);
+                match returned {
+                    Returned::Results => results,
+                    Returned::Kept => first.with_count(count),
+                    Returned::Folded => paths.join_types(results, argument(1)).with_count(count),
+                }
+            }
+        };
+        Type { order: None, ..result }
+    }
+
+    /// The value as one of the atomic types `items`. A string keeps its text as a name or a URI.
+    pub(super) fn cast(&mut self, value: Type, items: Items) -> Type {
+        let atomic = self.paths.atomized(value);
+        let keeps_text = (Items::TEXT | Items::QNAME).contains(items | atomic.items);
+        match items {
+            Items::ATOMIC => atomic,
+            _ => Type { items, constants: atomic.constants.filter(|_| keeps_text), ..atomic },
         }
     }
 
-    /// The name in a first argument such as `'p:ports'`.
-    fn literal_name(&self, arguments: &[Expr]) -> Option<Name> {
-        let ExprKind::String(text) = &arguments.first()?.kind else { return None };
-        let text = text.trim();
-        if let Some((ns, local)) = text.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
+    /// The name of a key or an accumulator, if it is known.
+    fn declared_name(&self, value: Type) -> Option<Name> {
+        let text = self.paths.key_of(value)?;
+        if let Some((ns, local)) = text.trim().strip_prefix("Q{").and_then(|it| it.split_once('}'))
+        {
             return Some(Name::new(ns, local));
         }
-        match text.split_once(':') {
-            None => Some(Name::new("", text)),
-            Some((prefix, local)) => {
-                let ns = self.namespaces.resolve(Atom::new(prefix))?;
-                Some(Name { ns, local: Atom::new(local) })
-            }
-        }
+        let name = *self.paths.computed_names(value, None, self.namespaces, Atom::EMPTY).first()?;
+        Some(Name { ns: name.ns?, local: name.local? })
     }
-}
 
-fn extension(name: Name, values: &[Value]) -> Value {
-    match (name.ns.as_str(), name.local.as_str(), values) {
-        (uri::XS | uri::MATH, ..) => values.first().map_or(Value::ATOMIC, |value| value.atomized()),
-        // Each processor has this in a namespace of its own. It turns a string into a text node.
-        (_, "node-set" | "nodeset" | "nodeSet", [only]) if only.has(Traits::ATOMIC) => {
-            only.with(Traits::BUILT)
+    fn document(&mut self, uri: Option<Type>, reason: Unseen) -> Type {
+        let inputs = &self.outside.input_uris;
+        let is_input = match uri.map(|it| self.paths.constants_of(it)) {
+            None => reason == Unseen::COLLECTION && inputs.contains(""),
+            // `document('')` is the stylesheet itself, with all that it spells out.
+            Some(Some(uris)) if uris.contains(&Constant::Text(Atom::EMPTY)) => {
+                return Type::unknown(Unseen::EXTENSION);
+            }
+            Some(Some(uris)) => {
+                uris.iter().all(|uri| matches!(uri, Constant::Text(uri) if inputs.contains(uri)))
+            }
+            Some(None) => inputs.contains("\0"),
+        };
+        if is_input { Type::node(self.paths.root) } else { Type::unknown(reason) }
+    }
+
+    /// A string becomes a text node, which some processors put into a document.
+    fn node_set(&mut self, call: &Expr, value: Type) -> Type {
+        if value.items.is_empty() {
+            return value;
         }
-        (_, "node-set" | "nodeset" | "nodeSet", [only]) => *only,
-        (
-            EXSLT_SETS,
-            "distinct" | "difference" | "intersection" | "leading" | "trailing",
-            [first, ..],
-        )
-        | (EXSLT_MATH, "highest" | "lowest", [first]) => *first,
-        _ => Value::FOREIGN,
+        let text = self.paths.leaf_node(NodeKind::Text);
+        let document = self.paths.document(Site { origin: None, ..self.site(call) }, text);
+        let new = self.paths.join_types(text, document);
+        self.paths.join_types(value.only_nodes(), new).with_count(value.count.fewer())
+    }
+
+    fn transform(&mut self, call: &Expr, options: Type) -> Type {
+        let mut option = |key| self.paths.look_up(options, Some(Atom::new(key)));
+        let (location, source) = (option("stylesheet-location"), option("source-node"));
+        let result = self.paths.key_of(location).and_then(|location| {
+            self.environment.transform(self.paths, self.state, &location, source)
+        });
+        let others = Type::unknown(Unseen::TEMPORARY_TREE);
+        let output = result.map_or(others, |content| self.paths.document(self.site(call), content));
+        self.paths.container_of(Items::MAP, vec![(Atom::new("output"), output)], others)
     }
 }

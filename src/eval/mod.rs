@@ -1,35 +1,52 @@
-//! The XPath-XSchema evaluator: an expression and a context to schema paths.
+//! The XPath-XSchema evaluator: an expression and a focus to a sequence type.
 //!
-//! `Paths` is sound and knows only the schema. `Evaluator` adds what a program needs on top:
-//! variables, functions, constructed nodes, and guesses where a context cannot be seen.
+//! `Paths` follows the axes through the schema and through the trees that a program constructs.
+//! `Evaluator` adds variables, functions, and guesses where a context cannot be seen.
 
+mod arities;
 mod axes;
-mod constructions;
-mod documents;
+mod combine;
+mod constants;
+mod construct;
+mod containers;
 mod evaluator;
+mod facts;
+mod flwor;
 mod functions;
+mod interner;
 mod locals;
 mod narrow;
 mod node_test;
-mod observation;
+mod order;
+mod outside;
 mod paths;
 mod pattern;
-mod probe;
+mod pending;
+mod positional;
 mod select;
-mod step;
-mod value;
+mod signatures;
+mod state;
+mod tree_queries;
+mod trees;
+mod types;
 mod xquery;
 
 #[cfg(test)]
 mod tests;
 
-pub use constructions::Constructions;
-pub use documents::InputUris;
-pub use evaluator::{Environment, Evaluator};
+pub use arities::Arities;
+pub use constants::{COMPUTED_PART, Constant};
+pub use construct::Site;
+pub use evaluator::Evaluator;
+pub use facts::{Fact, Facts, Notes, Outcome};
 pub use locals::Locals;
 pub use node_test::{Filter, principal_kind};
-pub use observation::{Observation, Outcome};
+pub use outside::{Destination, InputUris, Insertions, Outside};
 pub use paths::{LayerId, Paths, SetId};
-pub use pattern::Matched;
-pub use probe::{Probe, Subject};
-pub use value::{Traits, Value};
+pub use pattern::{Matched, sure_filters};
+pub use positional::{is_boolean, is_positional, may_be_number};
+pub use signatures::{Effect, Hosts, is_reserved, returns_only, signature_of_call, signatures};
+pub use state::{Control, Environment, Pass, State};
+pub use tree_queries::Reader;
+pub use trees::{Constructor, PartialName};
+pub use types::{Count, Items, Type, Unseen};

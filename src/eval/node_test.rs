@@ -1,6 +1,6 @@
 //! Node tests as sets of schema nodes.
 
-use super::{Paths, SetId};
+use super::{PartialName, Paths, SetId};
 use crate::schema::{NodeId, NodeKind, Wildcard};
 use crate::source::{Atom, Name};
 use crate::syntax::{Axis, KindTest, NameTest, NodeTest, QName};
@@ -75,6 +75,24 @@ impl Filter {
         }
     }
 
+    /// Whether the axis can hold a node that passes.
+    pub fn fits(self, axis: Axis) -> bool {
+        let kind = match self {
+            Filter::Any => return true,
+            Filter::Kind(kind)
+            | Filter::Named(kind, _)
+            | Filter::Local(kind, _)
+            | Filter::Namespace(kind, _) => kind,
+            Filter::Substitutes(_) => NodeKind::Element,
+        };
+        match axis {
+            Axis::Itself | Axis::DescendantOrSelf | Axis::AncestorOrSelf => true,
+            Axis::Attribute | Axis::Namespace => kind == principal_kind(axis),
+            Axis::Parent | Axis::Ancestor => matches!(kind, NodeKind::Element | NodeKind::Document),
+            _ => !matches!(kind, NodeKind::Attribute | NodeKind::Namespace | NodeKind::Document),
+        }
+    }
+
     pub fn tests_name(self) -> bool {
         matches!(self, Filter::Named(..) | Filter::Local(..) | Filter::Namespace(..))
     }
@@ -98,7 +116,50 @@ impl Filter {
 }
 
 impl Paths<'_> {
-    /// The nodes that can pass, wildcard nodes included.
+    /// Those of `nodes`, of the input or constructed, that can pass.
+    pub fn passing_among(&mut self, nodes: SetId, filter: Filter) -> SetId {
+        if filter == Filter::Any {
+            return nodes;
+        }
+        let (passing, (input, constructed)) = (self.passing(filter), self.split(nodes));
+        let input = self.intersection(input, passing);
+        if constructed == SetId::EMPTY {
+            return input;
+        }
+        let key = (constructed, filter);
+        let constructed = self.trees.passing.get(&key).copied().unwrap_or_else(|| {
+            self.intern(self.trees.passing(self.set(constructed), filter, self.set(passing)))
+        });
+        self.trees.passing.insert(key, constructed);
+        self.union(input, constructed)
+    }
+
+    /// Those of `nodes` of which every instance passes.
+    pub fn surely_passing_among(&mut self, nodes: SetId, filter: Filter) -> SetId {
+        let (surely, (input, constructed)) = (self.surely_passing(filter), self.split(nodes));
+        let input = self.intersection(input, surely);
+        let passing = self.passing_among(constructed, filter);
+        let sure = self.set(passing).iter().filter(|&node| self.surely_passes(node, filter));
+        let sure = self.intern(sure.collect());
+        self.union(input, sure)
+    }
+
+    /// Whether the node's kind and name settle that it passes.
+    pub fn surely_passes(&self, node: NodeId, filter: Filter) -> bool {
+        let (kind, PartialName { ns, local }) = (self.kind(node), self.partial_name(node));
+        match filter {
+            Filter::Any => true,
+            Filter::Kind(wanted) => kind == wanted,
+            Filter::Named(wanted, name) => {
+                (kind, ns, local) == (wanted, Some(name.ns), Some(name.local))
+            }
+            Filter::Local(wanted, name) => (kind, local) == (wanted, Some(name)),
+            Filter::Namespace(wanted, name) => (kind, ns) == (wanted, Some(name)),
+            Filter::Substitutes(_) => false,
+        }
+    }
+
+    /// The nodes of the schema that can pass, wildcard nodes included.
     pub fn passing(&mut self, filter: Filter) -> SetId {
         if let Some(&known) = self.filters.get(&filter) {
             return known;

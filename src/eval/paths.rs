@@ -4,7 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Filter;
+use super::constants::Constants;
+use super::containers::Containers;
+use super::order::Orders;
+use super::tree_queries::{Queries, Query};
+use super::trees::Trees;
+use super::{Count, Filter};
 use crate::schema::{NodeId, NodeSet, Schema};
 use crate::syntax::Axis;
 
@@ -49,15 +54,32 @@ struct Layer {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum SetOperation {
+pub(super) enum Relation {
+    Children,
+    Attributes,
+    Parents,
+    Descendants,
+    Ancestors,
+}
+
+impl Relation {
+    pub fn in_schema(self, schema: &Schema, of: &NodeSet) -> NodeSet {
+        match self {
+            Relation::Children => schema.children(of),
+            Relation::Attributes => schema.attributes(of),
+            Relation::Parents => schema.parents(of),
+            Relation::Descendants => schema.descendants(of),
+            Relation::Ancestors => schema.ancestors(of),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum SetOperation {
     Union(SetId, SetId),
     Intersection(SetId, SetId),
     Difference(SetId, SetId),
-    Children(SetId),
-    Attributes(SetId),
-    Parents(SetId),
-    Descendants(SetId),
-    Ancestors(SetId),
+    Related(Relation, SetId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,12 +88,13 @@ pub(super) enum LayerOperation {
     Join(LayerId, LayerId, u8),
 }
 
-/// The sets and layers of one analysis. Every operation is computed once.
+/// The sets, layers and other parts of the types of one analysis. Every operation is computed once.
 pub struct Paths<'s> {
     pub schema: &'s Schema,
     /// The program strips whitespace, which can change a value that comments cut into pieces.
     pub strips_space: bool,
-    sets: Vec<Rc<NodeSet>>,
+    /// Each with whether it holds constructed nodes.
+    sets: Vec<(Rc<NodeSet>, bool)>,
     set_ids: FxHashMap<Rc<NodeSet>, SetId>,
     set_results: FxHashMap<SetOperation, SetId>,
     layers: Vec<Layer>,
@@ -79,6 +102,14 @@ pub struct Paths<'s> {
     pub(super) layer_results: FxHashMap<LayerOperation, LayerId>,
     pub(super) filters: FxHashMap<Filter, SetId>,
     pub(super) steps: FxHashMap<(LayerId, Axis, Filter), LayerId>,
+    pub(super) step_counts: FxHashMap<(SetId, SetId), Count>,
+    pub(super) trees: Trees,
+    pub(super) queries: Queries,
+    pub(super) orders: Orders,
+    pub(super) constants: Constants,
+    pub(super) containers: Containers,
+    /// Every node of the schema.
+    input: SetId,
     pub reachable: SetId,
     pub wildcards: SetId,
     /// The document node.
@@ -98,11 +129,19 @@ impl<'s> Paths<'s> {
             layer_results: FxHashMap::default(),
             filters: FxHashMap::default(),
             steps: FxHashMap::default(),
+            step_counts: FxHashMap::default(),
+            trees: Trees::new(schema.node_count()),
+            queries: Queries::default(),
+            orders: Orders::default(),
+            constants: Constants::default(),
+            containers: Containers::default(),
+            input: SetId::EMPTY,
             reachable: SetId::EMPTY,
             wildcards: SetId::EMPTY,
             root: LayerId::EMPTY,
         };
         paths.intern(schema.empty_set());
+        paths.input = paths.set_of((0..schema.node_count()).map(NodeId::new));
         paths.reachable = paths.intern(schema.reachable().clone());
         paths.wildcards = paths.intern(schema.wildcards().clone());
         let document = paths.set_of([NodeId::DOCUMENT]);
@@ -116,19 +155,30 @@ impl<'s> Paths<'s> {
         }
         let id = SetId(self.sets.len() as u32);
         let set = Rc::new(set);
-        self.sets.push(Rc::clone(&set));
+        let has_constructed = set.last().is_some_and(|last| self.is_constructed(last));
+        self.sets.push((Rc::clone(&set), has_constructed));
         self.set_ids.insert(set, id);
         id
     }
 
     pub fn set_of(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> SetId {
-        let mut set = self.schema.empty_set();
-        nodes.into_iter().for_each(|node| set.insert(node));
-        self.intern(set)
+        self.intern(nodes.into_iter().collect())
     }
 
     pub fn set(&self, id: SetId) -> &NodeSet {
-        &self.sets[id.0 as usize]
+        &self.sets[id.0 as usize].0
+    }
+
+    pub fn has_constructed(&self, set: SetId) -> bool {
+        self.sets[set.0 as usize].1
+    }
+
+    /// The nodes of the input, and the constructed ones.
+    pub fn split(&mut self, set: SetId) -> (SetId, SetId) {
+        if !self.has_constructed(set) {
+            return (set, SetId::EMPTY);
+        }
+        (self.intersection(set, self.input), self.difference(set, self.input))
     }
 
     pub fn union(&mut self, a: SetId, b: SetId) -> SetId {
@@ -153,14 +203,42 @@ impl<'s> Paths<'s> {
     }
 
     pub fn ancestors_of(&mut self, nodes: SetId) -> SetId {
-        self.compute(SetOperation::Ancestors(nodes))
+        self.related(Relation::Ancestors, nodes)
     }
 
     pub fn descendants_of(&mut self, nodes: SetId) -> SetId {
-        self.compute(SetOperation::Descendants(nodes))
+        self.related(Relation::Descendants, nodes)
     }
 
-    pub(super) fn compute(&mut self, operation: SetOperation) -> SetId {
+    pub(super) fn related(&mut self, relation: Relation, of: SetId) -> SetId {
+        let (input, constructed) = self.split(of);
+        let in_schema = self.compute(SetOperation::Related(relation, input));
+        if constructed == SetId::EMPTY {
+            return in_schema;
+        }
+        let in_trees = self.ask(Query::Related(relation, constructed));
+        self.union(in_schema, in_trees)
+    }
+
+    /// Constructed trees still grow, so what follows from them is kept for one evaluation only.
+    pub(super) fn remembered(
+        &mut self,
+        operation: LayerOperation,
+        compute: impl FnOnce(&mut Self) -> LayerId,
+    ) -> LayerId {
+        let (LayerOperation::Along(a @ b, _) | LayerOperation::Join(a, b, _)) = operation;
+        let may_grow = self.has_constructed(self.nodes(a)) || self.has_constructed(self.nodes(b));
+        let results = if may_grow { &self.queries.layers } else { &self.layer_results };
+        if let Some(&known) = results.get(&operation) {
+            return known;
+        }
+        let layer = compute(self);
+        let results = if may_grow { &mut self.queries.layers } else { &mut self.layer_results };
+        results.insert(operation, layer);
+        layer
+    }
+
+    fn compute(&mut self, operation: SetOperation) -> SetId {
         if let Some(&known) = self.set_results.get(&operation) {
             return known;
         }
@@ -173,11 +251,7 @@ impl<'s> Paths<'s> {
             SetOperation::Union(a, b) => combine(a, b, NodeSet::union_with),
             SetOperation::Intersection(a, b) => combine(a, b, NodeSet::intersect_with),
             SetOperation::Difference(a, b) => combine(a, b, NodeSet::subtract),
-            SetOperation::Children(of) => self.schema.children(self.set(of)),
-            SetOperation::Attributes(of) => self.schema.attributes(self.set(of)),
-            SetOperation::Parents(of) => self.schema.parents(self.set(of)),
-            SetOperation::Descendants(of) => self.schema.descendants(self.set(of)),
-            SetOperation::Ancestors(of) => self.schema.ancestors(self.set(of)),
+            SetOperation::Related(relation, of) => relation.in_schema(self.schema, self.set(of)),
         };
         let id = self.intern(set);
         self.set_results.insert(operation, id);
@@ -252,22 +326,20 @@ impl<'s> Paths<'s> {
         if levels == JOINED_LEVELS && (a == b || a.min(b).is_empty()) {
             return a.max(b);
         }
-        let operation = LayerOperation::Join(a.min(b), a.max(b), levels);
-        if let Some(&known) = self.layer_results.get(&operation) {
-            return known;
+        if self.origin(a) == Origin::Anywhere && self.origin(b) == Origin::Anywhere {
+            let nodes = self.union(self.nodes(a), self.nodes(b));
+            return self.anywhere(nodes);
         }
-        let nodes = self.union(self.nodes(a), self.nodes(b));
-        let is_unlinked = |layer: LayerId| self.origin(layer) == Origin::Anywhere;
-        let origin = if levels == 0 || (is_unlinked(a) && is_unlinked(b)) {
-            Origin::Anywhere
-        } else {
-            let (above_a, above_b) = (self.along(a, Axis::Parent), self.along(b, Axis::Parent));
-            let above = self.join_levels(above_a, above_b, levels - 1);
-            self.origin_if_informative(nodes, above)
-        };
-        let joined = self.layer(nodes, origin);
-        self.layer_results.insert(operation, joined);
-        joined
+        self.remembered(LayerOperation::Join(a.min(b), a.max(b), levels), |this| {
+            let nodes = this.union(this.nodes(a), this.nodes(b));
+            if levels == 0 {
+                return this.anywhere(nodes);
+            }
+            let (above_a, above_b) = (this.along(a, Axis::Parent), this.along(b, Axis::Parent));
+            let above = this.join_levels(above_a, above_b, levels - 1);
+            let origin = this.origin_if_informative(nodes, above);
+            this.layer(nodes, origin)
+        })
     }
 
     /// A link that says no more than the schema does is dropped, so equal layers get equal ids.

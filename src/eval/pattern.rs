@@ -1,83 +1,51 @@
 //! Patterns: which of some candidate nodes they can match, and which they are sure to.
 
-use super::step::Place;
-use super::{Environment, Evaluator, Filter, Paths, SetId, Subject, Traits, Value};
+use super::{Environment, Evaluator, Filter, Notes, Paths, SetId, Type};
 use crate::schema::NodeKind;
 use crate::syntax::{Axis, Expr, ExprKind, Operator, Step};
 
 /// What a pattern makes of the nodes that are offered to it.
 #[derive(Clone, Copy)]
 pub struct Matched {
-    /// What it matches anywhere in their documents.
-    pub anywhere: Value,
-    pub offered: Value,
+    /// What it matches anywhere in their trees.
+    pub anywhere: Type,
+    pub offered: Type,
 }
 
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
-    pub fn matched(&mut self, pattern: &'e Expr, candidates: Value) -> Matched {
-        let universe = self.universe(candidates);
-        self.current = universe;
-        let first_seen = self.observations.len();
-        let mut offered = Value::NOTHING;
-        let mut alternative = |this: &mut Self, one: &'e Expr| {
-            let anywhere = this.pattern(one, universe);
-            let here = this.among(anywhere, candidates, spells_a_name(one));
-            offered = this.paths.join_values(offered, here);
-            anywhere
-        };
-        let anywhere = match &pattern.kind {
-            ExprKind::Union(all) => self.alternatives(all, alternative),
-            _ => alternative(self, pattern),
-        };
-        self.observations[first_seen..].iter_mut().for_each(|seen| seen.is_in_pattern = true);
-        Matched { anywhere, offered }
-    }
-
-    /// Where the steps of a pattern are looked for. Wildcard content takes part only if it is
-    /// offered: one `xs:any` would otherwise make every name possible.
-    fn universe(&mut self, candidates: Value) -> Value {
-        if candidates.nodes.is_empty() && !candidates.has(Traits::GUESSED) {
-            return candidates;
-        }
-        let paths = &mut *self.paths;
-        let offered = paths.nodes(candidates.nodes);
-        let mut nodes = paths.difference(paths.reachable, paths.wildcards);
-        let wild = paths.restrict(candidates.nodes, paths.wildcards);
-        let around_wild = paths.along(wild, Axis::Ancestor);
-        for more in [offered, paths.nodes(around_wild)] {
-            nodes = paths.union(nodes, more);
-        }
-        let mut universe = Value { nodes: paths.anywhere(nodes), ..candidates };
-        if universe.has(Traits::DETACHED) {
-            universe = universe.with(Traits::BUILT | Traits::COPIED);
-        }
-        universe
-    }
-
-    fn among(&mut self, anywhere: Value, candidates: Value, is_named: bool) -> Value {
-        if is_named && !anywhere.is_certain() {
-            return anywhere;
-        }
-        let nodes = self.paths.restrict(anywhere.nodes, self.paths.nodes(candidates.nodes));
-        Value { nodes, ..anywhere }
-    }
-
-    fn pattern(&mut self, pattern: &'e Expr, universe: Value) -> Value {
-        match &pattern.kind {
-            ExprKind::Step(_) | ExprKind::Path(_) => {
-                let parts = pattern.parts();
-                let Some((first, after)) = parts.split_first() else { return Value::NOTHING };
-                let start = match &first.kind {
-                    ExprKind::Step(step) => self.first_step(step, after, universe),
-                    _ => self.pattern(first, universe),
-                };
-                let value = self.path(parts, 1, start);
-                if matches!(&first.kind, ExprKind::Step(step) if !step.predicates.is_empty()) {
-                    self.probe_steps(parts, Subject::Pattern, universe);
-                }
-                value
+    /// `trees` holds all the nodes of the constructed trees that the candidates are part of.
+    pub fn matched(&mut self, pattern: &'e Expr, candidates: Type, trees: SetId) -> Matched {
+        let universe = self.paths.universe(candidates, trees);
+        (self.current, self.notes) = (universe, Notes::IN_PATTERN);
+        let (mut anywhere, mut offered) = (Type::NEVER, Type::NEVER);
+        for alternative in pattern.alternatives() {
+            let matches = self.pattern(alternative, universe);
+            let mut here = matches;
+            // A guess from the name stands for candidates that are not known as nodes.
+            if matches.is_proved() || !spells_a_name(alternative) {
+                here.nodes = self.paths.restrict(matches.nodes, self.paths.nodes(candidates.nodes));
             }
-            ExprKind::Union(all) => self.alternatives(all, |this, one| this.pattern(one, universe)),
+            offered = self.paths.join_types(offered, here);
+            anywhere = self.paths.join_types(anywhere, matches);
+        }
+        if pattern.alternatives().len() > 1 {
+            self.record(pattern, universe, anywhere);
+        }
+        Matched { anywhere, offered: offered.item() }
+    }
+
+    fn pattern(&mut self, pattern: &'e Expr, universe: Type) -> Type {
+        let value = match &pattern.kind {
+            ExprKind::Step(step) => return self.first_step(pattern, step, universe),
+            ExprKind::Path(parts) => {
+                let Some((first, rest)) = parts.split_first() else { return Type::NEVER };
+                let start = self.pattern(first, universe);
+                self.path(rest, start)
+            }
+            ExprKind::Union(all) => all.iter().fold(Type::NEVER, |sum, one| {
+                let matches = self.pattern(one, universe);
+                self.paths.join_types(sum, matches)
+            }),
             ExprKind::Filter { base, predicates } => {
                 let base = self.pattern(base, universe);
                 self.predicates(predicates, base)
@@ -87,16 +55,18 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 self.pattern(right, universe);
                 left
             }
-            _ => self.value_of(pattern, universe),
-        }
+            _ => return self.value_of(pattern, universe),
+        };
+        self.record(pattern, universe, value);
+        value
     }
 
-    fn first_step(&mut self, step: &'e Step, after: &'e [Expr], mut universe: Value) -> Value {
+    fn first_step(&mut self, expr: &'e Expr, step: &'e Step, mut universe: Type) -> Type {
         if let Some(Filter::Any) = Filter::of(step.axis, &step.test) {
-            let on_axis = self.paths.on_axis(step.axis);
+            let on_axis = self.paths.on_axis(self.paths.nodes(universe.nodes), step.axis);
             universe.nodes = self.paths.restrict(universe.nodes, on_axis);
         }
-        self.step(step, universe, Place { before: &[], after, starts_pattern: true })
+        self.step(expr, step, universe, true)
     }
 }
 
@@ -112,43 +82,106 @@ fn spells_a_name(pattern: &Expr) -> bool {
     }
 }
 
-impl Paths<'_> {
-    /// The nodes that `node()` matches on this axis.
-    fn on_axis(&mut self, axis: Axis) -> SetId {
-        let kinds: &[NodeKind] = match axis {
-            Axis::Attribute => &[NodeKind::Attribute],
-            Axis::Namespace => &[NodeKind::Namespace],
-            Axis::Child | Axis::Descendant => {
-                &[NodeKind::Element, NodeKind::Text, NodeKind::Comment, NodeKind::Instruction]
+/// The kinds of node that `node()` matches as a pattern on this axis.
+fn kinds_on(axis: Axis) -> Option<&'static [NodeKind]> {
+    match axis {
+        Axis::Attribute => Some(&[NodeKind::Attribute]),
+        Axis::Namespace => Some(&[NodeKind::Namespace]),
+        Axis::Child | Axis::Descendant => {
+            Some(&[NodeKind::Element, NodeKind::Text, NodeKind::Comment, NodeKind::Instruction])
+        }
+        _ => None,
+    }
+}
+
+/// Tests such that the pattern matches every node that passes one, in whichever tree it stands.
+pub fn sure_filters(alternative: &Expr) -> Vec<Filter> {
+    match &alternative.kind {
+        ExprKind::Root => vec![Filter::Kind(NodeKind::Document)],
+        ExprKind::ContextItem => vec![Filter::Any],
+        ExprKind::Step(step)
+            if step.predicates.is_empty()
+                && matches!(step.axis, Axis::Child | Axis::Attribute)
+                && Filter::is_exact(step.axis, &step.test) =>
+        {
+            let kinds = kinds_on(step.axis).unwrap_or_default().iter().map(|&it| Filter::Kind(it));
+            match Filter::of(step.axis, &step.test) {
+                Some(Filter::Any) => kinds.collect(),
+                Some(filter) if filter.fits(step.axis) => vec![filter],
+                Some(document @ Filter::Kind(NodeKind::Document)) => vec![document],
+                _ => Vec::new(),
             }
-            _ => return self.passing(Filter::Any),
+        }
+        _ => Vec::new(),
+    }
+}
+
+impl Paths<'_> {
+    /// Where the steps of a pattern are looked for. Nodes that may have any name take part only if
+    /// they are offered or hold what is: one `xs:any` would otherwise make every name possible.
+    fn universe(&mut self, candidates: Type, trees: SetId) -> Type {
+        let offered = self.nodes(candidates.nodes);
+        let (input, _) = self.split(offered);
+        let is_guess = offered == SetId::EMPTY && !candidates.guessed.is_empty();
+        let all = if input != SetId::EMPTY || is_guess {
+            self.union(self.reachable, trees)
+        } else {
+            trees
         };
+        let nameless = self.nameless_among(all);
+        let mut nodes = self.difference(all, nameless);
+        if nameless != SetId::EMPTY {
+            let around = self.ancestors_of(offered);
+            let around = self.intersection(around, nameless);
+            nodes = self.union(nodes, around);
+        }
+        let nodes = self.union(nodes, offered);
+        candidates.with_nodes(self.anywhere(nodes)).item()
+    }
+
+    /// Those of `nodes` that `node()` matches on this axis.
+    fn on_axis(&mut self, nodes: SetId, axis: Axis) -> SetId {
+        let Some(kinds) = kinds_on(axis) else { return nodes };
         kinds.iter().fold(SetId::EMPTY, |sum, &kind| {
-            let of_kind = self.passing(Filter::Kind(kind));
+            let of_kind = self.passing_among(nodes, Filter::Kind(kind));
             self.union(sum, of_kind)
         })
     }
 
-    /// The nodes of which the pattern matches every instance.
+    /// Those of `nodes` that an alternative of a pattern may match, as far as its last steps tell.
+    pub fn may_match(&mut self, nodes: SetId, alternative: &Expr, uses_predicates: bool) -> SetId {
+        let Some((last, before)) = alternative.parts().split_last() else { return nodes };
+        let (step, filter) = match &last.kind {
+            ExprKind::Root => return self.passing_among(nodes, Filter::Kind(NodeKind::Document)),
+            ExprKind::Step(step) => (step, Filter::of(step.axis, &step.test)),
+            _ => return nodes,
+        };
+        let mut nodes = match filter {
+            Some(Filter::Any) => self.on_axis(nodes, step.axis),
+            Some(filter) => self.passing_among(nodes, filter),
+            None => nodes,
+        };
+        for predicate in step.predicates.iter().filter(|_| uses_predicates) {
+            nodes = self.satisfying(nodes, predicate);
+        }
+        let is_below = matches!(step.axis, Axis::Child | Axis::Attribute);
+        let Some(parent) = before.last().filter(|_| is_below && nodes != SetId::EMPTY) else {
+            return nodes;
+        };
+        let layer = self.anywhere(nodes);
+        let parents = self.along(layer, Axis::Parent);
+        let parents = self.may_match(self.nodes(parents), parent, uses_predicates);
+        let children = self.sources(Axis::Parent, parents).unwrap_or(nodes);
+        self.intersection(nodes, children)
+    }
+
+    /// The nodes of the schema of which the pattern matches every instance.
     pub fn surely_matched(&mut self, pattern: &Expr) -> SetId {
         match &pattern.kind {
-            ExprKind::Root => self.nodes(self.root),
-            ExprKind::ContextItem => self.passing(Filter::Any),
             ExprKind::Union(all) => all.iter().fold(SetId::EMPTY, |sum, one| {
                 let matched = self.surely_matched(one);
                 self.union(sum, matched)
             }),
-            ExprKind::Step(step)
-                if step.predicates.is_empty()
-                    && matches!(step.axis, Axis::Child | Axis::Attribute)
-                    && Filter::is_exact(step.axis, &step.test) =>
-            {
-                match Filter::of(step.axis, &step.test) {
-                    Some(Filter::Any) => self.on_axis(step.axis),
-                    Some(filter) => self.surely_passing(filter),
-                    None => SetId::EMPTY,
-                }
-            }
             ExprKind::Path(parts) => {
                 let Some((first, rest)) = parts.split_first() else { return SetId::EMPTY };
                 let start = self.surely_matched(first);
@@ -160,12 +193,16 @@ impl Paths<'_> {
                     _ => SetId::EMPTY,
                 })
             }
-            _ => SetId::EMPTY,
+            _ => sure_filters(pattern).into_iter().fold(SetId::EMPTY, |sum, filter| {
+                let passing = self.surely_passing(filter);
+                self.union(sum, passing)
+            }),
         }
     }
 
-    /// Those of `nodes` that have no parent but one of `parents`.
+    /// Those of `nodes` that have a parent, and none but one of `parents`.
     fn only_under(&mut self, nodes: SetId, parents: SetId) -> SetId {
+        let nodes = self.difference(nodes, self.nodes(self.root));
         let layer = self.anywhere(nodes);
         let all_parents = self.along(layer, Axis::Parent);
         let others = self.difference(self.nodes(all_parents), parents);

@@ -1,100 +1,198 @@
 //! The expressions that only XQuery has.
 
-use super::{Environment, Evaluator, Traits, Value};
+use super::{Control, Count, Environment, Evaluator, Items, PartialName, Site, Type, Unseen};
+use crate::schema::NodeKind;
+use crate::source::Atom;
 use crate::syntax::{
-    ComputedNode, Content, DirectElement, Event, ExprKind, Holds, NodeName, Phrase, Piece,
-    Typeswitch, Usage, Yields, for_each_event,
+    ComputedNode, Content, DirectElement, Event, Expr, ExprKind, Holds, ItemType, NodeName,
+    NodeTest, Phrase, Piece, QName, SequenceType, Typeswitch, Usage, Yields, for_each_event,
 };
 
+/// Stands for a node that is not constructed, because nothing looks at it.
+const DISCARDED: Type = Type::unknown(Unseen::TEMPORARY_TREE);
+
+fn spelt(name: &QName) -> PartialName {
+    PartialName { ns: name.ns, local: Some(name.local) }
+}
+
 impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
-    pub(super) fn element(&mut self, element: &'e DirectElement, focus: Value) -> Value {
-        let outer = self.namespaces;
-        self.namespaces = element.namespaces.as_ref().unwrap_or(outer);
-        for attribute in &element.attributes {
-            self.content(&attribute.value, focus);
-        }
-        let value = self.content(&element.content, focus);
-        self.namespaces = outer;
-        value
+    fn new_node(
+        &mut self,
+        site: Site,
+        kind: NodeKind,
+        names: &[PartialName],
+        content: Type,
+    ) -> Type {
+        let node = self.paths.construct(site, kind, names, content);
+        self.paths.note_parentless(node)
     }
 
-    fn content(&mut self, parts: &'e [Content], focus: Value) -> Value {
-        parts.iter().fold(Value::BUILT, |tree, part| match part {
-            Content::Text(_) => tree,
-            Content::Enclosed(expr) | Content::Element(expr) => {
-                tree.with(self.value_of(expr, focus).copied().traits)
+    fn literal_site(&self, name: &QName) -> Site {
+        self.state.literal_site(self.expression.text.span(name.range))
+    }
+
+    pub(super) fn element(
+        &mut self,
+        element: &'e DirectElement,
+        focus: Type,
+        is_discarded: bool,
+    ) -> Type {
+        let outer = self.namespaces;
+        self.namespaces = element.namespaces.as_ref().unwrap_or(outer);
+        let mut content = Type::EMPTY;
+        for attribute in &element.attributes {
+            self.content(&attribute.value, focus, true);
+            if !is_discarded {
+                let (name, kind) = (&attribute.name, NodeKind::Attribute);
+                let node =
+                    self.new_node(self.literal_site(name), kind, &[spelt(name)], Type::EMPTY);
+                content = self.paths.then(content, node);
             }
+        }
+        let site = self.literal_site(&element.name);
+        let rows = element.content.iter().filter(|it| matches!(it, Content::Element(_))).count();
+        let table = self.state.enter_content(site.span, rows);
+        let children = self.content(&element.content, focus, is_discarded);
+        self.state.table = table;
+        self.namespaces = outer;
+        if is_discarded {
+            return DISCARDED;
+        }
+        let content = self.paths.then(content, children);
+        self.new_node(site, NodeKind::Element, &[spelt(&element.name)], content)
+    }
+
+    fn content(&mut self, parts: &'e [Content], focus: Type, is_discarded: bool) -> Type {
+        parts.iter().fold(Type::EMPTY, |sum, part| {
+            let value = match part {
+                Content::Text(text) if text.contains('<') => self.markup(),
+                Content::Text(_) => return sum,
+                Content::Enclosed(expr) | Content::Element(expr) => {
+                    self.enclosed(expr, focus, is_discarded)
+                }
+            };
+            self.paths.then(sum, value)
         })
     }
 
-    pub(super) fn computed_node(&mut self, node: &'e ComputedNode, focus: Value) -> Value {
-        let traits = match &node.name {
-            NodeName::Fixed(_) => Traits::BUILT,
-            NodeName::Computed(name) => {
-                if self.value_of(name, focus).has(Traits::NODE_NAME) && node.is_element {
-                    Traits::COMPUTED | Traits::RENAMED | Traits::COPIED
-                } else {
-                    Traits::COMPUTED
-                }
-            }
-        };
-        let content = self.value_of(&node.content, focus);
-        if node.is_element { content.copied().with(traits) } else { Value::BUILT.with(traits) }
+    fn enclosed(&mut self, expr: &'e Expr, focus: Type, is_discarded: bool) -> Type {
+        self.state.open_constructors += 1;
+        let value = self.evaluate(expr, focus, is_discarded);
+        self.state.open_constructors -= 1;
+        value
     }
 
-    pub(super) fn typeswitch(&mut self, switch: &'e Typeswitch, focus: Value) -> Value {
+    /// Comments and processing instructions that are written as they are.
+    fn markup(&mut self) -> Type {
+        let [comment, instruction] =
+            [NodeKind::Comment, NodeKind::Instruction].map(|kind| self.paths.leaf_node(kind));
+        self.paths.join_types(comment, instruction).with_count(Count::ANY)
+    }
+
+    pub(super) fn computed_node(
+        &mut self,
+        expr: &Expr,
+        node: &'e ComputedNode,
+        focus: Type,
+        is_discarded: bool,
+    ) -> Type {
+        let (kind, default) = match node.is_element {
+            true => (NodeKind::Element, self.namespaces.resolve(Atom::EMPTY).unwrap_or_default()),
+            false => (NodeKind::Attribute, Atom::EMPTY),
+        };
+        let (at, names) = match &node.name {
+            NodeName::Fixed(name) => (self.literal_site(name), vec![spelt(name)]),
+            NodeName::Computed(name) => {
+                let name = self.value_of(name, focus);
+                (self.site(expr), self.paths.computed_names(name, None, self.namespaces, default))
+            }
+        };
+        let content = self.enclosed(&node.content, focus, is_discarded || !node.is_element);
+        if is_discarded { DISCARDED } else { self.new_node(at, kind, &names, content) }
+    }
+
+    pub(super) fn typeswitch(
+        &mut self,
+        switch: &'e Typeswitch,
+        focus: Type,
+        is_discarded: bool,
+    ) -> Type {
         let operand = self.value_of(&switch.operand, focus);
-        // The default is always there to take over, so each name is a mere alternative.
-        let first = self.observations.len();
         switch.name_tests.iter().for_each(|test| _ = self.value_of(test, operand));
-        for seen in &mut self.observations[first..] {
-            seen.alternatives = Some(&switch.name_tests);
-        }
-        switch.cases.iter().fold(Value::NOTHING, |sum, case| {
-            let mut passing = if case.types.is_empty() { operand } else { Value::NOTHING };
+        let may_be_empty = operand.count.contains(Count::EMPTY) || !operand.exists();
+        let mut remaining = self.paths.with_documents(operand);
+        switch.cases.iter().fold(Type::NEVER, |sum, case| {
+            let mut passing = if case.types.is_empty() { remaining } else { Type::NEVER };
             for of in &case.types {
-                let conforming = self.paths.conform(self.constructions, operand, Some(of));
-                passing = self.paths.join_values(passing, conforming);
+                let conforming = self.conform(remaining, Some(of));
+                passing = self.paths.join_types(passing, conforming);
+                if let SequenceType::Of(ItemType::Node(test), _) = of
+                    && !operand.count.contains(Count::MANY)
+                {
+                    let test = NodeTest::Kind(test.clone());
+                    remaining.nodes = self.paths.passing_test(remaining.nodes, &test, false);
+                }
             }
             let (tested, focus) = match &switch.operand.kind {
                 ExprKind::Variable(name) => (Some(name), focus),
                 ExprKind::ContextItem => (None, passing),
                 _ => (None, focus),
             };
-            let result = self.scoped(|this| {
-                let names = tested.into_iter().chain(&case.variable);
-                names
-                    .filter_map(|name| name.expanded())
-                    .for_each(|name| this.variables.push(name, passing));
-                this.value_of(&case.result, focus)
+            let evaluate = |this: &mut Self| {
+                let names = tested.into_iter().chain(&case.variable).filter_map(QName::expanded);
+                names.for_each(|name| this.state.variables.push(name, passing));
+                this.evaluate(&case.result, focus, is_discarded)
+            };
+            let result = self.scoped(|this| match passing.exists() || may_be_empty {
+                true => evaluate(this),
+                false => this.untaken(evaluate),
             });
-            self.paths.join_values(sum, result)
+            self.paths.either(sum, result)
         })
     }
 
-    pub(super) fn phrase(&mut self, phrase: &'e Phrase, focus: Value) -> Value {
-        self.scoped(|this| {
-            let (results, source) = this.pieces(&phrase.pieces, focus);
-            match phrase.yields {
-                Yields::Results => results,
-                Yields::Node => results.copied(),
-                Yields::Copy => source.edited(),
-                Yields::Update | Yields::Atomic => Value::ATOMIC,
-                Yields::Foreign => Value::FOREIGN,
+    pub(super) fn phrase(&mut self, expr: &Expr, phrase: &'e Phrase, focus: Type) -> Type {
+        let (keyword, outer) = (phrase.pieces.first(), self.state.variables.len());
+        let (results, source) = self.pieces(&phrase.pieces, focus);
+        self.state.variables.truncate(outer);
+        match (phrase.yields, keyword) {
+            // Validation fills in defaults.
+            (Yields::Results, Some(Piece::Word("validate"))) => edited(results),
+            (Yields::Results, _) => results.with_count(results.count),
+            (Yields::Node, Some(Piece::Word("document"))) => {
+                self.paths.document(self.site(expr), results)
             }
-        })
+            (Yields::Node, Some(Piece::Word("text"))) => {
+                self.paths.leaf_node(NodeKind::Text).with_count(Count::OPTIONAL)
+            }
+            (Yields::Node, Some(Piece::Word("namespace"))) => {
+                self.paths.leaf_node(NodeKind::Namespace)
+            }
+            (Yields::Node, _) => self.markup().item(),
+            (Yields::Copy, _) => edited(source),
+            (Yields::Update, _) => Type::EMPTY,
+            (Yields::Atomic, _) => Type::BOOLEAN,
+            (Yields::Foreign, _) => Type::unknown(Unseen::EXTENSION),
+        }
     }
 
     /// Binds the variables, and gives the joined results and the last source.
-    pub(super) fn pieces(&mut self, pieces: &'e [Piece], focus: Value) -> (Value, Value) {
-        let (mut results, mut source) = (Value::NOTHING, Value::NOTHING);
+    pub(super) fn pieces(&mut self, pieces: &'e [Piece], focus: Type) -> (Type, Type) {
+        let (mut results, mut source) = (Type::NEVER, Type::NEVER);
+        let count = match pieces.first() {
+            Some(Piece::Word("for")) if pieces.contains(&Piece::Word("allowing empty")) => {
+                Count::OPTIONAL
+            }
+            Some(Piece::Word("for")) => Count::ONE,
+            _ => Count::ANY,
+        };
         for_each_event(pieces, &mut |event: Event<'e>| match event {
             Event::Evaluate(operand, usage) => {
                 let focus =
-                    if usage == Usage::FocusedModification { source.edited() } else { focus };
+                    if usage == Usage::FocusedModification { edited(source) } else { focus };
                 let value = self.value_of(operand, focus);
                 match usage {
-                    Usage::Result => results = self.paths.join_values(results, value),
+                    Usage::Result => results = self.paths.either(results, value),
                     Usage::Source => source = value,
                     _ => {}
                 }
@@ -102,13 +200,18 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             Event::Bind(variable, holds) => self.bind(
                 variable,
                 match holds {
-                    Holds::Source => source,
-                    Holds::Copy => source.edited(),
-                    Holds::Atomic => Value::ATOMIC,
-                    Holds::Foreign => Value::FOREIGN,
+                    Holds::Source => source.with_count(count),
+                    Holds::Copy => edited(source),
+                    Holds::Atomic => Type::of(Items::ATOMIC, Count::OPTIONAL),
+                    Holds::Foreign => Type::unknown(Unseen::EXTENSION),
                 },
             ),
         });
         (results, source)
     }
+}
+
+/// A copy that updates may have changed. Its original says only what it is likely to hold.
+fn edited(original: Type) -> Type {
+    original.or_unknown(Unseen::UPDATED).as_guess(Unseen::UPDATED)
 }

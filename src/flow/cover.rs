@@ -1,8 +1,7 @@
 //! Whether one pattern matches all that another does, in any document.
 
-use crate::syntax::{
-    Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Operator, QName, Spelling, Step,
-};
+use crate::eval::is_positional;
+use crate::syntax::{Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Spelling, Step};
 
 /// One branch of a pattern, as a chain from an ancestor down to the matched node.
 pub struct Alternative<'e>(Vec<Link<'e>>);
@@ -86,12 +85,12 @@ impl<'e> Test<'e> {
                     step,
                     predicates: step.predicates.iter().map(Expr::to_string).collect(),
                     conditions: conjuncts
-                        .filter(|it| is_condition(it))
+                        .filter(|it| !is_positional(it))
                         .map(Expr::to_string)
                         .collect(),
                     is_positional: !step.predicates.iter().all(|it| match &it.kind {
-                        ExprKind::And(all) => all.iter().all(is_condition),
-                        _ => is_condition(it),
+                        ExprKind::And(all) => all.iter().all(|it| !is_positional(it)),
+                        _ => !is_positional(it),
                     }),
                 }
             }
@@ -141,47 +140,6 @@ fn admits(general: &NodeTest, special: &NodeTest) -> bool {
         },
         _ => false,
     }
-}
-
-/// Whether a predicate depends on the node alone: it is no number, and asks for no position.
-fn is_condition(predicate: &Expr) -> bool {
-    let is_no_number = match &predicate.kind {
-        ExprKind::Step(_) | ExprKind::Union(_) | ExprKind::Or(_) | ExprKind::And(_) => true,
-        ExprKind::Quantified { .. } => true,
-        ExprKind::Path(parts) => {
-            parts.last().is_some_and(|it| matches!(it.kind, ExprKind::Step(_)))
-        }
-        ExprKind::Binary { operator, .. } => {
-            matches!(operator, Operator::General(_) | Operator::Value(_))
-        }
-        _ => calls(
-            predicate,
-            &[
-                "not",
-                "exists",
-                "empty",
-                "boolean",
-                "contains",
-                "starts-with",
-                "ends-with",
-                "matches",
-            ],
-        ),
-    };
-    is_no_number && !asks_position(predicate)
-}
-
-fn calls(expr: &Expr, functions: &[&str]) -> bool {
-    expr.standard_call().is_some_and(|(name, _)| functions.contains(&name))
-}
-
-fn asks_position(expr: &Expr) -> bool {
-    let mut asks = calls(expr, &["position", "last"]);
-    // The predicates of a step have a focus of their own.
-    if !matches!(expr.kind, ExprKind::Step(_)) {
-        expr.for_each_child(&mut |child| asks |= asks_position(child));
-    }
-    asks
 }
 
 #[cfg(test)]

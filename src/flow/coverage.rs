@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::instances::{StepId, place};
-use crate::eval::{Filter, Observation};
+use super::observations::Observation;
+use crate::eval::Filter;
 use crate::host::Module;
 use crate::source::Span;
 use crate::syntax::{Expr, ExprKind, Expression, Step};

@@ -5,7 +5,8 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effect::DeadPlaces;
-use crate::eval::{Observation, Outcome, Paths, principal_kind};
+use super::observations::Observation;
+use crate::eval::{Outcome, Paths, principal_kind};
 use crate::host::Module;
 use crate::schema::NodeKind;
 use crate::source::{Span, TextRange};
@@ -147,7 +148,7 @@ impl<'o, 'w> Instances<'o, 'w> {
 fn join<'w>(paths: &mut Paths, a: Observation<'w>, b: &Observation<'w>) -> Observation<'w> {
     match (a.outcome, b.outcome) {
         (Outcome::Missing, Outcome::Missing) => Observation {
-            context: paths.join_values(a.context, b.context),
+            context: paths.join_types(a.context, b.context),
             is_admitted: a.is_admitted || b.is_admitted,
             alternatives: a.alternatives.and(b.alternatives),
             ..a

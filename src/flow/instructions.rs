@@ -1,254 +1,346 @@
 //! What each instruction does with its context, and what it yields.
+//!
+//! A check visits every instruction and yields nothing. A build visits only what adds to the result.
 
-use super::Application;
-use super::cells::{Passage, Slot};
-use super::index::{Callee, CalleeId, UnitKind};
-use super::run::{Run, Scope, Sink};
-use crate::eval::{Filter, Traits, Value};
+use super::calls::names_node_after_another;
+use super::cells::Slot;
+use super::index::Callee;
+use super::run::{Run, Scope};
+use crate::eval::{Control, Count, Items, Notes, PartialName, Pass, Type, Unseen};
 use crate::host::{
-    ApplyTemplates, Focus, Initializer, Instruction, NewName, Variable, VariableRole,
+    Branch, ComputedName, Focus, Initializer, Instruction, NewName, Parsed, Part, TemplatePart,
+    Variable, VariableRole, walk,
 };
-use crate::syntax::Axis;
+use crate::schema::NodeKind;
+use crate::source::Span;
 
-impl<'a, 'w> Run<'a, '_, 'w> {
-    pub fn body(&mut self, body: &'w [Instruction], scope: Scope) -> Value {
-        let outer = self.variables.len();
-        let mut result = Value::NOTHING;
+const FEW_NODES: usize = 32;
+
+impl<'w> Run<'_, '_, 'w> {
+    fn is_building(&self) -> bool {
+        self.state.pass == Pass::Build
+    }
+
+    pub fn body(&mut self, body: &'w [Instruction], scope: Scope) -> Type {
+        let outer = self.state.variables.len();
+        let mut result = Type::EMPTY;
         for instruction in body {
             let value = self.instruction(instruction, scope);
-            result = self.paths.join_values(result, value);
+            if self.is_building() {
+                self.paths.charge_budget(1);
+                result = self.paths.then(result, value);
+            }
         }
-        self.variables.truncate(outer);
+        self.state.variables.truncate(outer);
+        if is_sorted(body) { result.with_count(result.count) } else { result }
+    }
+
+    /// Checks `body` if this is a check, and gives what it yields.
+    fn built(&mut self, body: &'w [Instruction], scope: Scope) -> Type {
+        self.check_only(body, scope);
+        let outer = std::mem::replace(&mut self.state.pass, Pass::Build);
+        let result = self.body(body, scope);
+        self.state.pass = outer;
         result
     }
 
-    fn instruction(&mut self, instruction: &'w Instruction, scope: Scope) -> Value {
+    /// What `body` yields, as a value of its own.
+    pub fn sequence(&mut self, body: &'w [Instruction], scope: Scope) -> Type {
+        let result = self.built(body, scope);
+        self.paths.note_parentless(result)
+    }
+
+    fn check_only(&mut self, body: &'w [Instruction], scope: Scope) {
+        if !self.is_building() {
+            self.body(body, scope);
+        }
+    }
+
+    fn inspect(&mut self, select: &'w Parsed, scope: Scope) {
+        if !self.is_building() {
+            self.evaluate_or_discard(select, scope, true);
+        }
+    }
+
+    fn instruction(&mut self, instruction: &'w Instruction, scope: Scope) -> Type {
+        let is_building = self.is_building();
         match instruction {
-            Instruction::Select(select) => self.evaluate(select, scope),
-            Instruction::CopyOf(select) => self.evaluate(select, scope).copied(),
-            Instruction::Inspect(select) => self.evaluate(select, scope).atomized(),
-            Instruction::Match(pattern) => {
-                let candidates = self.paths.whole_documents(scope.focus);
-                self.matched(pattern, candidates);
-                Value::NOTHING
+            Instruction::Select(select) => {
+                return self.evaluate_or_discard(select, scope, !is_building);
+            }
+            Instruction::CopyOf(select) if is_building => {
+                let value = self.evaluate(select, scope);
+                return self.paths.deep_copy(value);
+            }
+            Instruction::ValueOf(_) if is_building => return self.paths.leaf_node(NodeKind::Text),
+            Instruction::CopyOf(select)
+            | Instruction::ValueOf(select)
+            | Instruction::Inspect(select) => {
+                self.inspect(select, scope);
+            }
+            Instruction::Match(pattern) if !is_building => {
+                _ = self.matched_in_trees(pattern, scope.focus)
             }
             Instruction::Bind(variable) => {
-                let passed = self.passed(variable);
+                let passed = if variable.role == VariableRole::Variable {
+                    Type::NEVER
+                } else {
+                    self.passed(variable)
+                };
                 self.bind(variable, passed, scope);
-                Value::NOTHING
             }
-            Instruction::Block(body) => self.body(body, scope),
-            Instruction::Discard(body) => {
-                self.body(body, scope.into_sink(Sink::Nowhere));
-                Value::NOTHING
-            }
+            Instruction::Block(body) => return self.body(body, scope),
+            Instruction::Discard(body) | Instruction::Sort(body) => self.check_only(body, scope),
             Instruction::Opaque(body) => {
-                self.body(body, scope.into_sink(Sink::Nowhere));
-                Value::FOREIGN
+                self.check_only(body, scope);
+                return Type::unknown(Unseen::EXTENSION);
             }
-            Instruction::Choose(branches) => branches.iter().fold(Value::NOTHING, |sum, branch| {
-                if let Some(test) = &branch.test {
-                    self.evaluate(test, scope);
-                }
-                let value = self.body(&branch.body, scope);
-                self.paths.join_values(sum, value)
-            }),
+            Instruction::Choose(branches) => {
+                return self.scoped(|this| this.choose(branches, scope));
+            }
             Instruction::ForEach { select, body } => {
                 let items = self.evaluate(select, scope);
-                self.body(body, scope.at(items))
+                let items = if is_sorted(body) { items.with_count(items.count) } else { items };
+                return self.each(items, body, scope);
             }
-            Instruction::ForEachMatch { pattern, body } => {
-                let candidates = self.paths.whole_documents(scope.focus);
-                let nodes = self.matched(pattern, candidates).offered;
-                self.trace.rule_contexts.extend(pattern.as_deref().map(|it| (it, nodes)));
-                self.body(body, scope.at(nodes))
+            Instruction::ForEachMatch { pattern, body } if !is_building => {
+                let nodes = self.matched_in_trees(pattern, scope.focus);
+                self.body(body, scope.at(nodes));
             }
+            Instruction::Match(_) | Instruction::ForEachMatch { .. } => {}
             Instruction::ForEachGroup { select, keys, body } => {
                 let items = self.evaluate(select, scope);
-                self.body(keys, scope.at(items));
-                self.body(body, Scope { group: items, ..scope.at(items) })
+                self.check_only(keys, scope.at(items.item()));
+                let (items, group) =
+                    (items.with_count(items.count.fewer()), items.with_count(Count::SOME));
+                return self.each(items, body, Scope { group, ..scope });
             }
             Instruction::Iterate { select, parameters, on_completion, body } => {
-                let (items, outer) = (self.evaluate(select, scope), self.variables.len());
-                for parameter in parameters {
-                    let passed =
-                        self.links.read_slot(Slot::Iteration(self.links.unit, parameter.name));
-                    self.bind(parameter, passed, scope);
-                }
-                let last = self.body(on_completion, scope.at(Value::ATOMIC));
-                let each = self.body(body, scope.at(items));
-                self.variables.truncate(outer);
-                self.paths.join_values(each, last)
+                let items = self.evaluate(select, scope);
+                return self.scoped(|this| {
+                    for parameter in parameters {
+                        let passed =
+                            this.links.read_slot(Slot::Iteration(this.links.unit, parameter.name));
+                        this.bind(parameter, passed, scope);
+                    }
+                    // `xsl:break` may end it early.
+                    let items = items.with_count(items.count.fewer());
+                    let each = this.each(items, body, scope);
+                    let last = this.body(on_completion, scope.at(Type::STRING));
+                    let last = this.paths.either(last, Type::EMPTY);
+                    this.paths.then(each, last)
+                });
             }
             Instruction::NextIteration(arguments) => {
-                for argument in arguments {
-                    let value = self.argument(argument, scope);
-                    let slot = Slot::Iteration(self.links.unit, argument.name);
-                    self.links.write_slot(self.paths, slot, value);
+                for argument in arguments.iter().filter(|_| !is_building) {
+                    let (value, unit) = (self.argument(argument, scope), self.links.unit);
+                    self.links.send(
+                        self.paths,
+                        self.state.pass,
+                        unit,
+                        Some(Slot::Iteration(unit, argument.name)),
+                        value,
+                    );
                 }
-                Value::NOTHING
             }
-            Instruction::Refocus { focus: Focus::String, body } => {
-                self.body(body, scope.at(Value::ATOMIC))
+            Instruction::Refocus { focus, body } => {
+                let focus = match focus {
+                    Focus::String => Type::STRING,
+                    Focus::OtherDocument => Type::unknown(Unseen::EXTENSION).item(),
+                };
+                return self.body(body, scope.at(focus)).with_count(Count::ANY);
             }
-            Instruction::Refocus { focus: Focus::OtherDocument, body } => {
-                self.body(body, scope.at(Value::FOREIGN))
-            }
-            Instruction::ApplyTemplates(apply) => self.apply_templates(apply, scope),
-            Instruction::NextMatch(arguments) => {
-                // Every matching template has the node already; only the built-in rule may not.
-                let modes = self.current_modes();
-                modes.iter().for_each(|&mode| _ = self.built_in_rule(mode, scope.focus));
-                self.invoke(modes, Value::NOTHING, arguments, scope)
-                    .with(scope.focus.copied().traits)
+            Instruction::ApplyTemplates(apply) => return self.apply_templates(apply, scope),
+            Instruction::NextMatch { arguments, only_imports } => {
+                return self.next_match(arguments, *only_imports, scope);
             }
             Instruction::CallTemplate { name, arguments, .. } => {
-                self.call(Callee::Template(*name), arguments, scope)
+                return self.call(Callee::Template(*name), arguments, scope);
             }
             Instruction::UseAttributeSet(name) => {
-                self.call(Callee::AttributeSet(*name), &[], scope)
+                let attributes = self.call(Callee::AttributeSet(*name), &[], scope);
+                return attributes.with_count(Count::ANY);
             }
-            Instruction::Construct { name, content } => self.construct(name, content, scope),
+            Instruction::Construct { span, name, content } => {
+                return self.construct(*span, name, content, scope);
+            }
         }
+        Type::EMPTY
     }
 
-    fn construct(&mut self, name: &'w NewName, content: &'w [Instruction], scope: Scope) -> Value {
-        let traits = match name {
-            NewName::Fixed => Traits::BUILT,
-            NewName::OfContext => scope.focus.copied().traits,
-            NewName::Computed(name) => name.parts.iter().fold(Traits::COMPUTED, |traits, part| {
-                let is_renaming =
-                    self.evaluate(part, scope).has(Traits::NODE_NAME) && name.is_element;
-                if is_renaming { traits | Traits::RENAMED | Traits::COPIED } else { traits }
-            }),
-        };
-        let sink = match scope.sink {
-            Sink::Result(_) => Sink::Result(Passage::Copied),
-            other => other,
-        };
-        self.body(content, scope.into_sink(sink)).copied().with(traits)
-    }
-
-    /// What the callers pass to a parameter of this unit.
-    fn passed(&mut self, variable: &Variable) -> Value {
-        if variable.role == VariableRole::Variable {
-            return Value::NOTHING;
-        }
-        let index = self.links.index;
-        let mut passed = Value::NOTHING;
-        for &callee in &index.unit(self.links.unit).callees {
-            let value = self.links.read_slot(match variable.role {
-                VariableRole::TunnelParameter => Slot::Tunnel(variable.name),
-                _ => Slot::Argument(callee, variable.name),
+    fn each(&mut self, items: Type, body: &'w [Instruction], scope: Scope) -> Type {
+        let is_building = self.is_building();
+        // Taking the nodes one by one keeps their order, and gives each copy its own content.
+        let mut is_worth_it =
+            is_building && self.paths.members(items.nodes).nth(FEW_NODES).is_none();
+        if is_building && !is_worth_it {
+            walk::body(body, &mut |part| {
+                is_worth_it |=
+                    matches!(part, Part::Instruction(it) if names_node_after_another(it));
             });
-            passed = self.paths.join_values(passed, value);
-            if index.facts(callee).is_exposed {
-                passed = passed.with(Traits::UNKNOWN);
+        }
+        self.for_each(items, !is_building, is_worth_it, &mut |this, item, _| {
+            this.body(body, scope.at(item))
+        })
+    }
+
+    /// Each test narrows its own branch, and by failing, all that follow.
+    fn choose(&mut self, branches: &'w [Branch], scope: Scope) -> Type {
+        let (mut result, mut remaining) = (Type::NEVER, Some(scope.focus));
+        let outer = self.state.pass;
+        for (position, Branch { test, body }) in branches.iter().enumerate() {
+            if remaining.is_none() {
+                if self.is_building() {
+                    break;
+                }
+                self.state.pass = Pass::CheckUntaken;
+            }
+            let scope = scope.at(remaining.unwrap_or(scope.focus));
+            test.iter().for_each(|test| self.inspect(test, scope));
+            let expression = test.as_ref().and_then(Option::as_deref);
+            let assume = |this: &mut Self, truth| match expression {
+                Some(test) => this.evaluator(test, scope).assume(&test.tree, truth, scope.focus),
+                None => (truth || test.is_some()).then_some(scope.focus),
+            };
+            let value = self.scoped(|this| match assume(this, true) {
+                Some(focus) => this.body(body, scope.at(focus)),
+                None => this.untaken(|this| this.body(body, scope)),
+            });
+            result = self.paths.either(result, value);
+            // A branch that may be excluded takes nothing from the others.
+            let matters = position + 1 < branches.len() || self.is_building();
+            if matters && remaining.is_some() && expression.is_none_or(|it| !it.is_tentative) {
+                remaining = assume(self, false);
             }
         }
-        passed
+        self.state.pass = outer;
+        if remaining.is_some() { self.paths.either(result, Type::EMPTY) } else { result }
     }
 
-    fn bind(&mut self, variable: &'w Variable, passed: Value, scope: Scope) {
+    fn construct(
+        &mut self,
+        span: Span,
+        name: &'w NewName,
+        content: &'w [Instruction],
+        scope: Scope,
+    ) -> Type {
+        if !self.is_building() {
+            if let NewName::Computed(name) = name {
+                name.expressions().for_each(|part| self.inspect(part, scope));
+            }
+            return self.body(content, scope);
+        }
+        let (kind, names) = match name {
+            NewName::Unnamed(NodeKind::Document) => {
+                (NodeKind::Document, vec![PartialName::default()])
+            }
+            NewName::Unnamed(kind) => return self.paths.leaf_node(*kind),
+            NewName::Fixed(kind, name) => {
+                let aliases = self.links.index.aliases.iter().filter(|alias| alias.0 == name.ns);
+                let namespaces = aliases.map(|alias| alias.1).chain([name.ns]);
+                (
+                    *kind,
+                    namespaces
+                        .map(|ns| PartialName { ns: Some(ns), local: Some(name.local) })
+                        .collect(),
+                )
+            }
+            NewName::Computed(name) => (name.kind, self.computed_names(name, scope)),
+            NewName::OfContext => {
+                let content = if self.paths.may_have_content(scope.focus) {
+                    self.body(content, scope)
+                } else {
+                    Type::EMPTY
+                };
+                return self.paths.shallow_copy(self.site(span), scope.focus, content);
+            }
+        };
+        let site = if matches!(name, NewName::Fixed(..)) {
+            self.state.literal_site(span)
+        } else {
+            self.site(span)
+        };
+        let content = if kind == NodeKind::Attribute {
+            Type::EMPTY
+        } else {
+            self.content(site.span, content, scope)
+        };
+        self.paths.construct(site, kind, &names, content)
+    }
+
+    fn content(&mut self, span: Span, content: &'w [Instruction], scope: Scope) -> Type {
+        let is_row = |it: &&Instruction| {
+            matches!(it, Instruction::Construct { name: NewName::Fixed(NodeKind::Element, _), .. })
+        };
+        let table = self.state.enter_content(span, content.iter().filter(is_row).count());
+        let content = self.built(content, scope);
+        self.state.table = table;
+        content
+    }
+
+    fn computed_names(&mut self, name: &'w ComputedName, scope: Scope) -> Vec<PartialName> {
+        let mut text = |parts: &'w [TemplatePart]| {
+            let mut value = |part: &'w TemplatePart| match part {
+                TemplatePart::Text(text) => self.paths.literal(Items::STRING, text),
+                TemplatePart::Expression(parsed) => self.evaluate(parsed, scope),
+            };
+            let values: Vec<Type> = parts.iter().map(&mut value).collect();
+            self.paths.concatenation(&values)
+        };
+        let (written, namespace) = (text(&name.name), name.namespace.as_deref().map(&mut text));
+        self.paths.computed_names(written, namespace, &name.prefixes, name.default)
+    }
+
+    fn bind(&mut self, variable: &'w Variable, passed: Type, scope: Scope) {
         let own = self.initial_value(variable, scope);
-        let value = self.paths.join_values(own, passed);
-        let value = self.conform(value, variable.declared.as_ref());
-        self.variables.push(variable.name, value);
+        let value = self.paths.join_types(own, passed);
+        let mut value = self.conform(value, variable.declared.as_ref());
+        if variable.is_conditional {
+            let other = self.state.variables.get(variable.name);
+            let other = other.or_else(|| {
+                crate::eval::Environment::global(&mut self.links, self.paths, variable.name)
+            });
+            value = self.paths.join_types(value, other.unwrap_or(Type::NEVER));
+        }
+        self.state.variables.push(variable.name, value);
     }
 
-    fn argument(&mut self, argument: &'w Variable, scope: Scope) -> Value {
+    pub fn argument(&mut self, argument: &'w Variable, scope: Scope) -> Type {
         let value = self.initial_value(argument, scope);
         self.conform(value, argument.declared.as_ref())
     }
 
-    pub fn initial_value(&mut self, variable: &'w Variable, scope: Scope) -> Value {
+    pub fn initial_value(&mut self, variable: &'w Variable, scope: Scope) -> Type {
         match &variable.value {
-            Initializer::None => Value::ATOMIC,
+            Initializer::None if variable.declared.is_some() => Type::EMPTY,
+            Initializer::None => self.paths.literal(Items::STRING, ""),
             Initializer::Select(select) => {
                 let value = self.evaluate(select, scope);
-                if !value.is_live() {
-                    self.trace.empty_defaults.extend(select.as_deref());
+                if let Some(fact) = select.as_ref().and_then(|it| self.facts.of_mut(&it.tree)) {
+                    fact.notes |= Notes::INITIALIZER;
                 }
                 value
             }
-            Initializer::Content(content) => {
-                let value = self.body(content, scope.into_sink(Sink::Read));
-                if variable.declared.is_some() { value } else { value.copied() }
-            }
-        }
-    }
-
-    fn apply_templates(&mut self, apply: &'w ApplyTemplates, scope: Scope) -> Value {
-        let index = self.links.index;
-        let selected = match &apply.select {
-            Some(select) => self.evaluate(select, scope),
-            None => self.select(scope.focus, Axis::Child),
-        };
-        self.body(&apply.sort_keys, scope.at(selected));
-        let named = apply.mode.and_then(|mode| index.find(Callee::Mode(mode)));
-        let modes = if apply.mode.is_some() { named.as_slice() } else { self.current_modes() };
-        let within = match index.unit(self.links.unit).kind {
-            UnitKind::Template(template) => Some(template.span),
-            _ => None,
-        };
-        self.trace.applications.extend(modes.iter().filter_map(|&id| {
-            let (span, has_select) = (apply.span, apply.select.is_some());
-            Some(Application { span, within, mode: index.mode(id)?, has_select, selected })
-        }));
-        let offered = self.unlinked(selected);
-        self.invoke(modes, offered, &apply.arguments, scope)
-    }
-
-    pub fn select(&mut self, from: Value, axis: Axis) -> Value {
-        self.paths.select(&self.links.index.constructions, from, axis, Filter::Any).value
-    }
-
-    /// A mode collects nodes from so many places that only its patterns say where they stand.
-    pub fn unlinked(&mut self, value: Value) -> Value {
-        Value { nodes: self.paths.anywhere(self.paths.nodes(value.nodes)), ..value }
-    }
-
-    fn current_modes(&self) -> &'a [CalleeId] {
-        self.links.index.current_modes.get(&self.links.unit).map_or(&[], Vec::as_slice)
-    }
-
-    fn call(&mut self, callee: Callee, arguments: &'w [Variable], scope: Scope) -> Value {
-        let id = self.links.index.find(callee);
-        let result = self.invoke(id.as_slice(), scope.focus, arguments, scope);
-        if id.is_some() { result } else { Value::FOREIGN }
-    }
-
-    fn invoke(
-        &mut self,
-        callees: &[CalleeId],
-        focus: Value,
-        arguments: &'w [Variable],
-        scope: Scope,
-    ) -> Value {
-        for argument in arguments {
-            let value = self.argument(argument, scope);
-            for &callee in callees {
-                let slot = match argument.role {
-                    VariableRole::TunnelParameter => Slot::Tunnel(argument.name),
-                    _ => Slot::Argument(callee, argument.name),
-                };
-                self.links.write_slot(self.paths, slot, value);
-            }
-        }
-        let mut result = Value::NOTHING;
-        for &callee in callees {
-            let cells = &mut *self.links.cells;
-            cells.write(self.paths, cells.focus_of(callee), focus);
-            let (from, own) = (cells.result_of(callee), cells.yield_of(self.links.unit));
-            match scope.sink {
-                Sink::Read => {
-                    let value = self.links.read(from);
-                    result = self.paths.join_values(result, value);
+            Initializer::Content(content) => match &variable.declared {
+                Some(declared) if !declared.may_hold_nodes() => {
+                    self.check_only(content, scope);
+                    Type::of(Items::ATOMIC, Count::ANY)
                 }
-                Sink::Result(passage) => cells.link(self.paths, from, own, passage),
-                Sink::Nowhere => {}
-            }
+                Some(_) => self.sequence(content, scope),
+                None => {
+                    let site = self.site(variable.span);
+                    if let Some(document) = self.paths.postponed_document(site) {
+                        self.check_only(content, scope);
+                        return document;
+                    }
+                    let content = self.content(variable.span, content, scope);
+                    self.paths.document(site, content)
+                }
+            },
         }
-        result
     }
+}
+
+fn is_sorted(body: &[Instruction]) -> bool {
+    matches!(body.first(), Some(Instruction::Sort(_)))
 }

@@ -1,61 +1,70 @@
-//! Context flow: a fixpoint that carries values to every expression of a program.
+//! Context flow: a fixpoint that carries types to every expression of a program.
 //!
-//! A program is cut into units (a template's pattern, its body, a function, ...) that talk
-//! through cells. A unit is evaluated again whenever a cell that it read has grown, and what it
-//! observed last holds for all the contexts that reach it.
+//! A program is cut into units (a template's pattern, its body, a function, ...) that talk through
+//! cells. A unit is checked again whenever a cell that it read has grown, so the facts that it
+//! records last hold for all the contexts that reach it. What a unit constructs is built apart from
+//! that, for one context at a time, and only where something looks at it.
 
 mod calls;
 mod cells;
 mod cover;
 mod coverage;
+mod dispatch;
 mod effect;
+mod entries;
+mod fixpoint;
 mod index;
 mod instances;
 mod instructions;
-mod modes;
+mod links;
+mod observations;
 mod refute;
 mod run;
 mod shadowing;
+mod templates;
 mod unchecked;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 pub use coverage::{Census, Coverage, Tally};
 pub use effect::{DeadPlaces, effect_of_falsehood};
 pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
+pub use observations::{Observation, Probe, Subject};
 pub use refute::{ANY_XML, ProbeKey, Refuted, extent, judge_probes, repeats_schema};
 pub use shadowing::shadowed_rules;
 pub use unchecked::{Obstacles, Reason, Unchecked};
 
-use rustc_hash::FxHashMap;
-
-use self::cells::Cells;
+use self::fixpoint::Fixpoint;
 use self::index::{Index, UnitKind};
-use self::run::{Run, Trace};
-use crate::eval::{Observation, Paths, Probe, Value};
-use crate::host::{Mode, Module, ModuleId, Program, Template, Workspace};
+use crate::eval::{Facts, Paths, Type};
+use crate::host::{Access, Mode, Module, ModuleId, Program, Template, Workspace};
 use crate::schema::Schema;
-use crate::source::Span;
-use crate::syntax::Expression;
+use crate::source::{FileId, Span};
 
-/// What reaches each step and template of one program.
+/// What reaches each expression and template of one program.
 pub struct Flow<'w, 's> {
+    /// What the types in the facts refer to.
     pub paths: Paths<'s>,
-    /// Grouped by module.
+    /// By the file of each module.
+    pub facts: FxHashMap<FileId, Facts>,
+    /// The steps and the probes of each module, as the facts describe them.
     pub observations: Vec<(&'w Module, Vec<Observation<'w>>)>,
     pub probes: Vec<Probe<'w>>,
-    /// Expressions that are the whole value of a variable or parameter, and select nothing.
-    pub empty_defaults: Vec<&'w Expression>,
-    /// What the context of each Schematron rule matches, by the address of the expression.
-    pub rule_contexts: FxHashMap<*const Expression, Value>,
     pub rules: Vec<RuleReach<'w>>,
     pub applications: Vec<Application>,
-    pub modes: Vec<ModeReach>,
 }
 
 pub struct RuleReach<'w> {
     pub template: &'w Template,
-    /// What the pattern matches anywhere in a document.
-    pub matches: Value,
+    /// What the pattern matches anywhere in a tree.
+    pub matches: Type,
+    /// All that its modes are applied to, in the entries that have the rule.
+    pub offered: Type,
+    /// The pattern matches some of that, whether or not another rule goes first.
     pub is_reached: bool,
+    /// Nothing in the program applies its modes, so their callers are unknown.
+    pub is_entered_from_outside: bool,
     /// In a module that no other imports; a shared module may serve callers that are not here.
     pub is_in_entry: bool,
 }
@@ -68,14 +77,7 @@ pub struct Application {
     pub within: Option<Span>,
     pub mode: Mode,
     pub has_select: bool,
-    pub selected: Value,
-}
-
-pub struct ModeReach {
-    pub mode: Mode,
-    pub offered: Value,
-    /// Nothing in the program applies it, so its callers are unknown.
-    pub is_entered_from_outside: bool,
+    pub selected: Type,
 }
 
 pub fn analyse<'w, 's>(
@@ -83,59 +85,46 @@ pub fn analyse<'w, 's>(
     program: &Program,
     schema: &'s Schema,
 ) -> Flow<'w, 's> {
-    let index = Index::new(workspace, program);
     let mut paths = Paths::new(schema);
-    paths.strips_space = program.modules.iter().any(|&id| workspace.module(id).strips_space);
-    let mut cells = Cells::new(&index, &mut paths);
-    let mut traces: Vec<Trace> = index.units.iter().map(|_| Trace::default()).collect();
+    let mut index = Index::new(workspace, program, &mut paths);
+    calls::connect(&mut index);
+    let Fixpoint { mut paths, flow, facts, traces, .. } =
+        Fixpoint::solve(&index, paths, &program.modules);
 
-    while let Some(unit) = cells.next_stale() {
-        Run::new(&index, &mut cells, &mut paths, unit, &mut traces[unit.index()]).unit();
+    let mut rules = Vec::new();
+    for (unit, trace) in index.units.iter().zip(&traces) {
+        let UnitKind::Pattern(template) = unit.kind else { continue };
+        let offered =
+            unit.partners.iter().map(|&inbox| flow.cells.peek(flow.cells.focus_of(inbox)));
+        let is_exposed = |&inbox: &index::UnitId| {
+            index.unit(inbox).partners.iter().any(|&offer| index.unit(offer).access != Access::None)
+        };
+        rules.push(RuleReach {
+            template,
+            matches: trace.matches,
+            offered: offered.fold(Type::NEVER, |sum, one| paths.join_types(sum, one)),
+            is_reached: trace.is_offered,
+            is_entered_from_outside: unit.partners.iter().all(is_exposed),
+            is_in_entry: unit.module.is_some_and(|id| program.entries.contains(&id)),
+        });
     }
-    // What no context reaches never runs, but its names are still worth checking.
-    cells.freeze();
-    for unit in index.unit_ids() {
-        let trace = &mut traces[unit.index()];
-        if !trace.was_reached {
-            Run::new(&index, &mut cells, &mut paths, unit, trace).unit();
-        }
-    }
-
-    let mut flow = Flow {
-        paths,
-        observations: Vec::new(),
-        probes: Vec::new(),
-        empty_defaults: Vec::new(),
-        rule_contexts: FxHashMap::default(),
-        rules: Vec::new(),
-        applications: Vec::new(),
-        modes: modes::reach(&index, &cells),
+    let read = |id: &ModuleId| {
+        let module = workspace.module(*id);
+        let (observations, probes) = observations::read(module, &facts[&module.file]);
+        ((module, observations), probes)
     };
-    let mut last: Option<ModuleId> = None;
-    for (unit, mut trace) in index.units.iter().zip(traces) {
-        if let UnitKind::Pattern { template, body } = unit.kind {
-            let is_reached = cells.peek(cells.context_of(body)).exists();
-            let is_in_entry = unit.module.is_some_and(|id| program.entries.contains(&id));
-            flow.rules.push(RuleReach {
-                template,
-                matches: trace.matches,
-                is_reached,
-                is_in_entry,
-            });
-        }
-        flow.probes.append(&mut trace.probes);
-        flow.empty_defaults.append(&mut trace.empty_defaults);
-        let contexts = trace.rule_contexts.iter();
-        flow.rule_contexts.extend(contexts.map(|&(it, nodes)| (std::ptr::from_ref(it), nodes)));
-        flow.applications.append(&mut trace.applications);
-        match (unit.module, flow.observations.last_mut()) {
-            (Some(_), Some((_, seen))) if unit.module == last => {
-                seen.append(&mut trace.observations)
-            }
-            (Some(id), _) => flow.observations.push((workspace.module(id), trace.observations)),
-            (None, _) => {}
-        }
-        last = unit.module;
+    let (observations, probes): (_, Vec<Vec<Probe>>) = match &program.modules[..] {
+        // A lone query is checked on the caller's thread.
+        [only] => [read(only)].into_iter().unzip(),
+        several => several.par_iter().map(read).unzip(),
+    };
+    let applications = traces.into_iter().flat_map(|trace| trace.applications).collect();
+    Flow {
+        paths,
+        facts,
+        observations,
+        probes: probes.into_iter().flatten().collect(),
+        rules,
+        applications,
     }
-    flow
 }

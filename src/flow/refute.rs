@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Flow;
 use super::effect::always_triggers;
 use super::instances::{InEveryInstance, anchor};
+use super::observations::{Observation, Probe, Subject};
 use crate::conflict::{self, Conflict, ConflictKind, Premises};
-use crate::eval::{LayerId, Observation, Outcome, Paths, Probe, Subject, Traits};
+use crate::eval::{LayerId, Outcome, Paths};
 use crate::schema::{self, Schema};
 use crate::source::{Name, Span, TextRange};
 use crate::syntax::{Expr, ExprKind, Expression, Purpose};
@@ -102,13 +103,15 @@ fn refute<'p, 'w>(
         let variables: Vec<_> = probe.variables.iter().map(|&(name, _)| (name, any)).collect();
         attempt(logic, probe, any, &variables, false).map(|it| refuted(it, true, true))
     };
-    if context.nodes.is_empty() || context.has(Traits::OPEN | Traits::DETACHED | Traits::GHOST) {
+    if context.nodes.is_empty() || context.is_after_dead_step || !paths.is_input(context) {
         return by_logic();
     }
-    let likely = attempt(paths, probe, context.nodes, &probe.variables, true)?;
+    let mut variables = probe.variables.clone();
+    variables.retain(|&(_, nodes)| !paths.has_constructed(paths.nodes(nodes)));
+    let likely = attempt(paths, probe, context.nodes, &variables, true)?;
     by_logic().or_else(|| {
-        let proved = context.is_certain()
-            && attempt(paths, probe, context.nodes, &probe.variables, false).is_some();
+        let proved = context.is_proved()
+            && attempt(paths, probe, context.nodes, &variables, false).is_some();
         Some(refuted(likely, proved, false))
     })
 }

@@ -19,7 +19,7 @@ pub fn shadowed_rules(module: &Module, mut flow: Option<&mut Flow>) -> Vec<(Span
     let mut shadowed = InEveryInstance::default();
     for contexts in patterns(module) {
         let alternatives: Vec<_> = contexts.iter().map(|it| Alternative::all(&it.tree)).collect();
-        let by_schema = flow.as_deref_mut().map(|flow| takers_by_schema(flow, &contexts));
+        let by_schema = flow.as_deref_mut().map(|flow| takers_by_schema(flow, module, &contexts));
         let span = |index: usize| contexts[index].text.whole_span();
         for index in 0..contexts.len() {
             let takers = takers_by_text(&alternatives[..index], &alternatives[index])
@@ -58,13 +58,18 @@ fn takers_by_text(earlier: &[Vec<Alternative>], later: &[Alternative]) -> Option
 }
 
 /// For each rule, the earlier ones that are sure to match all that it can match.
-fn takers_by_schema(flow: &mut Flow, contexts: &[&Expression]) -> Vec<Option<Vec<usize>>> {
+fn takers_by_schema(
+    flow: &mut Flow,
+    module: &Module,
+    contexts: &[&Expression],
+) -> Vec<Option<Vec<usize>>> {
     let paths = &mut flow.paths;
     let (mut sure, mut taken) = (Vec::new(), SetId::EMPTY);
     let mut verdicts = Vec::new();
     for (index, &context) in contexts.iter().enumerate() {
-        let matches = flow.rule_contexts.get(&std::ptr::from_ref(context));
-        let known = matches.filter(|it| it.is_certain() && !it.nodes.is_empty());
+        let matches =
+            flow.facts.get(&module.file).and_then(|it| it.of(&context.tree)).map(|it| it.value);
+        let known = matches.filter(|it| it.is_proved() && !it.nodes.is_empty());
         let nodes = known.map(|it| paths.nodes(it.nodes));
         let nodes = nodes.filter(|&nodes| paths.difference(nodes, taken) == SetId::EMPTY);
         verdicts.push(nodes.map(|mut left| {

@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Flow;
 use super::coverage::{Tally, name_test};
 use super::instances::{StepId, place, written};
-use crate::eval::{Filter, Observation, Outcome, Traits};
+use super::observations::Observation;
+use crate::eval::{Filter, Outcome, Unseen};
 use crate::host::Module;
 use crate::source::Span;
 use crate::syntax::{Expression, Step};
@@ -107,21 +108,20 @@ impl Reason {
     /// Why the step may not be judged. If several reasons apply, gives the one that a user can act on.
     fn of(seen: &Observation) -> Reason {
         let context = seen.context;
-        let is_inside_wildcard = context.traits.contains(Traits::FOREIGN | Traits::DETACHED)
-            && !context.has(Traits::TREE);
+        let unseen = context.unknown | context.guessed.intersection(Unseen::CHANGED);
         if seen.outcome == Outcome::Constructed {
             Reason::ConstructedName
-        } else if context.has(Traits::GHOST) {
+        } else if context.is_after_dead_step {
             Reason::AfterDeadStep
-        } else if context.has(Traits::EDITED) {
+        } else if unseen.contains(Unseen::UPDATED) {
             Reason::Updated
-        } else if is_inside_wildcard || (seen.is_admitted && !context.has(Traits::OPEN)) {
+        } else if unseen.contains(Unseen::WILDCARD) || (seen.is_admitted && seen.is_on_input) {
             Reason::Wildcard
-        } else if context.has(Traits::FOREIGN) {
+        } else if unseen.intersects(Unseen::FOREIGN) {
             Reason::OtherDocument
-        } else if context.has(Traits::UNKNOWN) {
+        } else if unseen.intersects(Unseen::CALLER | Unseen::COLLECTION) {
             Reason::UnknownCaller
-        } else if context.has(Traits::TREE) {
+        } else if unseen.contains(Unseen::TEMPORARY_TREE) || seen.is_admitted {
             Reason::TemporaryTree
         } else {
             Reason::GuessedContext

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Module, StaticContext, xpath, xquery, xslt};
+use super::{Module, StaticContext, chained, xpath, xproc, xquery, xslt};
 use crate::source::{Atom, Flavour, SourceFile, Sources};
 use crate::xml::Catalog;
 
@@ -16,6 +16,8 @@ pub enum Language {
     SchematronInXsd,
     /// A list of expressions.
     XPath,
+    /// Read only to learn which stylesheets it chains.
+    XProc,
 }
 
 /// What a front end may need besides its file.
@@ -36,6 +38,8 @@ const ENDINGS: &[(&str, Language)] = &[
     ("sch", Language::Schematron),
     ("xsd", Language::SchematronInXsd),
     ("xpath", Language::XPath),
+    ("xpl", Language::XProc),
+    ("xproc", Language::XProc),
 ];
 
 impl Language {
@@ -62,14 +66,14 @@ impl Language {
 
     /// The language of the modules that a module of this one imports.
     pub(super) fn of_imports(self) -> Language {
-        if self.is_schematron() { Language::Xslt } else { self }
+        if self.is_xml() { Language::Xslt } else { self }
     }
 
     /// The text that binds `prefix` to `uri`.
     pub fn prefix_declaration(self, prefix: Atom, uri: &str) -> String {
         match self {
             Language::XQuery => format!("declare namespace {prefix} = \"{uri}\";"),
-            Language::Xslt => format!("xmlns:{prefix}=\"{uri}\""),
+            Language::Xslt | Language::XProc => format!("xmlns:{prefix}=\"{uri}\""),
             Language::Schematron | Language::SchematronInXsd => {
                 format!("<sch:ns prefix=\"{prefix}\" uri=\"{uri}\"/>")
             }
@@ -83,7 +87,7 @@ impl Language {
             Language::XQuery => format!(
                 "add `declare default element namespace \"{ns}\";`, or bind a prefix to that namespace and use it"
             ),
-            Language::Xslt => format!(
+            Language::Xslt | Language::XProc => format!(
                 "add `xpath-default-namespace=\"{ns}\"` (XSLT 2.0 and later), or bind a prefix to that namespace and use it"
             ),
             Language::Schematron | Language::SchematronInXsd => format!(
@@ -97,8 +101,8 @@ impl Language {
 
     pub fn flavour(self) -> Flavour {
         match self {
-            Language::Xslt | Language::Schematron | Language::SchematronInXsd => Flavour::Xml,
             Language::XQuery | Language::XPath => Flavour::Text,
+            _ => Flavour::Xml,
         }
     }
 
@@ -109,13 +113,16 @@ impl Language {
         catalog: &Catalog,
         around: &Surroundings,
     ) -> Module {
-        match self {
+        let mut module = match self {
+            Language::XProc => return xproc::lower(file, sources, catalog),
             Language::XQuery => xquery::lower(file),
             Language::Xslt => xslt::lower(file, sources, catalog),
             Language::Schematron | Language::SchematronInXsd => {
                 schematron::lower(file, self, &around.schematron)
             }
             Language::XPath => xpath::lower(file, around.given),
-        }
+        };
+        module.chained = chained::by_transform(&module);
+        module
     }
 }

@@ -14,23 +14,38 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::language::Surroundings;
 use super::schematron::Library;
 use super::xquery::libraries::{self, Unlocated};
-use super::{
-    ConstructedName, Import, Language, Module, ModuleId, Problem, ProblemKind, Program,
-    StaticContext,
-};
-use crate::eval::InputUris;
-use crate::source::{Atom, FileId, ReadError, SourceFile, Sources};
+use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
+use crate::eval::{Destination, InputUris, Insertions};
+use crate::source::{FileId, ReadError, SourceFile, Sources};
 use crate::xml::Catalog;
 
 pub struct Workspace {
     /// Each file once, in an order that does not depend on threads.
     pub modules: Vec<Module>,
     pub programs: Vec<Program>,
-    /// Each importer, with a module that it imports.
-    pub imports: Vec<(ModuleId, ModuleId)>,
-    /// The local names that updates may have put into stored documents.
-    pub stored_names: Arc<FxHashSet<Atom>>,
+    /// In the order in which each importer has them.
+    pub imports: Vec<ImportEdge>,
+    pub chains: Vec<Chain>,
+    pub insertions: Arc<Insertions>,
     pub input_uris: InputUris,
+}
+
+#[derive(Clone, Copy)]
+pub struct ImportEdge {
+    pub importer: ModuleId,
+    pub imported: ModuleId,
+    pub has_lower_precedence: bool,
+    pub is_conditional: bool,
+}
+
+/// One module runs another.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    pub driver: ModuleId,
+    /// Into the `chained` list of the driver.
+    pub position: usize,
+    pub stylesheet: ModuleId,
+    pub is_followed: bool,
 }
 
 impl Workspace {
@@ -39,9 +54,9 @@ impl Workspace {
         let modules = vec![super::xpath::lower_whole(file, context)];
         let mut imports = ImportGraph::new();
         imports.add_node(());
-        let programs = programs(&imports, &modules);
-        let (stored_names, input_uris) = Default::default();
-        Workspace { modules, programs, imports: Vec::new(), stored_names, input_uris }
+        let programs = programs(&imports, &[], &modules);
+        let (imports, chains, insertions, input_uris) = Default::default();
+        Workspace { modules, programs, imports, chains, insertions, input_uris }
     }
 
     pub fn module(&self, id: ModuleId) -> &Module {
@@ -70,6 +85,8 @@ pub fn load(
         }
     }
     let (mut modules, mut unlocated) = (Vec::new(), Vec::new());
+    let (mut imports, mut chains) = (Vec::new(), Vec::new());
+    let id = |index: usize| ModuleId(index as u32);
     while !queue.waiting.is_empty() {
         let wave = std::mem::take(&mut queue.waiting);
         let lowered: Vec<_> = wave
@@ -81,9 +98,21 @@ pub fn load(
             let importer = modules.len();
             for found in imported {
                 match found {
-                    Imported::File(input) => {
-                        let target = queue.add(input);
-                        queue.imports.add_edge(NodeIndex::new(importer), target, ());
+                    Imported::File { import, input } => {
+                        let Import { has_lower_precedence, is_conditional, .. } =
+                            module.imports[import];
+                        let (importer, imported) = (id(importer), id(queue.add(input).index()));
+                        imports.push(ImportEdge {
+                            importer,
+                            imported,
+                            has_lower_precedence,
+                            is_conditional,
+                        });
+                    }
+                    Imported::Chained { position, input } => {
+                        let (driver, stylesheet) = (id(importer), id(queue.add(input).index()));
+                        let is_followed = module.chained[position].is_followed;
+                        chains.push(Chain { driver, position, stylesheet, is_followed });
                     }
                     Imported::ByNamespace { import, problem } => {
                         unlocated.push(Unlocated { importer, import, problem });
@@ -94,29 +123,45 @@ pub fn load(
         }
     }
     for (importer, library) in libraries::link(unlocated, &mut modules, sources) {
-        queue.imports.add_edge(NodeIndex::new(importer), NodeIndex::new(library), ());
+        let (importer, imported) = (id(importer), id(library));
+        imports.push(ImportEdge {
+            importer,
+            imported,
+            has_lower_precedence: false,
+            is_conditional: false,
+        });
     }
-    let programs = programs(&queue.imports, &modules);
-    let stored_names = Arc::new(stored_names(&programs, &modules));
-    let id = |node: NodeIndex| ModuleId(node.index() as u32);
-    let edges = queue.imports.raw_edges().iter();
-    let imports = edges.map(|edge| (id(edge.source()), id(edge.target()))).collect();
-    Workspace { modules, programs, imports, stored_names, input_uris: InputUris::default() }
+    queue.imports.extend_with_edges(imports.iter().map(|it| (it.importer.0, it.imported.0)));
+    let programs = programs(&queue.imports, &chains, &modules);
+    let insertions = Arc::new(insertions(&programs, &modules));
+    Workspace { modules, programs, imports, chains, insertions, input_uris: InputUris::default() }
 }
 
-fn stored_names(programs: &[Program], modules: &[Module]) -> FxHashSet<Atom> {
-    let members = programs.iter().map(|it| it.modules.iter().map(|id| &modules[id.0 as usize]));
-    let updating = members.filter(|members| members.clone().any(|it| it.updates_documents));
-    let local = |name: &ConstructedName| match *name {
-        ConstructedName::Element(name) | ConstructedName::Attribute(name) => Some(name.local),
-        ConstructedName::Local(local) => Some(local),
-        ConstructedName::Computed { .. } => None,
-    };
-    updating.flatten().flat_map(|module| &module.constructed).filter_map(local).collect()
+fn insertions(programs: &[Program], modules: &[Module]) -> Insertions {
+    let mut all = FxHashSet::default();
+    for program in programs {
+        let members = || program.modules.iter().map(|id| &modules[id.0 as usize]);
+        let listed = || members().flat_map(|module| &module.insertions);
+        all.extend(listed().filter_map(|&(local, destination)| Some((local?, destination))));
+        if listed().any(|it| it.0.is_none()) {
+            let constructed = members().flat_map(|module| &module.constructed);
+            all.extend(constructed.map(|name| (name.local(), Destination::Anywhere)));
+        }
+    }
+    let mut insertions = Insertions::default();
+    all.into_iter().for_each(|(local, to)| insertions.entry(local).or_default().push(to));
+    insertions
 }
 
 enum Imported {
-    File(Input),
+    File {
+        import: usize,
+        input: Input,
+    },
+    Chained {
+        position: usize,
+        input: Input,
+    },
     /// The import at this position leads to no file, but a library may have its namespace.
     ByNamespace {
         import: usize,
@@ -163,6 +208,10 @@ impl Input {
     ) -> (Module, Vec<Imported>) {
         let file = match self.file {
             Ok(file) => file,
+            // Other formats share the ending of a pipeline.
+            Err(error) if self.language == Language::XProc => {
+                return (Module::new(self.language, error.span), Vec::new());
+            }
             Err(ReadError { span, message, not_found }) => {
                 let kind = if not_found {
                     ProblemKind::MissingModule { location: None, message, help: None }
@@ -176,7 +225,7 @@ impl Input {
         let mut imported = Vec::new();
         for (position, import) in module.imports.iter().enumerate() {
             match Input::imported(import, self.language.of_imports(), sources, catalog) {
-                Ok(input) => imported.push(Imported::File(input)),
+                Ok(input) => imported.push(Imported::File { import: position, input }),
                 Err(problem) if import.namespace.is_some() => {
                     imported.push(Imported::ByNamespace { import: position, problem });
                 }
@@ -187,6 +236,12 @@ impl Input {
                     }
                 }
             }
+        }
+        for (position, chained) in module.chained.iter().enumerate() {
+            let path = catalog.resolve(&chained.location, &sources.get(chained.span.file).path);
+            let input = path.ok().map(|path| Input::read(sources, &path, Language::Xslt));
+            let found = input.filter(|input| input.file.is_ok());
+            imported.extend(found.map(|input| Imported::Chained { position, input }));
         }
         (module, imported)
     }
@@ -226,10 +281,13 @@ impl Input {
 }
 
 /// The connected components of the import graph, in the order of their first modules.
-fn programs(imports: &ImportGraph, modules: &[Module]) -> Vec<Program> {
+fn programs(imports: &ImportGraph, chains: &[Chain], modules: &[Module]) -> Vec<Program> {
     let mut components = UnionFind::new(modules.len());
     for edge in imports.raw_edges() {
         components.union(edge.source().index(), edge.target().index());
+    }
+    for chain in chains.iter().filter(|chain| chain.is_followed) {
+        components.union(chain.driver.0 as usize, chain.stylesheet.0 as usize);
     }
     let mut programs: Vec<Program> = Vec::new();
     let mut program_of_component = FxHashMap::default();

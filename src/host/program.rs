@@ -3,15 +3,17 @@
 use fixedbitset::FixedBitSet;
 
 use super::Language;
+use crate::eval::Destination;
+use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span, limits};
-use crate::syntax::{Expression, SequenceType};
+use crate::syntax::{Expr, ExprId, Expression, SequenceType};
 
 /// An index into `Workspace::modules`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModuleId(pub u32);
 
-/// Modules that include or import one another, directly or through a shared module.
-/// They are analysed once, with the contexts of all their entries joined.
+/// Modules that include, import or run one another, directly or through a shared module.
+/// They are analysed once, for all their entries.
 pub struct Program {
     pub modules: Vec<ModuleId>,
     /// The modules that no other imports (one of each cycle that nothing else imports).
@@ -60,7 +62,18 @@ pub struct Module {
     /// That of an XQuery library module.
     pub namespace: Option<Atom>,
     /// What its program constructs may end up in stored documents.
-    pub updates_documents: bool,
+    pub stores_documents: bool,
+    /// The local names that its updates put into stored documents. `None` is any that its program constructs.
+    pub insertions: Vec<(Option<Atom>, Destination)>,
+    pub calls_transform: bool,
+    /// The stylesheets that it runs.
+    pub chained: Vec<Chained>,
+    /// What `xsl:expose` opens to other packages. `None` is any name.
+    pub exposed: Vec<(Component, Option<Name>)>,
+    /// From `xsl:namespace-alias`: the namespace as written, and that in the result.
+    pub aliases: Vec<(Atom, Atom)>,
+    /// The id of its last expression.
+    pub last_id: ExprId,
     /// It has an `xsl:strip-space`.
     pub strips_space: bool,
 }
@@ -89,9 +102,23 @@ impl Module {
             extension_namespaces: Vec::new(),
             expression_text: 0,
             namespace: None,
-            updates_documents: false,
+            stores_documents: false,
+            insertions: Vec::new(),
+            calls_transform: false,
+            chained: Vec::new(),
+            exposed: Vec::new(),
+            aliases: Vec::new(),
+            last_id: ExprId::default(),
             strips_space: false,
         }
+    }
+
+    /// Gives ids to a tree whose names are resolved.
+    pub fn adopt(&mut self, tree: &mut Expr) {
+        tree.id = self.last_id.next();
+        self.last_id = tree.id;
+        self.calls_transform |= matches!(tree.standard_call(), Some(("transform", _)));
+        tree.for_each_child_mut(&mut |child| self.adopt(child));
     }
 
     /// Its own file, and those spliced into it.
@@ -100,7 +127,7 @@ impl Module {
     }
 
     /// `None` once the module's expressions exceed their limit, which is reported where it happens.
-    pub fn afford(&mut self, bytes: usize, span: Span) -> Option<()> {
+    pub fn charge_budget(&mut self, bytes: usize, span: Span) -> Option<()> {
         let was_within = self.expression_text <= limits::EXPRESSION_TEXT.max;
         self.expression_text = self.expression_text.saturating_add(bytes);
         let Err(message) = limits::EXPRESSION_TEXT.check(self.expression_text) else {
@@ -131,6 +158,34 @@ pub struct Import {
     pub span: Span,
     /// Under a condition that could not be decided, so the module need not exist.
     pub is_conditional: bool,
+    /// `xsl:import`, whose declarations give way to those of the importer.
+    pub has_lower_precedence: bool,
+}
+
+/// A stylesheet that `transform()` or a pipeline runs.
+pub struct Chained {
+    pub location: String,
+    pub span: Span,
+    /// Its source is known to the analysis, and it starts in the usual way.
+    pub is_followed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Component {
+    Template,
+    Function,
+    Variable,
+    Mode,
+}
+
+/// What code outside the program may do with a declaration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Access {
+    #[default]
+    None,
+    Call,
+    /// A package that uses this one may also put its own in place.
+    Override,
 }
 
 pub struct Problem {
@@ -151,10 +206,15 @@ pub enum ConstructedName {
     Attribute(Name),
     /// A spelt-out local name whose namespace is computed.
     Local(Atom),
-    /// An element whose name is not spelt out; perhaps it is all of another node's name.
-    Computed {
-        keeps_namespace: bool,
-    },
+}
+
+impl ConstructedName {
+    pub fn local(self) -> Atom {
+        match self {
+            ConstructedName::Element(name) | ConstructedName::Attribute(name) => name.local,
+            ConstructedName::Local(local) => local,
+        }
+    }
 }
 
 /// `None` is an expression that could not be parsed or is computed; its value is unknown.
@@ -178,10 +238,31 @@ pub enum Declaration {
         body: Vec<Instruction>,
     },
     Accumulator(Accumulator),
-    Mode {
-        mode: Mode,
-        on_no_match: OnNoMatch,
-    },
+    Mode(ModeDeclaration),
+    /// Stylesheets that run one after another.
+    Pipeline(Vec<Stage>),
+}
+
+pub struct ModeDeclaration {
+    pub span: Span,
+    pub mode: Mode,
+    pub on_no_match: Option<OnNoMatch>,
+    pub access: Access,
+    pub is_conditional: bool,
+}
+
+pub struct Stage {
+    pub location: String,
+    pub span: Span,
+    pub source: StageSource,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StageSource {
+    Input,
+    /// The result of the stage at this position.
+    Stage(usize),
+    Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -204,6 +285,12 @@ pub struct Template {
     pub span: Span,
     pub name: Option<Name>,
     pub rule: Option<TemplateRule>,
+    /// That of `xsl:context-item`.
+    pub context_type: Option<SequenceType>,
+    pub returns: Option<SequenceType>,
+    pub access: Access,
+    /// Under a `use-when` that could not be decided, so it may be absent.
+    pub is_conditional: bool,
     /// Starts with the parameters, as `Instruction::Bind`.
     pub body: Vec<Instruction>,
 }
@@ -212,8 +299,15 @@ pub struct TemplateRule {
     pub pattern: Parsed,
     /// `None` is `#all`.
     pub modes: Option<Vec<Mode>>,
-    /// Under a `use-when` that could not be decided, so the rule may be absent.
-    pub is_conditional: bool,
+    pub priority: Priority,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Priority {
+    /// It follows from the form of the pattern.
+    Default,
+    Given(f64),
+    Computed,
 }
 
 pub struct Function {
@@ -223,8 +317,8 @@ pub struct Function {
     /// How many of them a call must supply: in EXSLT, none.
     pub required: usize,
     pub returns: Option<SequenceType>,
-    /// It is called from outside, whoever else calls it.
-    pub has_unseen_callers: bool,
+    pub access: Access,
+    pub is_conditional: bool,
     pub body: Vec<Instruction>,
 }
 
@@ -250,6 +344,8 @@ pub struct Variable {
     pub role: VariableRole,
     pub declared: Option<SequenceType>,
     pub value: Initializer,
+    /// Under a `use-when` that could not be decided, so the name may mean another variable.
+    pub is_conditional: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -271,19 +367,23 @@ pub enum Instruction {
     Select(Parsed),
     /// Deep copies become part of the result: `xsl:copy-of`.
     CopyOf(Parsed),
-    /// Only a string or number is taken from the value: `xsl:value-of`, value templates, sort keys.
+    /// A text node with the string of the value: `xsl:value-of`.
+    ValueOf(Parsed),
+    /// Only a string or number is taken from the value: value templates, sort keys, assertions.
     Inspect(Parsed),
     /// A pattern that is matched outside any mode: `count` and `from` of `xsl:number`.
     Match(Parsed),
     /// In scope for the instructions that follow it.
     Bind(Box<Variable>),
-    /// A scope whose result is part of the result: `xsl:try`, `xsl:fork`, `xsl:on-empty`.
+    /// A scope whose result is part of the result: `xsl:fork`, `xsl:sequence` with content.
     Block(Vec<Instruction>),
     /// A scope whose result goes elsewhere: `xsl:message`, `xsl:result-document`.
     Discard(Vec<Instruction>),
-    /// `xsl:if`, `xsl:choose`, `xsl:assert`. The otherwise branch has no test.
+    /// Sort keys, which come first in the body of a loop.
+    Sort(Vec<Instruction>),
+    /// `xsl:if`, `xsl:choose`, and whatever else may or may not run. The otherwise branch has no test.
     Choose(Vec<Branch>),
-    /// `body` runs with each selected item as the focus; sort keys come first in it.
+    /// `body` runs with each selected item as the focus.
     /// Also `xsl:perform-sort`, and the `select` of `xsl:number` and `xsl:copy`.
     ForEach {
         select: Parsed,
@@ -314,8 +414,11 @@ pub enum Instruction {
         body: Vec<Instruction>,
     },
     ApplyTemplates(Box<ApplyTemplates>),
-    /// `xsl:apply-imports` and `xsl:next-match`.
-    NextMatch(Vec<Variable>),
+    /// `xsl:next-match`, or with `only_imports`, `xsl:apply-imports`.
+    NextMatch {
+        arguments: Vec<Variable>,
+        only_imports: bool,
+    },
     CallTemplate {
         name: Name,
         span: Span,
@@ -324,8 +427,9 @@ pub enum Instruction {
         namespaces: Option<Namespaces>,
     },
     UseAttributeSet(Name),
-    /// A new node. Its attributes' value templates are in `content`.
+    /// A new node.
     Construct {
+        span: Span,
         name: NewName,
         content: Vec<Instruction>,
     },
@@ -358,19 +462,41 @@ pub struct ApplyTemplates {
 }
 
 pub enum NewName {
-    /// Spelt out (see `Module::constructed`), or a node without a name.
-    Fixed,
+    /// A document, a text node, or another node whose name is not followed.
+    Unnamed(NodeKind),
+    Fixed(NodeKind, Name),
     /// `xsl:copy`
     OfContext,
     Computed(Box<ComputedName>),
 }
 
 pub struct ComputedName {
-    /// The expressions in the value template of the name.
-    pub parts: Vec<Parsed>,
-    pub is_element: bool,
-    /// `None` where the namespace is computed too.
-    pub ns: Option<Atom>,
-    /// The namespace is that of another node, so a name taken from that node makes a plain copy.
-    pub keeps_namespace: bool,
+    pub kind: NodeKind,
+    pub name: Vec<TemplatePart>,
+    pub namespace: Option<Vec<TemplatePart>>,
+    /// The prefixes that the name may use, and the namespace of a name without one.
+    pub prefixes: Namespaces,
+    pub default: Atom,
+}
+
+impl ComputedName {
+    pub fn expressions(&self) -> impl Iterator<Item = &Parsed> {
+        self.name.iter().chain(self.namespace.iter().flatten()).filter_map(|part| match part {
+            TemplatePart::Text(_) => None,
+            TemplatePart::Expression(parsed) => Some(parsed),
+        })
+    }
+}
+
+/// A part of a value template.
+pub enum TemplatePart {
+    Text(Box<str>),
+    Expression(Parsed),
+}
+
+impl Instruction {
+    /// `body`, which may or may not run.
+    pub fn optional(body: Vec<Instruction>) -> Instruction {
+        Instruction::Choose(vec![Branch { test: Some(None), body }])
+    }
 }

@@ -1,6 +1,6 @@
 //! Turns the text of an expression into an `Expression`, or into problems.
 
-use super::{Expression, Parsed, Problem, ProblemKind};
+use super::{Expression, Module, Parsed, Problem, ProblemKind};
 use crate::source::{MappedText, Namespaces, TextRange};
 use crate::syntax::{self, Comparisons, Expr, Purpose, SyntaxError, UndeclaredPrefix, Version};
 
@@ -38,21 +38,22 @@ impl StaticContext {
         &self,
         parsed: Result<Expr, SyntaxError>,
         text: MappedText,
-        problems: &mut Vec<Problem>,
+        module: &mut Module,
     ) -> Parsed {
         let mut tree = match parsed {
             Ok(tree) => tree,
             Err(SyntaxError { range, message, help, .. }) => {
                 let kind = ProblemKind::Syntax { message, help };
-                problems.push(Problem { span: text.span(range), kind });
+                module.problems.push(Problem { span: text.span(range), kind });
                 return None;
             }
         };
         for UndeclaredPrefix { prefix, range } in syntax::resolve(&mut tree, &self.namespaces) {
             let end = range.end.min(range.start.saturating_add(prefix.len() as u32));
             let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope: self.namespaces.clone() };
-            problems.push(Problem { span: text.span(TextRange { end, ..range }), kind });
+            module.problems.push(Problem { span: text.span(TextRange { end, ..range }), kind });
         }
+        module.adopt(&mut tree);
         Some(Box::new(Expression {
             tree,
             text,

@@ -38,7 +38,7 @@ pub fn declaration<'w>(declaration: &'w Declaration, visit: &mut impl FnMut(Part
             body(content, visit)
         }
         Declaration::Accumulator(declared) => accumulator(declared, visit),
-        Declaration::Mode { .. } => {}
+        Declaration::Mode(_) | Declaration::Pipeline(_) => {}
     }
 }
 
@@ -89,10 +89,12 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
     match instruction {
         Instruction::Select(select)
         | Instruction::CopyOf(select)
+        | Instruction::ValueOf(select)
         | Instruction::Inspect(select)
         | Instruction::Match(select) => parsed(select, visit),
         Instruction::Bind(bound) => variable(bound, visit),
         Instruction::Block(content)
+        | Instruction::Sort(content)
         | Instruction::Discard(content)
         | Instruction::Opaque(content)
         | Instruction::Refocus { body: content, .. } => body(content, visit),
@@ -119,7 +121,7 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
             body(content, visit);
         }
         Instruction::NextIteration(arguments)
-        | Instruction::NextMatch(arguments)
+        | Instruction::NextMatch { arguments, .. }
         | Instruction::CallTemplate { arguments, .. } => variables(arguments, visit),
         Instruction::ApplyTemplates(apply) => {
             apply.select.iter().for_each(|select| parsed(select, visit));
@@ -127,9 +129,9 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
             variables(&apply.arguments, visit);
         }
         Instruction::UseAttributeSet(_) => {}
-        Instruction::Construct { name, content } => {
+        Instruction::Construct { name, content, .. } => {
             if let NewName::Computed(name) = name {
-                name.parts.iter().for_each(|part| parsed(part, visit));
+                name.expressions().for_each(|part| parsed(part, visit));
             }
             body(content, visit);
         }

@@ -50,11 +50,11 @@ fn lower_each<'t>(
     let mut body = Vec::new();
     for (start, written) in expressions {
         let text = MappedText::verbatim(written, file.span(start, start + written.len()));
-        if module.afford(written.len(), text.whole_span()).is_none() {
+        if module.charge_budget(written.len(), text.whole_span()).is_none() {
             break;
         }
         let parsed = syntax::parse_expression(written, context.version);
-        body.push(Instruction::Inspect(context.accept(parsed, text, &mut module.problems)));
+        body.push(Instruction::Inspect(context.accept(parsed, text, &mut module)));
     }
     module.declarations.push(Declaration::Main(body));
     module

@@ -6,7 +6,8 @@ pub use placeholder::drafts;
 
 use std::collections::BTreeMap;
 
-use crate::eval::{Filter, LayerId, Observation, Paths, Value, principal_kind};
+use crate::eval::{Filter, LayerId, Paths, Type, principal_kind};
+use crate::flow::Observation;
 use crate::host::{self, Workspace};
 use crate::rewrite;
 use crate::rules::{describe_nodes, lexical, place};
@@ -18,7 +19,7 @@ use crate::syntax::{Axis, Version};
 pub struct StepView<'w, 's> {
     paths: Paths<'s>,
     seen: Observation<'w>,
-    context: Value,
+    context: Type,
 }
 
 /// Where a step is taken from, with the nodes in words.
@@ -60,8 +61,7 @@ impl<'w, 's> StepView<'w, 's> {
                 span.file == file && (span.start..=span.end).contains(&offset)
             });
             let seen = *instances.next()?;
-            let context =
-                instances.fold(seen.context, |all, it| paths.join_values(all, it.context));
+            let context = instances.fold(seen.context, |all, it| paths.join_types(all, it.context));
             Some(StepView { paths, seen, context })
         })
     }
@@ -79,7 +79,7 @@ impl<'w, 's> StepView<'w, 's> {
             Context::Pattern((!parents.is_empty()).then(|| in_words(&self.paths, parents)))
         } else if self.context.nodes.is_empty() {
             Context::Unknown
-        } else if self.context.is_certain() {
+        } else if self.context.is_proved() {
             Context::Certain(in_words(&self.paths, self.context.nodes))
         } else {
             Context::Likely(in_words(&self.paths, self.context.nodes))
@@ -89,13 +89,18 @@ impl<'w, 's> StepView<'w, 's> {
     /// The ways from the document node to what the step selects, before its predicates.
     pub fn schema_paths(&mut self) -> Vec<String> {
         let selected = self.reach(self.seen.filter);
+        let (input, _) = self.paths.split(self.paths.nodes(selected));
+        let selected = self.paths.restrict(selected, input);
         rewrite::paths_to(&mut self.paths, [selected], self.seen.namespaces)
     }
 
     /// What the types of the selected nodes allow, if each of them restricts its text.
     pub fn values(&mut self) -> Vec<String> {
         let selected = self.reach(self.seen.filter);
-        let each = self.paths.members(selected).map(|it| self.paths.schema.describe_values(it));
+        let each = self
+            .paths
+            .members(selected)
+            .map(|it| self.paths.schema.describe_values(self.paths.declaration(it)?));
         let mut values = each.collect::<Option<Vec<_>>>().unwrap_or_default();
         values.sort();
         values.dedup();
@@ -109,11 +114,19 @@ impl<'w, 's> StepView<'w, 's> {
         let (paths, schema) = (&self.paths, self.paths.schema);
         let mut places = Vec::new();
         for node in paths.members(selected) {
+            if paths.is_constructed(node) {
+                places.extend(paths.declared_at(node));
+                continue;
+            }
             let global = schema.name(node).map(|name| schema.global(name, schema.kind(node)));
             let before = places.len();
             // Under its parents, a global has mere references.
             if !global.is_some_and(|nodes| nodes.contains(&node)) {
-                places.extend(paths.members(parents).filter_map(|it| schema.declared_in(it, node)));
+                places.extend(
+                    paths
+                        .members(parents)
+                        .filter_map(|it| schema.declared_in(paths.declaration(it)?, node)),
+                );
             }
             if places.len() == before {
                 places.extend(schema.declared_at(node));
@@ -131,12 +144,13 @@ impl<'w, 's> StepView<'w, 's> {
         let schema = self.paths.schema;
         let mut by_name = BTreeMap::<Name, Vec<NodeId>>::new();
         for node in self.paths.members(reached) {
-            if let Some(name) = schema.name(node) {
+            if let Some(name) = self.paths.name(node) {
                 by_name.entry(name).or_default().push(node);
             }
         }
         let candidate = |(name, nodes): (Name, Vec<NodeId>)| {
-            let mut values = nodes.iter().map(|&node| schema.describe_values(node));
+            let mut values =
+                nodes.iter().map(|&node| schema.describe_values(self.paths.declaration(node)?));
             let first = values.next().flatten();
             let values = first.filter(|first| values.all(|it| it.as_ref() == Some(first)));
             Some(Candidate { text: self.spelling(name, kind)?, name, kind, values })

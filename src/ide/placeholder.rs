@@ -45,6 +45,7 @@ pub fn drafts(text: &str, cursor: usize, language: Language) -> Option<Draft> {
             // What follows may be the query body, or the rest of a declaration in the prolog.
             texts.extend(["", ";"].map(|end| finished(&closers.concat(), end)));
         }
+        Language::XProc => return None,
         Language::Xslt | Language::Schematron | Language::SchematronInXsd => {
             let tag = before.rsplit('<').next()?;
             match open_attribute(tag) {

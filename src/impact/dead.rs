@@ -5,7 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::eval::{Filter, Observation, Outcome, Traits};
+use crate::eval::{Filter, Outcome, Unseen};
+use crate::flow::Observation;
 use crate::host::Workspace;
 use crate::rules;
 use crate::schema::Schema;
@@ -31,7 +32,7 @@ impl Dead {
             for seen in flow.observations.iter().flat_map(|(_, observations)| observations) {
                 let place = seen.expression.text.tail_span(seen.step.head);
                 *self.steps.entry(place).or_insert(true) &= is_dead(seen);
-                if seen.context.has(Traits::GHOST) || seen.expression.is_tentative {
+                if seen.context.is_after_dead_step || seen.expression.is_tentative {
                     continue;
                 }
                 if seen.outcome == Outcome::Live || seen.is_admitted {
@@ -90,6 +91,6 @@ impl Dead {
 }
 
 fn is_dead(seen: &Observation) -> bool {
-    let may_exist = seen.is_admitted || seen.context.has(Traits::FOREIGN);
-    seen.context.has(Traits::GHOST) || (seen.outcome == Outcome::Missing && !may_exist)
+    let may_exist = seen.is_admitted || seen.context.unknown.intersects(Unseen::FOREIGN);
+    seen.context.is_after_dead_step || (seen.outcome == Outcome::Missing && !may_exist)
 }

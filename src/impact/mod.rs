@@ -19,18 +19,6 @@ use crate::schema::{NodeKind, Schema};
 use crate::source::{Name, Problem, Sources, Span, uri};
 use crate::syntax::ExprKind;
 
-/// The rules that say that code can do nothing.
-const FATAL_RULES: &[&str] = &[
-    "impossible-step",
-    "unknown-name",
-    "dead-alternative",
-    "impossible-value",
-    "impossible-position",
-    "conflicting-constraints",
-    "unreachable-template",
-    "shadowed-rule",
-];
-
 pub struct Impact {
     /// Findings that only the new schema causes.
     pub killed: Vec<Finding>,
@@ -118,7 +106,7 @@ impl<'p> Side<'p> {
             side.files += outcome.files;
             side.coverage += outcome.coverage;
         }
-        side.findings.retain(|finding| FATAL_RULES.contains(&finding.rule.name));
+        side.findings.retain(|finding| finding.rule.finds_dead_code());
         for (workspace, schema) in groups(projects) {
             side.dead.add(workspace, schema);
         }

@@ -82,7 +82,7 @@ impl Grouper<'_> {
             };
             notes.extend(schema.iter().flat_map(|it| it.notes()).cloned());
             let mut modules = is_split.then(|| Workspace {
-                stored_names: Arc::clone(&workspace.stored_names),
+                insertions: Arc::clone(&workspace.insertions),
                 ..host::load(self.sources, &self.scope.catalog, &files, &options.context)
             });
             modules.as_mut().unwrap_or(workspace).input_uris = options.input_uris;

@@ -244,7 +244,7 @@ fn reached(workspace: &Workspace, is_seed: impl Fn(FileId) -> bool) -> FxHashSet
     for module in &workspace.modules {
         imports.entry(module.file).or_default().extend(&module.included);
     }
-    for &(importer, imported) in &workspace.imports {
+    for &host::ImportEdge { importer, imported, .. } in &workspace.imports {
         let (importer, imported) = (workspace.module(importer), workspace.module(imported));
         imports.entry(importer.file).or_default().push(imported.file);
     }

@@ -4,8 +4,8 @@ use super::lost_prefix::Prefixes;
 use super::suggestion::Suggestion;
 use super::usage::Usage;
 use super::{describe, suggest};
-use crate::eval::{Filter, Observation, Paths, Traits};
-use crate::flow::place;
+use crate::eval::{Filter, Outcome, Paths, Unseen};
+use crate::flow::{Observation, place};
 use crate::schema::NodeKind;
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Axis, ExprKind};
@@ -56,7 +56,7 @@ pub(super) fn is_in_schema_namespace(paths: &Paths, filter: Filter) -> bool {
 
 /// Whether no node gets to the step, because an earlier step or its caller selects nothing.
 pub(super) fn follows_dead_step(seen: &Observation) -> bool {
-    seen.context.has(Traits::GHOST)
+    seen.context.is_after_dead_step
 }
 
 impl<'w> DeadStep<'w> {
@@ -68,21 +68,28 @@ impl<'w> DeadStep<'w> {
         prefixes: &Prefixes,
     ) -> Option<DeadStep<'w>> {
         let (schema, context) = (paths.schema, seen.context);
-        let knowledge =
-            if context.nodes.is_empty() && !context.has(Traits::COPIED | Traits::RENAMED) {
-                Knowledge::Nothing
-            } else if searches_for_unknown_attribute(paths, &seen) {
-                Knowledge::Guessed
-            } else if seen.is_admitted || context.has(Traits::OPEN) {
-                Knowledge::Partial
-            } else if context.is_certain() {
-                Knowledge::Proved
-            } else {
-                Knowledge::Guessed
-            };
+        let is_off_axis = seen.outcome == Outcome::OffAxis;
+        let knowledge = if is_off_axis {
+            Knowledge::Proved
+        } else if context.nodes.is_empty() && !context.unknown.intersects(Unseen::CHANGED) {
+            Knowledge::Nothing
+        } else if searches_for_unknown_attribute(paths, &seen) {
+            Knowledge::Guessed
+        } else if seen.is_admitted || context.is_open() {
+            Knowledge::Partial
+        } else if context.is_proved() {
+            Knowledge::Proved
+        } else {
+            Knowledge::Guessed
+        };
         let is_in_schema_namespace = is_in_schema_namespace(paths, seen.filter);
         let is_undeclared = match seen.filter {
+            _ if is_off_axis => false,
+            // A computed name may be this one, which the program's trees are known to have.
+            _ if seen.may_be_computed && usage.finds(seen.filter) => return None,
             Filter::Named(kind, name) => !schema.declares(name, kind),
+            // The declarations that did not load may well have this name.
+            Filter::Local(..) if seen.is_admitted && schema.has_open_namespaces() => return None,
             Filter::Local(..) => paths.declared(seen.filter) == crate::eval::SetId::EMPTY,
             // Generic code such as `@*|text()` is never reported.
             Filter::Kind(NodeKind::Text) if !is_specific_text_step(&seen) => return None,
@@ -95,12 +102,16 @@ impl<'w> DeadStep<'w> {
         let may_lack_prefix = matches!(knowledge, Knowledge::Partial | Knowledge::Nothing)
             && is_undeclared
             && !follows_dead_step(&seen)
-            && !usage.recurs_at(&seen);
+            && !seen.may_be_computed
+            && seen.filter.spelling().is_some_and(|(_, local)| !usage.recurs(local));
         let prefixed = if may_lack_prefix { prefixes.namesakes(&seen) } else { Vec::new() };
         if knowledge == Knowledge::Nothing && !is_in_schema_namespace && prefixed.is_empty() {
             return None;
         }
-        let suggestion = suggest::suggest(paths, &seen, usage, &prefixed);
+        let suggestion =
+            (!is_off_axis).then(|| suggest::suggest(paths, &seen, usage, &prefixed)).flatten();
+        // A computed name may be any, in whichever namespace.
+        let is_in_schema_namespace = is_in_schema_namespace && !seen.may_be_computed;
         let is_other_version =
             suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
         let is_near_miss = !is_other_version
@@ -111,6 +122,7 @@ impl<'w> DeadStep<'w> {
             Knowledge::Guessed if is_undeclared => Fault::Undeclared,
             Knowledge::Guessed => Fault::Misplaced,
             _ if is_undeclared && (is_in_schema_namespace || is_near_miss) => Fault::Undeclared,
+            _ if is_undeclared && is_on_input_or_its_copy(paths, &seen) => Fault::Undeclared,
             _ => return None,
         };
         Some(DeadStep {
@@ -144,13 +156,22 @@ impl<'w> DeadStep<'w> {
     }
 }
 
+/// A name in a namespace settles what a node is, though a copy of it may have been rearranged.
+fn is_on_input_or_its_copy(paths: &Paths, seen: &Observation) -> bool {
+    let mut names = paths.members(seen.context.nodes).map(|node| paths.name(node)).peekable();
+    seen.context.unknown == Unseen::TEMPORARY_TREE
+        && !seen.is_admitted
+        && names.peek().is_some()
+        && names.all(|name| name.is_some_and(|it| paths.schema.defines(it.ns) && !it.ns.is_empty()))
+}
+
 /// `//@typo` is admitted wherever the schema has one `xs:any`. That is no likely purpose unless a
 /// declared element may have such an attribute too.
 fn searches_for_unknown_attribute(paths: &mut Paths, seen: &Observation) -> bool {
     let Filter::Named(NodeKind::Attribute, name) = seen.filter else { return false };
     if !seen.is_admitted
         || !name.ns.is_empty()
-        || seen.context.has(Traits::OPEN)
+        || seen.context.is_open()
         || describe::context(paths, seen) != (paths.root, Axis::Descendant)
     {
         return false;

@@ -1,7 +1,8 @@
 //! Names and contexts as a user would write them.
 
-use crate::eval::{LayerId, Observation, Paths};
-use crate::schema::{NodeId, NodeKind, Schema};
+use crate::eval::{LayerId, PartialName, Paths};
+use crate::flow::Observation;
+use crate::schema::{NodeId, NodeKind};
 use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{Axis, ExprKind, Spelling};
 
@@ -22,10 +23,14 @@ pub fn lexical(name: Name, kind: NodeKind, namespaces: &Namespaces) -> Option<St
     namespaces.prefix_of(name.ns).map(|prefix| format!("{prefix}:{}", name.local))
 }
 
-pub fn node(schema: &Schema, node: NodeId, namespaces: &Namespaces) -> String {
-    let kind = schema.kind(node);
-    let Some(name) = schema.name(node) else {
+pub fn node(paths: &Paths, node: NodeId, namespaces: &Namespaces) -> String {
+    let (kind, PartialName { ns, local }) = (paths.kind(node), paths.partial_name(node));
+    let Some(name) = local.map(|local| Name { ns: ns.unwrap_or_default(), local }) else {
         return String::from(match kind {
+            NodeKind::Document if paths.is_constructed(node) => "the temporary tree",
+            NodeKind::Element if paths.constructor(node).is_some() => {
+                "an element with a computed name"
+            }
             NodeKind::Document => "the document node",
             NodeKind::Element => "wildcard content",
             NodeKind::Attribute => "a wildcard attribute",
@@ -42,14 +47,13 @@ pub fn node(schema: &Schema, node: NodeId, namespaces: &Namespaces) -> String {
 
 /// The distinct names in a layer. Nodes without a name count only where there are no others.
 pub fn names(paths: &Paths, layer: LayerId, namespaces: &Namespaces) -> Vec<String> {
-    let schema = paths.schema;
-    let has_names = paths.members(layer).any(|n| schema.name(n).is_some());
+    let has_names = paths.members(layer).any(|n| paths.name(n).is_some());
     let mut seen = rustc_hash::FxHashSet::default();
-    let distinct = paths.members(layer).filter(|&n| match schema.name(n) {
-        Some(name) => seen.insert((name, schema.kind(n))),
+    let distinct = paths.members(layer).filter(|&n| match paths.name(n) {
+        Some(name) => seen.insert((name, paths.kind(n))),
         None => !has_names,
     });
-    let mut names: Vec<String> = distinct.map(|n| node(schema, n, namespaces)).collect();
+    let mut names: Vec<String> = distinct.map(|n| node(paths, n, namespaces)).collect();
     names.sort();
     names.dedup();
     names

@@ -5,11 +5,12 @@ use super::lost_prefix::Prefixes;
 use super::namespace_cause::{self, NamespaceCause};
 use super::other_vocabulary::{self, OtherVocabulary};
 use super::usage::Usage;
-use crate::eval::{Observation, Outcome, Paths, Traits};
+use crate::eval::{Outcome, Paths, Unseen};
+use crate::flow::Observation;
 use crate::flow::{DeadPlaces, Flow, Instances, Tally};
 use crate::host::Module;
 use crate::source::Span;
-use crate::syntax::{Axis, ExprKind, Expression};
+use crate::syntax::{Axis, ExprKind};
 
 #[derive(Default)]
 pub struct Diagnosis<'w> {
@@ -30,20 +31,13 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
         let observations = instances.as_ref().map_or(observations, |it| &it.merged);
         let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
         for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
-            if prefixes.is_lone_renaming(seen) && !usage.recurs_at(seen) {
-                steps.extend(
-                    DeadStep::new(paths, *seen, usage, &prefixes).filter(|it| it.is_near_miss),
-                );
-            }
             let is_judged = match seen.outcome {
                 Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
                 Outcome::Constructed => false,
-                Outcome::Missing => {
+                Outcome::Missing | Outcome::OffAxis => {
                     let step = DeadStep::new(paths, *seen, usage, &prefixes);
                     let is_dead = step.is_some();
-                    steps.extend(step.filter(|it| {
-                        it.is_near_miss || !is_placeholder(seen, &flow.empty_defaults)
-                    }));
+                    steps.extend(step.filter(|it| it.is_near_miss || !is_placeholder(seen)));
                     is_dead
                 }
             };
@@ -70,11 +64,10 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
 fn would_show_a_slip(paths: &Paths, seen: &Observation) -> bool {
     let context = seen.context;
     if seen.filter.spelling().is_none() {
-        return context.is_certain() && !seen.is_admitted;
+        return context.is_proved() && !seen.is_admitted;
     }
-    // In a copy of unknown parts of the input, near misses are sought among all declared names.
-    let is_any_copy =
-        context.has(Traits::RENAMED) || (context.nodes.is_empty() && context.has(Traits::COPIED));
+    // In a tree that was not followed, near misses are sought among all declared names.
+    let is_any_copy = context.nodes.is_empty() && context.unknown.intersects(Unseen::CHANGED);
     seen.outcome == Outcome::Live || is_any_copy || is_in_schema_namespace(paths, seen.filter)
 }
 
@@ -89,9 +82,9 @@ fn add_effects(module: &Module, instances: &Instances, steps: &mut [DeadStep]) {
 }
 
 /// `<xsl:param name="p" select="/NONE"/>` is how XSLT 1.0 writes an empty node set.
-fn is_placeholder(seen: &Observation, empty_defaults: &[&Expression]) -> bool {
+fn is_placeholder(seen: &Observation) -> bool {
     matches!(&seen.expression.tree.kind, ExprKind::Path(parts)
         if parts.len() == 2 && matches!(seen.before, [first] if first.kind == ExprKind::Root))
         && seen.step.axis == Axis::Child
-        && empty_defaults.iter().any(|default| std::ptr::eq(*default, seen.expression))
+        && seen.is_in_initializer
 }

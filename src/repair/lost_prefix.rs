@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::eval::{Filter, Observation, Outcome};
+use crate::eval::{Filter, Outcome};
+use crate::flow::Observation;
 use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::{Atom, Name};
 use crate::syntax::{ExprKind, NameTest, NodeTest, Qualifier, Step};
@@ -14,8 +15,6 @@ pub struct Prefixes<'s> {
     namespaces: FxHashSet<Atom>,
     /// It has unprefixed names that none of these namespaces declares.
     reads_other_documents: bool,
-    /// It has several names that only a copy with other namespaces can have.
-    reads_renamed_copies: bool,
 }
 
 impl<'s> Prefixes<'s> {
@@ -29,12 +28,7 @@ impl<'s> Prefixes<'s> {
         let prefixed =
             names(&[Outcome::Live, Outcome::Declared]).filter(|&(_, is_prefixed)| is_prefixed);
         let namespaces = prefixed.map(|(name, _)| name.ns).collect();
-        let mut renamed =
-            observations.iter().filter(|it| needs_renaming(schema, it)).map(|it| it.filter);
-        let reads_renamed_copies =
-            renamed.next().is_some_and(|first| renamed.any(|it| it != first));
-        let mut prefixes =
-            Prefixes { schema, namespaces, reads_renamed_copies, reads_other_documents: false };
+        let mut prefixes = Prefixes { schema, namespaces, reads_other_documents: false };
         prefixes.reads_other_documents = names(&[Outcome::Missing])
             .any(|(name, is_prefixed)| !is_prefixed && prefixes.is_foreign((name, is_prefixed)));
         prefixes
@@ -57,15 +51,6 @@ impl<'s> Prefixes<'s> {
             });
         }
         namesakes
-    }
-
-    /// Whether the step, which may meet the input, is excused only by a renamed copy that nothing
-    /// else in the module reads.
-    pub fn is_lone_renaming(&self, seen: &Observation) -> bool {
-        !self.reads_renamed_copies
-            && !seen.context.nodes.is_empty()
-            && needs_renaming(self.schema, seen)
-            && !self.namesakes(seen).is_empty()
     }
 
     /// Whether the name is outside the schema's namespaces, and no prefix would bring it into them.
@@ -93,10 +78,4 @@ fn element(step: &Step) -> Option<(Name, bool)> {
         }
         _ => None,
     }
-}
-
-/// The step counts as declared only because a computed name may move an element to its namespace.
-pub fn needs_renaming(schema: &Schema, seen: &Observation) -> bool {
-    seen.outcome == Outcome::Declared
-        && matches!(seen.filter, Filter::Named(kind, name) if !schema.declares(name, kind))
 }

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dead_step::{DeadStep, Fault};
-use crate::eval::{Filter, Observation, Outcome, Paths, SetId};
+use crate::eval::{Filter, Outcome, Paths, SetId};
+use crate::flow::Observation;
 use crate::host::Module;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, Name, uri};

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dead_step::{DeadStep, Fault, follows_dead_step};
-use crate::eval::{Filter, Observation, Outcome};
+use crate::eval::{Filter, Outcome};
+use crate::flow::Observation;
 use crate::schema::{NodeKind, Schema};
 use crate::source::{Atom, Name, Span};
 

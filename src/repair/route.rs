@@ -2,7 +2,8 @@
 
 use super::describe::{self, lexical};
 use super::suggestion::Suggestion;
-use crate::eval::{Filter, LayerId, Observation, Paths};
+use crate::eval::{Filter, LayerId, Paths};
+use crate::flow::Observation;
 use crate::schema::{NodeId, NodeKind};
 use crate::source::TextRange;
 use crate::syntax::{Axis, Expr, ExprKind, Spelling};
@@ -166,9 +167,10 @@ impl Search<'_, '_, '_> {
         let (mut steps, mut is_only_way) = (vec![self.written().to_owned()], true);
         for _ in 0..down {
             layer = self.paths.along(layer, Axis::Parent);
-            let (schema, node) = (self.paths.schema, self.first(layer)?);
-            let name = schema.name(node)?;
-            is_only_way &= self.paths.members(layer).all(|other| schema.name(other) == Some(name));
+            let node = self.first(layer)?;
+            let name = self.paths.name(node)?;
+            is_only_way &=
+                self.paths.members(layer).all(|other| self.paths.name(other) == Some(name));
             layer = self.paths.step(layer, Axis::Itself, Filter::Named(NodeKind::Element, name));
             steps.push(lexical(name, NodeKind::Element, self.seen.namespaces)?);
         }

@@ -4,9 +4,10 @@ use super::describe::lexical;
 use super::route;
 use super::suggestion::Suggestion;
 use super::usage::Usage;
-use crate::eval::{Filter, LayerId, Observation, Paths, Traits};
+use crate::eval::{Effect, Filter, LayerId, Paths, Unseen, signature_of_call};
+use crate::flow::Observation;
 use crate::schema::{NodeId, NodeKind};
-use crate::source::spelling::{Slip, is_misspelling, slip};
+use crate::source::spelling::{Slip, is_misspelling};
 use crate::source::{Atom, Name, TextRange, uri};
 use crate::syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Qualifier, Spelling};
 
@@ -36,7 +37,7 @@ pub fn suggest(
 ) -> Option<Suggestion> {
     if seen.filter == Filter::Kind(NodeKind::Text) {
         let range = TextRange { start: seen.before.last()?.range.end, end: seen.step.head.end };
-        let is_attribute = |n| paths.schema.kind(n) == NodeKind::Attribute;
+        let is_attribute = |n| paths.kind(n) == NodeKind::Attribute;
         return paths.members(seen.context.nodes).all(is_attribute).then(|| Suggestion {
             advice: "an attribute has a value but no text node: drop `/text()`".to_owned(),
             ..Suggestion::edit(range, String::new(), None)
@@ -90,8 +91,11 @@ impl Search<'_, '_, '_> {
     }
 
     fn live(&mut self, axis: Axis, filter: Filter) -> Vec<(NodeId, Name)> {
-        let (schema, reached) = (self.paths.schema, self.paths.step(self.context, axis, filter));
-        self.paths.members(reached).filter_map(|node| Some((node, schema.name(node)?))).collect()
+        let reached = self.paths.step(self.context, axis, filter);
+        self.paths
+            .members(reached)
+            .filter_map(|node| Some((node, self.paths.name(node)?)))
+            .collect()
     }
 
     /// A name on its own, as an operand might be: no prefix, axis or further step.
@@ -133,7 +137,7 @@ impl Search<'_, '_, '_> {
         // Other documents and wildcard content are where other vocabularies belong.
         let is_other_vocabulary = !written.is_empty()
             && !self.paths.schema.defines(written)
-            && (self.seen.is_admitted || context.has(Traits::FOREIGN));
+            && (self.seen.is_admitted || context.unknown.intersects(Unseen::FOREIGN));
         // `xml:id` beside `id` belongs to another version of the vocabulary.
         written == ns || !(is_other_vocabulary || written == uri::XML)
     }
@@ -185,7 +189,7 @@ impl Search<'_, '_, '_> {
     fn parentheses(&self) -> Option<Suggestion> {
         let local = self.local.as_str();
         let is_nullary = NULLARY.contains(&local);
-        let is_near = is_nullary || !self.seen.context.has(Traits::FOREIGN);
+        let is_near = is_nullary || !self.seen.context.unknown.intersects(Unseen::FOREIGN);
         let stands_alone = self.seen.after.is_empty() || local == "current";
         (self.is_bare() && stands_alone && (is_nullary || NULLARY_OR_ELEMENT.contains(&local)))
             .then(|| {
@@ -198,14 +202,16 @@ impl Search<'_, '_, '_> {
         (seen.names_variable && self.is_bare() && seen.before.is_empty() && !seen.starts_pattern)
             .then(|| {
                 Suggestion::edit(seen.step.head, format!("${}", self.local), None)
-                    .near_if(!seen.context.has(Traits::FOREIGN))
+                    .near_if(!seen.context.unknown.intersects(Unseen::FOREIGN))
             })
     }
 
     fn quotes(&self) -> Option<Suggestion> {
-        let other = self.seen.compared_with?;
-        let is_text = !other.nodes.is_empty() || other.has(Traits::NODE_NAME);
-        let is_attribute = |node| self.paths.schema.kind(node) == NodeKind::Attribute;
+        let (written, other) = self.seen.compared_with?;
+        let is_name =
+            signature_of_call(written).is_some_and(|it| matches!(it.effect, Effect::NameOf(_)));
+        let is_text = !other.nodes.is_empty() || is_name;
+        let is_attribute = |node| self.paths.kind(node) == NodeKind::Attribute;
         // Two elements are often compared; an attribute or a name rather meets a string.
         let is_likely = self.paths.members(other.nodes).all(is_attribute)
             || self.paths.schema.with_local_name(self.local).is_empty();
@@ -227,19 +233,16 @@ impl Search<'_, '_, '_> {
 
     fn spelling(&mut self, usage: &Usage) -> Option<(Suggestion, Slip)> {
         let written = self.seen.filter.namespace();
-        let near: Vec<_> = self
-            .live(self.axis(), Filter::Kind(self.kind))
+        let live = self.paths.step(self.context, self.axis(), Filter::Kind(self.kind));
+        let near: Vec<_> = usage
+            .similar(self.paths, self.paths.nodes(live), self.local)
             .into_iter()
-            .filter_map(|(node, name)| {
-                Some((slip(&self.local, &name.local)?, written != Some(name.ns), name, node))
-            })
+            .map(|(slip, name, node)| (slip, written != Some(name.ns), name, node))
             .filter(|&(slip, is_other_namespace, ..)| slip < Slip::TwoEdits || !is_other_namespace)
             .collect();
         let &(slip, is_elsewhere, name, node) = near.iter().min()?;
         let is_ambiguous =
             near.iter().any(|it| (it.0, it.1) == (slip, is_elsewhere) && it.2 != name);
-        let is_renamed = self.seen.context.has(Traits::RENAMED) && self.kind == NodeKind::Element;
-        let name = Name { ns: written.filter(|_| is_renamed).unwrap_or(name.ns), ..name };
         let is_near = written.is_none_or(|ns| ns == name.ns)
             && is_misspelling(&self.local, &name.local)
             && !usage.recurs(self.local);

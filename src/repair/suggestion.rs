@@ -1,6 +1,7 @@
 //! A proposed repair of a dead step.
 
-use crate::eval::{Filter, Observation};
+use crate::eval::Filter;
+use crate::flow::Observation;
 use crate::schema::{NodeId, Schema};
 use crate::source::{Atom, TextRange};
 use crate::syntax::{Expr, ExprKind, NameTest, NodeTest, Qualifier, Step};

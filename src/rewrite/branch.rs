@@ -75,7 +75,7 @@ impl Branch {
     pub fn differs_in_last_condition(&self, other: &Branch) -> bool {
         let without_it = |branch: &Branch| {
             let mut branch = branch.clone();
-            branch.last_mut().step.predicates.pop().filter(|it| !tree::is_positional(it))?;
+            branch.last_mut().step.predicates.pop().filter(|it| !crate::eval::is_positional(it))?;
             Some(branch.into_expr())
         };
         self.links.len() == other.links.len()

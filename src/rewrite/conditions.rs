@@ -36,7 +36,7 @@ impl Rewriter<'_, '_> {
     fn attach(&mut self, mut branch: Branch, condition: Expr) -> Option<Branch> {
         match condition.kind {
             ExprKind::And(all)
-                if self.goal == Goal::Explicit && !all.iter().any(tree::may_be_number) =>
+                if self.goal == Goal::Explicit && !all.iter().any(crate::eval::may_be_number) =>
             {
                 return all.into_iter().try_fold(branch, |branch, one| self.attach(branch, one));
             }
@@ -72,7 +72,7 @@ impl Rewriter<'_, '_> {
             if layer.is_empty() {
                 return None;
             }
-            if tree::is_positional(predicate) {
+            if crate::eval::is_positional(predicate) {
                 kept.push(self.value(predicate, layer));
             } else {
                 match self.truth(predicate, layer) {
@@ -103,7 +103,7 @@ impl Rewriter<'_, '_> {
                 Truth::When(operand) => Truth::When(tree::call("not", operand)),
             },
             // `boolean()` stays around a number, which would otherwise be a position.
-            Logic::Other(leaf) if !tree::may_be_number(leaf) => self.leaf(leaf, from),
+            Logic::Other(leaf) if !crate::eval::may_be_number(leaf) => self.leaf(leaf, from),
             _ => self.leaf(condition, from),
         }
     }
@@ -199,5 +199,9 @@ fn some(operands: impl Iterator<Item = Truth>) -> Truth {
 /// A number that is left alone would be read as a position.
 fn connect(operands: Vec<Expr>, join: fn(Vec<Expr>) -> ExprKind) -> Truth {
     let whole = tree::joined(operands, join);
-    Truth::When(if tree::may_be_number(&whole) { tree::call("boolean", whole) } else { whole })
+    Truth::When(if crate::eval::may_be_number(&whole) {
+        tree::call("boolean", whole)
+    } else {
+        whole
+    })
 }

@@ -80,7 +80,7 @@ impl Rewriter<'_, '_> {
             }
             ExprKind::Filter { base, predicates } => {
                 let branches = self.path(base.parts(), from, room);
-                if predicates.iter().any(tree::is_positional) {
+                if predicates.iter().any(crate::eval::is_positional) {
                     return self.filter(branches, predicates).into_iter().collect();
                 }
                 branches.into_iter().filter_map(|it| self.require_all(it, predicates)).collect()

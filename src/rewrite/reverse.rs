@@ -4,7 +4,7 @@ use super::branch::{Branch, Link, Start};
 use super::steps::Move;
 use super::tree::{self, ANY_NODE};
 use super::{Goal, Rewriter};
-use crate::eval::{Filter, SetId};
+use crate::eval::{Filter, SetId, signature_of_call};
 use crate::syntax::{Axis, Expr, ExprKind, Step};
 
 impl Rewriter<'_, '_> {
@@ -212,25 +212,8 @@ fn is_upward(step: &Step) -> bool {
 
 /// Restates an expression for the parent of its context node; `None` if it needs the node itself.
 fn lift(expr: &mut Expr, lifts_ancestors: bool) -> Option<()> {
-    let is_of_operands = matches!(
-        expr.standard_call(),
-        Some((
-            "not"
-                | "boolean"
-                | "count"
-                | "exists"
-                | "empty"
-                | "contains"
-                | "starts-with"
-                | "sum"
-                | "string"
-                | "number"
-                | "name"
-                | "local-name"
-                | "normalize-space",
-            [_, ..]
-        ))
-    );
+    let is_of_operands = matches!(&expr.kind, ExprKind::Call { arguments, .. }
+        if signature_of_call(expr).is_some_and(|it| it.depends_only_on_arguments(arguments.len())));
     match &mut expr.kind {
         ExprKind::String(_) | ExprKind::Number(_) | ExprKind::Variable(_) => {}
         ExprKind::Step(step) if step.axis == Axis::Parent => step.axis = Axis::Itself,

@@ -36,7 +36,7 @@ impl<'e> Move<'e> {
     }
 
     pub fn is_positional(self) -> bool {
-        self.predicates.iter().any(tree::is_positional)
+        self.predicates.iter().any(crate::eval::is_positional)
     }
 
     fn is_named(self) -> bool {

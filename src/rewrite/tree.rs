@@ -1,17 +1,16 @@
 //! Building syntax trees, and what their form alone says.
 
-use crate::eval::Filter;
+use crate::eval::{Filter, is_positional};
 use crate::source::{Atom, TextRange, uri};
 use crate::syntax::{
-    Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Operator, QName, Qualifier, Spelling, Step,
-    TypeOperator,
+    Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Qualifier, Spelling, Step,
 };
 
 pub const ANY_NODE: NodeTest = NodeTest::Kind(KindTest::Node);
 pub const ANY_NAME: NodeTest = NodeTest::Name(NameTest::Any);
 
 pub fn expr(kind: ExprKind) -> Expr {
-    Expr { kind, range: TextRange::default() }
+    Expr::new(kind, TextRange::default())
 }
 
 pub fn step(axis: Axis, test: NodeTest, predicates: Vec<Expr>) -> Step {
@@ -71,75 +70,8 @@ pub fn navigating_parts(parts: &[Expr]) -> usize {
     parts.iter().take_while(|part| is_navigation(part)).count()
 }
 
-/// Whether the predicate may depend on where the node stands among those that it filters.
-pub fn is_positional(predicate: &Expr) -> bool {
-    may_be_number(predicate) || may_ask_position(predicate)
-}
-
 pub fn counts_positions(step: &Step) -> bool {
     step.predicates.iter().any(is_positional)
-}
-
-pub fn may_be_number(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Root
-        | ExprKind::Step(_)
-        | ExprKind::String(_)
-        | ExprKind::Union(_)
-        | ExprKind::And(_)
-        | ExprKind::Or(_)
-        | ExprKind::Quantified { .. }
-        | ExprKind::Binary { operator: Operator::General(_) | Operator::Value(_), .. }
-        | ExprKind::Binary {
-            operator: Operator::Is | Operator::Precedes | Operator::Follows,
-            ..
-        }
-        | ExprKind::Typed { operator: TypeOperator::InstanceOf | TypeOperator::Castable, .. } => {
-            false
-        }
-        ExprKind::Path(parts) => parts.last().is_none_or(may_be_number),
-        ExprKind::Filter { base, .. } => may_be_number(base),
-        _ => !matches!(
-            expr.standard_call(),
-            Some((
-                "not"
-                    | "true"
-                    | "false"
-                    | "boolean"
-                    | "exists"
-                    | "empty"
-                    | "contains"
-                    | "starts-with"
-                    | "ends-with"
-                    | "matches"
-                    | "lang"
-                    | "string"
-                    | "normalize-space",
-                _
-            ))
-        ),
-    }
-}
-
-fn may_ask_position(expr: &Expr) -> bool {
-    match &expr.kind {
-        // Its predicates have a focus of their own.
-        ExprKind::Step(_) => false,
-        ExprKind::FunctionReference { .. } => true,
-        ExprKind::Call { name, .. }
-            if matches!(
-                name.local.as_str(),
-                "position" | "last" | "function-lookup" | "evaluate"
-            ) =>
-        {
-            true
-        }
-        _ => {
-            let mut asks = false;
-            expr.for_each_child(&mut |child| asks = asks || may_ask_position(child));
-            asks
-        }
-    }
 }
 
 /// Equality apart from places in the text.

@@ -3,7 +3,8 @@
 use super::rule::{Check, Finding, Needs, Repair, Rule, Severity};
 use super::wording;
 use crate::conflict::ConflictKind;
-use crate::eval::{Paths, Subject};
+use crate::eval::Paths;
+use crate::flow::Subject;
 use crate::flow::{Refuted, extent};
 use crate::rewrite::rewrite;
 use crate::source::TextRange;
@@ -79,9 +80,7 @@ fn spelt_out(paths: &mut Paths, refuted: &Refuted) -> Option<String> {
     let whole = match probe.subject {
         _ if refuted.is_logical => return None,
         Subject::Condition | Subject::Steps([_]) => probe.expr.clone(),
-        Subject::Steps(parts) => {
-            Expr { kind: ExprKind::Path(parts.to_vec()), range: extent(probe) }
-        }
+        Subject::Steps(parts) => Expr::new(ExprKind::Path(parts.to_vec()), extent(probe)),
         _ => return None,
     };
     let rewritten =

@@ -3,8 +3,10 @@
 use super::rule::{Check, Finding, Needs, Repair, Rule, Severity};
 use super::wording;
 use crate::conflict::{ConflictKind, is_impossible_position};
-use crate::eval::{Paths, Subject};
-use crate::flow::Refuted;
+use crate::eval::Paths;
+use crate::flow::Subject;
+use crate::flow::{Flow, Observation, Refuted};
+use crate::repair::describe;
 use crate::source::TextRange;
 use crate::syntax::{Axis, Expr, ExprKind, Expression};
 
@@ -13,7 +15,11 @@ pub static RULE: Rule = Rule {
     level: Severity::Error,
     needs: Needs::Schema,
     is_opt_in: false,
-    checks: &[Check::Expr(check_text), Check::Refuted(beyond_range)],
+    checks: &[
+        Check::Expr(check_text),
+        Check::Refuted(beyond_range),
+        Check::Flow(in_constructed_trees),
+    ],
     summary: "A position or count lies outside what can occur",
     manual: r#"Positions start at 1, and a predicate on a step counts among the children of one parent. `[0]`
 selects nothing, and neither does `[2]` on an element that its parent holds only once.
@@ -88,6 +94,38 @@ fn moved(parts: &[Expr], position: TextRange, text: &str) -> Option<String> {
         matches!(&step.predicates[..], [only] if only.range == position) && own.starts_with('/');
     is_plain
         .then(|| format!("did you mean `{before}[{number}]{own}` or `({before}{own})[{number}]`?"))
+}
+
+/// `$table/row[3]`, where no constructor makes that many.
+fn in_constructed_trees(flow: &mut Flow) -> Vec<Finding> {
+    let observations = flow.observations.iter().flat_map(|(_, observations)| observations);
+    observations.filter_map(|seen| beyond_content(&mut flow.paths, seen)).collect()
+}
+
+fn beyond_content(paths: &mut Paths, seen: &Observation) -> Option<Finding> {
+    let (Observation { step, context, expression, .. }, position) =
+        (seen, seen.step.predicates.first()?);
+    let ExprKind::Number(number) = &position.kind else { return None };
+    let is_judged = step.axis == Axis::Child && !seen.starts_pattern && !expression.is_tentative;
+    if !is_judged
+        || number.value < 2.0
+        || !context.is_proved()
+        || !paths.is_all_constructed(context.nodes)
+    {
+        return None;
+    }
+    let most =
+        paths.most_constructed_children(context.nodes, seen.filter).filter(|&most| most > 0)?;
+    (f64::from(most) < number.value).then(|| {
+        let parent = describe::nodes(paths, context.nodes, seen.namespaces);
+        let message = format!(
+            "`[{position}]` selects nothing: {parent} is constructed with at most {most} `{}`",
+            step.test
+        );
+        let finding =
+            Finding::new(&RULE, Severity::Error, expression.text.span(position.range), message);
+        Finding { label: Some("no item has this position".to_owned()), ..finding }
+    })
 }
 
 #[cfg(test)]

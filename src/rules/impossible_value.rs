@@ -3,7 +3,8 @@
 use super::rule::{Check, Finding, Label, Needs, Repair, Rule, Severity};
 use super::wording;
 use crate::conflict::{ConflictKind, can_pass, value_tests};
-use crate::eval::{Paths, Probe, Subject, Traits};
+use crate::eval::{Paths, Unseen};
+use crate::flow::{Probe, Subject};
 use crate::flow::{Refuted, effect_of_falsehood, repeats_schema};
 use crate::repair::{Usage, describe};
 use crate::schema::{Constant, NodeId, ValueTest};
@@ -44,21 +45,29 @@ fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
     let Some((_, tests)) = value_tests(probe.expr, probe.expression.comparisons) else {
         return Vec::new();
     };
-    let declared = paths.without(probe.context.nodes, paths.wildcards);
+    // A deep copy has the value of its original.
+    let declaration =
+        |node| paths.declaration(node).filter(|&it| paths.schema.wildcard(it).is_none());
+    let declared: Vec<Option<NodeId>> =
+        paths.members(probe.context.nodes).map(declaration).collect();
+    let has_others = declared.contains(&None) || !probe.context.items.is_empty();
+    let declared = paths.set_of(declared.into_iter().flatten());
+    let declared = paths.anywhere(declared);
     let nodes: Vec<NodeId> = paths.members(declared).collect();
     let is_possible = |test: &ValueTest| {
-        nodes.iter().any(|&node| can_pass(paths, node, std::slice::from_ref(test)))
+        matches!(&test.constant, Constant::Text(text) if paths.may_be_text(probe.context, text))
+            || nodes.iter().any(|&node| can_pass(paths, node, std::slice::from_ref(test)))
     };
     let impossible: Vec<_> =
         tests.iter().filter(|(test, _)| !nodes.is_empty() && !is_possible(test)).collect();
-    if impossible.is_empty() || probe.context.has(Traits::GHOST) {
+    if impossible.is_empty() || probe.context.is_after_dead_step {
         return Vec::new();
     }
-    // Copies, strings from elsewhere and wildcard content may have any value.
-    let is_partial = probe.context.has(Traits::OPEN | Traits::ATOMIC | Traits::DETACHED)
-        || declared != probe.context.nodes;
+    // Constructed nodes, strings from elsewhere and wildcard content may have any value.
+    let is_partial =
+        has_others || probe.context.is_open() || probe.context.guessed.intersects(Unseen::CHANGED);
     let severity =
-        if probe.context.is_certain() && !is_partial { Severity::Error } else { Severity::Warning };
+        if probe.context.is_proved() && !is_partial { Severity::Error } else { Severity::Warning };
     let names = describe::nodes(paths, declared, probe.namespaces);
     let listed: Option<Vec<Vec<&str>>> =
         nodes.iter().map(|&node| paths.schema.enumeration(node)).collect();
@@ -121,8 +130,8 @@ fn check_name(paths: &mut Paths, probe: &Probe, usage: &Usage) -> Vec<Finding> {
     let (schema, context) = (paths.schema, probe.context);
     let tests =
         value_tests(probe.expr, probe.expression.comparisons).map(|it| it.1).unwrap_or_default();
-    let is_named_or_root = |node| schema.name(node).is_some() || node == NodeId::DOCUMENT;
-    let is_proved = context.is_certain() && paths.members(context.nodes).all(is_named_or_root);
+    let is_named_or_root = |node| paths.name(node).is_some() || node == NodeId::DOCUMENT;
+    let is_proved = context.is_proved() && paths.members(context.nodes).all(is_named_or_root);
     let misspelt = |(test, constant): &(ValueTest, &Expr)| {
         let Constant::Text(text) = &test.constant else { return None };
         let (prefix, local) = text.split_at(text.find(':').map_or(0, |colon| colon + 1));
@@ -131,8 +140,13 @@ fn check_name(paths: &mut Paths, probe: &Probe, usage: &Usage) -> Vec<Finding> {
         if !is_name_test || !schema.with_local_name(local).is_empty() {
             return None;
         }
-        let names = paths.members(context.nodes).filter_map(|node| schema.name(node));
-        let near = names.map(|name| name.local.as_str()).filter(|it| is_misspelling(&local, it));
+        let names: Vec<_> =
+            paths.members(context.nodes).filter_map(|node| paths.name(node)).collect();
+        if names.iter().any(|name| name.local == local) {
+            return None;
+        }
+        let near =
+            names.iter().map(|name| name.local.as_str()).filter(|it| is_misspelling(&local, it));
         let (meant, _) = nearest(&local, near)?;
         if !is_proved && (usage.recurs(local) || usage.constructs(local)) {
             return None;

@@ -1,6 +1,7 @@
 //! What a rule declares, and what it reports.
 
-use crate::eval::{Paths, Probe};
+use crate::eval::Paths;
+use crate::flow::Probe;
 use crate::flow::{Flow, Refuted};
 use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
@@ -70,7 +71,6 @@ impl Rule {
     }
 
     /// Whether its findings say that code cannot work on the schema.
-    #[allow(dead_code)]
     pub fn finds_dead_code(&self) -> bool {
         self.uses_schema() && !self.is_opt_in
     }

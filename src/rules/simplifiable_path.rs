@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::rule::{Check, Finding, Needs, Repair, RepairKind, Rule, Severity};
-use crate::eval::{LayerId, Observation, Outcome, Paths};
+use crate::eval::{LayerId, Outcome, Paths};
 use crate::flow::Flow;
+use crate::flow::Observation;
 use crate::host::Language;
 use crate::rewrite;
 use crate::source::{Namespaces, Span, TextRange};
@@ -78,7 +79,9 @@ fn contexts<'w>(
             contexts.entry(place).or_insert(Context::Certain(LayerId::EMPTY, seen.namespaces));
         *context = match *context {
             _ if seen.outcome == Outcome::Missing => Context::Dead,
-            Context::Certain(known, namespaces) if seen.is_on_input && !seen.is_in_pattern => {
+            Context::Certain(known, namespaces)
+                if seen.is_on_input && seen.context.is_proved() && !seen.is_in_pattern =>
+            {
                 Context::Certain(paths.join(known, seen.context.nodes), namespaces)
             }
             Context::Dead => Context::Dead,
@@ -220,8 +223,7 @@ impl<'w> Search<'_, '_, 'w> {
         stretch: &Stretch,
     ) -> Option<Proposal> {
         let (before, after) = (&parts[..stretch.parts.start], &parts[stretch.parts.end..]);
-        let path =
-            |parts: Vec<Expr>| Expr { kind: ExprKind::Path(parts), range: TextRange::default() };
+        let path = |parts: Vec<Expr>| Expr::new(ExprKind::Path(parts), TextRange::default());
         let old = &parts[stretch.parts.clone()];
         let (namespaces, version) = (stretch.namespaces, expression.version);
         let simple =

@@ -33,7 +33,7 @@ letters or more, unless they differ only in digits. An element name without a pr
 same name in a schema namespace that the module uses with a prefix, unless its path also names an
 element of another vocabulary. A name that the program asks for in as many places as it has letters is
 taken to be intended, and names that the program itself constructs are never reported. Elements with
-computed names excuse a missing prefix only if the module asks for more than one such name."#,
+computed names excuse a missing prefix only if the program asks for more than one such name."#,
 };
 
 fn claim(step: &DeadStep) -> Option<Severity> {

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
-use crate::eval::{Filter, Paths, SetId, Traits};
-use crate::flow::{Application, Flow, ModeReach, RuleReach};
+use crate::eval::{Filter, Paths, SetId};
+
+use crate::flow::{Application, Flow, RuleReach};
 use crate::host::Mode;
 use crate::source::Span;
 use crate::source::spelling::{Slip, slip};
@@ -39,7 +40,6 @@ reported. The finding is a warning, since a caller can start a run in any mode."
 };
 
 fn check(flow: &mut Flow) -> Vec<Finding> {
-    let modes: FxHashMap<Mode, &ModeReach> = flow.modes.iter().map(|m| (m.mode, m)).collect();
     let mut handled: FxHashMap<Mode, SetId> = FxHashMap::default();
     for rule in &flow.rules {
         for &mode in modes_of(rule) {
@@ -49,7 +49,7 @@ fn check(flow: &mut Flow) -> Vec<Finding> {
     }
     // Selections that only the built-in rule of their mode takes up.
     let unhandled: Vec<&Application> = (flow.applications.iter())
-        .filter(|apply| apply.selected.is_certain() && !apply.selected.nodes.is_empty())
+        .filter(|apply| apply.selected.is_proved() && !apply.selected.nodes.is_empty())
         .filter(|apply| {
             let handled = handled.get(&apply.mode).copied().unwrap_or(SetId::EMPTY);
             flow.paths.restrict(apply.selected.nodes, handled).is_empty()
@@ -61,12 +61,11 @@ fn check(flow: &mut Flow) -> Vec<Finding> {
     let mut findings = Vec::new();
     for rule in flow.rules.iter().filter(|rule| !rule.matches.nodes.is_empty()) {
         let Some(span) = specific_pattern(rule) else { continue };
-        let own: Vec<&ModeReach> =
-            modes_of(rule).iter().filter_map(|m| modes.get(m).copied()).collect();
-        let Some(first) = own.first() else { continue };
-        let is_never_applied = own.iter().all(|mode| mode.is_entered_from_outside);
+        let Some(&mode) = modes_of(rule).first() else { continue };
+        let is_never_applied = rule.is_entered_from_outside;
         let is_bypassed = !rule.is_reached
-            && own.iter().all(|mode| mode.offered.exists() && mode.offered.is_certain())
+            && rule.offered.exists()
+            && rule.offered.is_proved()
             && !empty_selections.iter().any(|apply| would_feed(&mut flow.paths, apply, rule));
         if !is_never_applied && !is_bypassed {
             continue;
@@ -75,14 +74,13 @@ fn check(flow: &mut Flow) -> Vec<Finding> {
             let matched =
                 flow.paths.restrict(apply.selected.nodes, flow.paths.nodes(rule.matches.nodes));
             let is_aimed_at_it = apply.has_select && matched == apply.selected.nodes;
-            let is_mode_slip =
-                is_misspelt(apply.mode, first.mode) && !handled.contains_key(&apply.mode);
-            let is_dropped = apply.mode == Mode::Unnamed || first.mode == Mode::Unnamed;
+            let is_mode_slip = is_misspelt(apply.mode, mode) && !handled.contains_key(&apply.mode);
+            let is_dropped = apply.mode == Mode::Unnamed || mode == Mode::Unnamed;
             !matched.is_empty()
                 && (is_mode_slip || (is_aimed_at_it && is_dropped) || !is_never_applied)
         });
         if culprit.is_some() || (is_bypassed && rule.is_in_entry) {
-            findings.push(finding(span, first.mode, culprit.copied()));
+            findings.push(finding(span, mode, culprit.copied()));
         }
     }
     findings
@@ -116,7 +114,9 @@ fn would_feed(paths: &mut Paths, apply: &Application, rule: &RuleReach) -> bool 
         return false;
     }
     let below = paths.along(apply.selected.nodes, Axis::DescendantOrSelf);
-    (apply.has_select && below.is_empty() && apply.selected.has(Traits::GHOST | Traits::GUESSED))
+    (apply.has_select
+        && below.is_empty()
+        && (apply.selected.is_after_dead_step || !apply.selected.guessed.is_empty()))
         || !paths.restrict(below, paths.nodes(rule.matches.nodes)).is_empty()
 }
 

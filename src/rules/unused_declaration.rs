@@ -121,7 +121,7 @@ fn finding((kind, name, span): (Kind, Name, Span)) -> Finding {
 fn named(declaration: &Declaration) -> Option<(Kind, Name, Span)> {
     match declaration {
         Declaration::Template(it) if it.rule.is_none() => Some((Kind::Template, it.name?, it.span)),
-        Declaration::Function(it) if !it.has_unseen_callers => {
+        Declaration::Function(it) if it.access == crate::host::Access::None => {
             Some((Kind::Function, it.name, it.span))
         }
         Declaration::Global(it)

@@ -29,7 +29,7 @@ fn declared_types_and_cases_narrow() {
           case element(item) return $n/title (: ~ error impossible-step `title` :)
           case element(owner) return () (: ~ info dead-alternative `owner` :)
           case element(plcaed) return () (: ~ error impossible-step `plcaed` :)
-          default return $n/title)",
+          default return $n/title) (: ~ error impossible-step `title` :)",
     );
 }
 
@@ -54,7 +54,7 @@ fn what_comes_from_outside_is_not_judged() {
 fn constructed_nodes_have_the_names_that_the_query_gives() {
     query(
         "let $t := <list n='1'>{ /shop/order, element entry { attribute key { 1 } } }</list>
-        return ($t/@n, $t/entry/@key, $t/order/item, element { concat('a', 'b') } { }/ab)",
+        return ($t/@n, $t/entry/@key, $t/order/item, element { concat('a', 'b') } { }/self::ab)",
     );
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Literal, NodeId, SimpleTypeId};
 use crate::source::{Name, Span};
 
@@ -176,7 +178,7 @@ pub struct Group {
 }
 
 impl Particle {
-    pub(super) fn leaf(
+    pub fn leaf(
         nodes: impl Into<Arc<[NodeId]>>,
         occurs: Occurs,
         declared_at: Option<Span>,
@@ -185,7 +187,7 @@ impl Particle {
     }
 
     /// Matches no elements at all.
-    pub(super) fn empty() -> Particle {
+    pub fn empty() -> Particle {
         Particle::group(Compositor::Sequence, Vec::new(), Occurs::ONCE)
     }
 
@@ -198,7 +200,7 @@ impl Particle {
         Particle { term: Term::Group(Arc::new(group)), occurs: Occurs::ONCE }
     }
 
-    pub(super) fn group(compositor: Compositor, mut items: Vec<Particle>, occurs: Occurs) -> Self {
+    pub fn group(compositor: Compositor, mut items: Vec<Particle>, occurs: Occurs) -> Self {
         items.retain(|item| item.occurs != Occurs::NEVER);
         let mut widened = items.iter().any(Particle::is_widened);
         for item in items.iter_mut().filter(|item| item.depth() >= MAX_GROUP_DEPTH) {
@@ -241,6 +243,32 @@ impl Particle {
         let each = if own.len() == 1 { Occurs::ONCE } else { Occurs::OPTIONAL };
         let members = own.iter().map(move |&node| (node, each)).chain(nested.iter().copied());
         members.map(|(node, occurs)| (node, occurs.times(self.occurs)))
+    }
+
+    /// The particle with each node replaced by what `replace` gives for it.
+    pub fn substitute(&self, replace: &mut dyn FnMut(NodeId) -> Particle) -> Particle {
+        self.substitute_shared(replace, &mut FxHashMap::default())
+    }
+
+    fn substitute_shared(
+        &self,
+        replace: &mut dyn FnMut(NodeId) -> Particle,
+        shared: &mut FxHashMap<*const Group, Term>,
+    ) -> Particle {
+        let group = match &self.term {
+            Term::Group(group) => group,
+            Term::Leaf { nodes, .. } => {
+                let choices = nodes.iter().map(|&node| replace(node)).collect();
+                return Particle::group(Compositor::Choice, choices, self.occurs);
+            }
+        };
+        let term = shared.get(&Arc::as_ptr(group)).cloned().unwrap_or_else(|| {
+            let items =
+                group.items.iter().map(|it| it.substitute_shared(replace, shared)).collect();
+            Particle::group(group.compositor, items, Occurs::ONCE).term
+        });
+        shared.insert(Arc::as_ptr(group), term.clone());
+        Particle { term, occurs: self.occurs }
     }
 
     /// Where the first leaf with `node` is written.

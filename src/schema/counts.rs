@@ -16,9 +16,16 @@ impl Schema {
         let Some(model) = self.type_of(parent).and_then(|it| it.content.model()) else {
             return others;
         };
-        let elements = count(&model.whole(), of, &mut FxHashMap::default());
+        let elements = model.whole().occurrences(of);
         let is_nillable = matches!(self.node(parent), Node::Element(it) if it.is_nillable());
         others.plus(if is_nillable { elements.optional() } else { elements })
+    }
+}
+
+impl Particle {
+    /// How many of the nodes that it matches are in `of`.
+    pub fn occurrences(&self, of: &NodeSet) -> Occurs {
+        count(self, of, &mut FxHashMap::default())
     }
 }
 

@@ -22,6 +22,7 @@ pub use content::*;
 pub use identity::*;
 pub use model::*;
 pub use node::*;
+pub use order::Order;
 pub use roots::RootName;
 pub use samples::{Samples, infer, sample_paths};
 pub use simple::*;

@@ -177,6 +177,9 @@ impl Schema {
     pub fn is_open(&self, ns: Atom) -> bool {
         self.definitions.open.contains(&ns)
     }
+    pub fn has_open_namespaces(&self) -> bool {
+        !self.definitions.open.is_empty()
+    }
     /// What the schema files bind to the namespace; the empty prefix is the default namespace.
     pub fn prefixes_of(&self, ns: Atom) -> impl Iterator<Item = Atom> + '_ {
         self.definitions.prefixes.iter().filter(move |bound| bound.1 == ns).map(|bound| bound.0)

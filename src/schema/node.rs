@@ -19,11 +19,11 @@ impl NodeId {
     pub const ANY_ELEMENT: NodeId = NodeId(5);
     pub const ANY_ATTRIBUTE: NodeId = NodeId(6);
 
-    pub(super) fn new(index: usize) -> NodeId {
+    pub fn new(index: usize) -> NodeId {
         NodeId(index as u32)
     }
 
-    /// Below `Schema::node_count`, for tables with one entry a node.
+    /// Below `Schema::node_count` for a node of the schema. Constructed nodes come after those.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -145,21 +145,52 @@ pub struct Edge {
     pub default: Option<Literal>,
 }
 
-/// A set of the nodes of one schema. Equal sets compare and hash alike.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A set of nodes that grows as needed. Equal sets compare and hash alike, whatever their capacity.
+#[derive(Clone, Debug, Default)]
 pub struct NodeSet(FixedBitSet);
 
+impl PartialEq for NodeSet {
+    fn eq(&self, other: &NodeSet) -> bool {
+        self.words() == other.words()
+    }
+}
+
+impl Eq for NodeSet {}
+
+impl std::hash::Hash for NodeSet {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.words().hash(state);
+    }
+}
+
 impl NodeSet {
+    /// How many nodes share a word.
+    pub const BLOCK: usize = usize::BITS as usize;
+
     pub(super) fn empty(node_count: usize) -> NodeSet {
         NodeSet(FixedBitSet::with_capacity(node_count))
     }
     pub fn insert(&mut self, node: NodeId) {
-        self.0.insert(node.index());
+        self.0.grow_and_insert(node.index());
+    }
+    fn words(&self) -> &[usize] {
+        let words = self.0.as_slice();
+        &words[..words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)]
+    }
+    /// The nodes in `range`, renumbered to start at `to`. Each bound is a multiple of `BLOCK`.
+    pub fn moved(&self, range: std::ops::Range<usize>, to: usize) -> NodeSet {
+        let words = self.words();
+        let [start, end] = [range.start, range.end].map(|at| words.len().min(at / Self::BLOCK));
+        let blocks =
+            std::iter::repeat_n(0, to / Self::BLOCK).chain(words[start..end].iter().copied());
+        NodeSet(FixedBitSet::with_capacity_and_blocks(to + (end - start) * Self::BLOCK, blocks))
+    }
+    pub fn last(&self) -> Option<NodeId> {
+        self.0.maximum().map(NodeId::new)
     }
     pub fn contains(&self, node: NodeId) -> bool {
         self.0.contains(node.index())
     }
-    #[cfg(test)]
     pub fn len(&self) -> usize {
         self.0.count_ones(..)
     }
@@ -183,6 +214,15 @@ impl NodeSet {
     }
     pub fn iter(&self) -> impl Iterator<Item = NodeId> + '_ {
         self.0.ones().map(NodeId::new)
+    }
+}
+
+impl FromIterator<NodeId> for NodeSet {
+    fn from_iter<I: IntoIterator<Item = NodeId>>(nodes: I) -> NodeSet {
+        let nodes: Vec<NodeId> = nodes.into_iter().collect();
+        let mut set = NodeSet::empty(nodes.iter().max().map_or(0, |last| last.index() + 1));
+        set.extend(nodes);
+        set
     }
 }
 

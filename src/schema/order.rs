@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::{Compositor, Direction, NodeSet, Particle, Row, Term};
 
 #[derive(Debug, Default)]
-pub(super) struct Order {
+pub struct Order {
     repeated: Vec<Row>,
     sequences: Vec<Vec<Row>>,
     all_groups: Vec<Vec<Row>>,

@@ -98,7 +98,8 @@ impl Eq for Atom {}
 
 impl PartialEq<&str> for Atom {
     fn eq(&self, other: &&str) -> bool {
-        self.0.text == *other
+        // Comparing two empty texts by their bytes is very slow on some processors.
+        if other.is_empty() { self.0.text.is_empty() } else { self.0.text == *other }
     }
 }
 

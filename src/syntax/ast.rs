@@ -7,6 +7,28 @@ use crate::source::{Atom, Name, TextRange};
 pub struct Expr {
     pub kind: ExprKind,
     pub range: TextRange,
+    pub id: ExprId,
+}
+
+/// Numbers the expressions of one module from 1, so an edit elsewhere leaves it as it is.
+/// The default is that of an expression which no module holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ExprId(u32);
+
+impl ExprId {
+    pub fn next(self) -> ExprId {
+        ExprId(self.0 + 1)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, range: TextRange) -> Expr {
+        Expr { kind, range, id: ExprId::default() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Questions about the form of an expression that several analyses ask.
 
-use super::{Comparison, Expr, ExprKind};
+use super::{Comparison, Expr, ExprKind, ItemType, KindTest, SequenceType};
 use crate::source::uri;
 
 impl Expr {
@@ -10,12 +10,37 @@ impl Expr {
         name.ns.filter(|&ns| ns == uri::FN).map(|_| (name.local.as_str(), arguments.as_slice()))
     }
 
+    /// The operands of a union; anything else is its only alternative.
+    pub fn alternatives(&self) -> &[Expr] {
+        match &self.kind {
+            ExprKind::Union(all) => all,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// The parts of a path; anything else is a path of one part.
     pub fn parts(&self) -> &[Expr] {
         match &self.kind {
             ExprKind::Path(parts) => parts,
             _ => std::slice::from_ref(self),
         }
+    }
+}
+
+impl SequenceType {
+    pub fn admits_document(&self) -> bool {
+        matches!(
+            self,
+            SequenceType::Of(
+                ItemType::Item | ItemType::Node(KindTest::Node | KindTest::Document(_)),
+                _
+            )
+        )
+    }
+
+    /// Whether a value of this type can hold nodes, itself or in its maps, arrays and functions.
+    pub fn may_hold_nodes(&self) -> bool {
+        !matches!(self, SequenceType::Empty | SequenceType::Of(ItemType::Atomic(_), _))
     }
 }
 

@@ -129,9 +129,6 @@ fn is_no_boolean(expr: &Expr) -> bool {
     matches!(
         expr.kind,
         String(_) | Number(_) | Step(_) | Path(_) | Union(_) | Sequence(_) | ContextItem
-    ) || matches!(
-        expr.standard_call(),
-        Some(("count" | "sum" | "string" | "concat" | "normalize-space", _))
     )
 }
 

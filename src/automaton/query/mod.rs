@@ -7,7 +7,7 @@ mod position;
 use std::collections::BTreeSet;
 
 use super::formula::{Claim, Formulas};
-use crate::eval::Filter;
+use crate::eval::{Filter, is_boolean};
 use crate::schema::NodeKind;
 use crate::source::{Atom, uri};
 use crate::syntax::{Expr, ExprKind, Version};
@@ -118,18 +118,6 @@ fn standard_call(expr: &Expr) -> Option<(&'static str, &[Expr])> {
             (!is_partial).then_some((name.local.as_str(), arguments))
         }
         _ => None,
-    }
-}
-
-pub fn is_boolean(expr: &Expr) -> bool {
-    use crate::syntax::Operator::{General, Value};
-    match &expr.kind {
-        ExprKind::And(_) | ExprKind::Or(_) => true,
-        ExprKind::Binary { operator, .. } => matches!(operator, General(_) | Value(_)),
-        _ => standard_call(expr).is_some_and(|(name, _)| {
-            matches!(name, "not" | "boolean" | "exists" | "empty" | "true" | "false")
-                || matches!(name, "contains" | "starts-with" | "ends-with")
-        }),
     }
 }
 

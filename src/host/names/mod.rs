@@ -1,7 +1,5 @@
 //! Resolves the names of variables, functions, templates and keys.
 
-mod arities;
-mod builtin;
 mod scope;
 mod symbols;
 mod visibility;
@@ -10,11 +8,11 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::arities::Arities;
 use self::scope::Walked;
 use self::symbols::Symbols;
 use self::visibility::Visibility;
 use super::{Language, Module, Program, Workspace};
+use crate::eval::{self, Arities, Hosts, is_reserved};
 use crate::source::{Name, Namespaces, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,14 +46,22 @@ pub struct Unresolved<'w> {
 impl Unresolved<'_> {
     /// The language says which functions its own namespaces hold, whatever the program declares.
     pub fn is_up_to_the_language(&self) -> bool {
-        matches!(self.kind, Kind::Function { .. }) && builtin::is_reserved(self.name.ns)
+        matches!(self.kind, Kind::Function { .. }) && is_reserved(self.name.ns)
     }
 }
 
 /// False only where the language itself rules the function out.
 pub fn may_be_function(name: Name, arity: usize) -> bool {
-    !builtin::is_reserved(name.ns)
-        || builtin::functions(Language::XPath).get(&name).is_some_and(|it| it.contains(arity))
+    !is_reserved(name.ns)
+        || standard_arities(name, Language::XPath).is_some_and(|it| it.contains(arity))
+}
+
+/// What the standard function of this name takes, if the language has one.
+fn standard_arities(name: Name, language: Language) -> Option<Arities> {
+    let own = if language == Language::XQuery { Hosts::XQuery } else { Hosts::Xslt };
+    let overloads = eval::signatures().get(&name).filter(|_| is_reserved(name.ns))?.iter();
+    let overloads = overloads.filter(|it| it.hosts == Hosts::All || it.hosts == own);
+    overloads.map(|it| it.arities).reduce(Arities::union)
 }
 
 #[derive(Default)]
@@ -141,7 +147,7 @@ fn drop_guarded_calls(walked: &mut [Walked<'_>]) {
     let guarded: FxHashSet<Name> = walked.iter().flat_map(|it| &it.guarded).copied().collect();
     let is_guarded = |name: Name| {
         guarded.contains(&name)
-            || !builtin::is_reserved(name.ns) && guarded.iter().any(|it| it.ns == name.ns)
+            || !is_reserved(name.ns) && guarded.iter().any(|it| it.ns == name.ns)
     };
     for module in walked {
         module
@@ -164,9 +170,9 @@ fn explain(
     }
     unresolved.declaration = symbols.declaration(name, kind);
     if matches!(kind, Kind::Function { .. }) {
-        let builtin = builtin::functions(module.language);
-        unresolved.candidates.extend(builtin.keys());
-        unresolved.signature = builtin.get(&name).copied();
+        let is_standard = |it: &&Name| standard_arities(**it, module.language).is_some();
+        unresolved.candidates.extend(eval::signatures().keys().filter(is_standard));
+        unresolved.signature = standard_arities(name, module.language);
         if let Some((arities, span)) = symbols.signature(name, entries) {
             unresolved.signature = Some(arities);
             unresolved.declaration = Some(span);

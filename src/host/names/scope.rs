@@ -4,10 +4,10 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::symbols::Symbols;
-use super::{Arities, Kind, Unresolved, builtin};
-use crate::eval::Locals;
+use super::{Kind, Unresolved, standard_arities};
+use crate::eval::{Locals, is_reserved};
 use crate::host::{
-    Declaration, Expression, Initializer, Instruction, Module, NewName, Parsed, Variable,
+    Declaration, Expression, Initializer, Instruction, Language, Module, NewName, Parsed, Variable,
 };
 use crate::source::{Atom, Name, Namespaces, Span, TextRange, uri};
 use crate::syntax::{self, Expr, ExprKind, QName, Reference};
@@ -31,7 +31,7 @@ pub(super) fn walk<'w>(
     let mut walker = Walker {
         symbols,
         entries,
-        builtin: builtin::functions(module.language),
+        language: module.language,
         locals: Locals::default(),
         bound: Vec::new(),
         positions: FxHashMap::default(),
@@ -45,7 +45,7 @@ pub(super) fn walk<'w>(
 struct Walker<'w, 's> {
     symbols: &'s Symbols<'s>,
     entries: &'s FixedBitSet,
-    builtin: &'static FxHashMap<Name, Arities>,
+    language: Language,
     locals: Locals<()>,
     /// Every local variable of the current declaration so far, in scope or not.
     bound: Vec<&'w Variable>,
@@ -80,7 +80,7 @@ impl<'w> Walker<'w, '_> {
                     self.body(body);
                 }
             }
-            Declaration::Mode { .. } => {}
+            Declaration::Mode(_) | Declaration::Pipeline(_) => {}
         }
         for unresolved in self.walked.unresolved.iter_mut().take(MOST_EXPLAINED).skip(earlier) {
             if unresolved.kind == Kind::Variable {
@@ -102,10 +102,12 @@ impl<'w> Walker<'w, '_> {
         match instruction {
             Instruction::Select(parsed)
             | Instruction::CopyOf(parsed)
+            | Instruction::ValueOf(parsed)
             | Instruction::Inspect(parsed)
             | Instruction::Match(parsed) => self.parsed(parsed),
             Instruction::Bind(variable) => self.bind(variable),
             Instruction::Block(body)
+            | Instruction::Sort(body)
             | Instruction::Discard(body)
             | Instruction::Opaque(body)
             | Instruction::Refocus { body, .. } => self.body(body),
@@ -133,7 +135,7 @@ impl<'w> Walker<'w, '_> {
                 self.body(body);
                 self.locals.truncate(outer);
             }
-            Instruction::NextIteration(arguments) | Instruction::NextMatch(arguments) => {
+            Instruction::NextIteration(arguments) | Instruction::NextMatch { arguments, .. } => {
                 self.arguments(arguments);
             }
             Instruction::ApplyTemplates(apply) => {
@@ -148,9 +150,9 @@ impl<'w> Walker<'w, '_> {
                 self.arguments(arguments);
             }
             Instruction::UseAttributeSet(_) => {}
-            Instruction::Construct { name, content } => {
+            Instruction::Construct { name, content, .. } => {
                 if let NewName::Computed(name) = name {
-                    name.parts.iter().for_each(|part| self.parsed(part));
+                    name.expressions().for_each(|part| self.parsed(part));
                 }
                 self.body(content);
             }
@@ -217,13 +219,13 @@ impl<'w> Walker<'w, '_> {
         if expression.is_tentative {
             return;
         }
-        if self.builtin.get(&name).is_some_and(|arities| arities.contains(arity)) {
+        if standard_arities(name, self.language).is_some_and(|arities| arities.contains(arity)) {
             if name.is(uri::FN, "key")
                 && let Some((key, range)) = named(Atom::EMPTY)
             {
                 self.require(key, Kind::Key, namespaces, || expression.text.span(range));
             }
-        } else if builtin::is_reserved(name.ns)
+        } else if is_reserved(name.ns)
             || self.symbols.is_closed(name.ns) && !(self.symbols.imports_schema && arity == 1)
         {
             let span = || expression.text.span(written.range);

@@ -3,7 +3,8 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arities, Kind, builtin};
+use super::Kind;
+use crate::eval::{Arities, is_reserved};
 use crate::host::{Declaration, Language, Program, Workspace};
 use crate::source::{Atom, Name, Span, uri};
 
@@ -89,7 +90,7 @@ impl<'w> Symbols<'w> {
         if ns.is_empty() {
             self.is_schematron && SCHEMATRON_VARIABLES.contains(&local.as_str())
         } else if self.is_xquery {
-            !self.is_closed(ns) && !builtin::is_reserved(ns)
+            !self.is_closed(ns) && !is_reserved(ns)
         } else {
             self.is_schematron && SCHXSLT_NAMESPACES.contains(&ns.as_str())
         }
@@ -155,6 +156,7 @@ fn declared_by(declaration: &Declaration) -> Vec<(Name, Kind, Span)> {
         Declaration::AttributeSet { .. }
         | Declaration::Main(_)
         | Declaration::Accumulator(_)
-        | Declaration::Mode { .. } => Vec::new(),
+        | Declaration::Pipeline(_)
+        | Declaration::Mode(_) => Vec::new(),
     }
 }

@@ -121,6 +121,11 @@ impl Library {
         seen.contains(&file)
     }
 
+    /// The files that this one includes directly.
+    pub fn included_by(&self, file: FileId) -> impl Iterator<Item = FileId> {
+        self.edges.get(&file).into_iter().flatten().copied()
+    }
+
     pub(super) fn is_included(&self, file: FileId) -> bool {
         self.included.contains_key(&file)
     }

@@ -115,13 +115,13 @@ impl<'d> Lowering<'d> {
     fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
         let text = element.attribute(attribute)?.mapped();
         let text = self.parameters.substitute(text, &mut self.budget)?;
-        self.module.afford(text.as_str().len(), text.whole_span())?;
+        self.module.charge_budget(text.as_str().len(), text.whole_span())?;
         let parse = match purpose {
             Purpose::RuleContext if self.contexts_are_patterns => syntax::parse_pattern,
             _ => syntax::parse_expression,
         };
         let parsed = parse_leniently(parse, text.as_str(), self.context.version);
-        let mut expression = self.context.accept(parsed, text, &mut self.module.problems)?;
+        let mut expression = self.context.accept(parsed, text, &mut self.module)?;
         expression.purpose = purpose;
         expression.comparisons = self.comparisons;
         expression.is_tentative = self.is_unused;

@@ -165,7 +165,7 @@ impl<'d> Lowering<'d> {
             Initializer::Content(content)
         };
         let (name, span) = self.name(element);
-        Variable { span, name, role, declared: None, value }
+        Variable { span, name, role, declared: None, value, is_conditional: false }
     }
 
     /// Where the name is not known, neither is the whole program.

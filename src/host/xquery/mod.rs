@@ -8,15 +8,15 @@ use rustc_hash::FxHashSet;
 
 use self::constructed::Constructed;
 use super::{
-    Declaration, Function, Import, Initializer, Instruction, Language, Module, Parsed, Problem,
-    ProblemKind, Variable, VariableRole, context_item,
+    Access, Declaration, Function, Import, Initializer, Instruction, Language, Module, Parsed,
+    Problem, ProblemKind, Variable, VariableRole, context_item,
 };
 use crate::source::{
     Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, limits, uri,
 };
 use crate::syntax::{
-    self, Comparisons, Expr, Expression, Item, ItemKind, ItemType, KindTest, Literal,
-    NamespaceDeclaration, Parameter, Purpose, QName, Qualifier, Resolver, SequenceType, Version,
+    self, Comparisons, Expr, Expression, Item, ItemKind, Literal, NamespaceDeclaration, Parameter,
+    Purpose, QName, Qualifier, Resolver, SequenceType, Version,
 };
 
 /// Any other annotation is how a server or a test runner finds the functions that it calls.
@@ -24,7 +24,7 @@ const PLAIN_ANNOTATIONS: &[&str] = &["public", "private", "updating", "simple"];
 
 pub(super) fn lower(file: &SourceFile) -> Module {
     let mut module = Module::new(Language::XQuery, file.span(0, 0));
-    if module.afford(file.text.len(), module.head).is_none() {
+    if module.charge_budget(file.text.len(), module.head).is_none() {
         return module;
     }
     let query = syntax::parse_query(&file.text);
@@ -54,7 +54,8 @@ pub(super) fn lower(file: &SourceFile) -> Module {
     query.items.into_iter().for_each(|item| lowering.item(item));
     Module {
         constructed: lowering.constructed.names.into_iter().collect(),
-        updates_documents: lowering.constructed.updates_documents,
+        stores_documents: lowering.constructed.stores_documents,
+        insertions: lowering.constructed.insertions,
         ..lowering.module
     }
 }
@@ -165,6 +166,7 @@ impl Lowering<'_> {
                 namespace: Some(namespace.value),
                 span: self.span(location.range),
                 is_conditional: false,
+                has_lower_precedence: false,
             });
         }
     }
@@ -191,6 +193,7 @@ impl Lowering<'_> {
     fn expression(&mut self, mut tree: Expr) -> Parsed {
         self.resolve(|resolver| resolver.expr(&mut tree));
         self.constructed.scan(&tree);
+        self.module.adopt(&mut tree);
         let span = Span { file: self.file.id, start: self.item.start, end: self.item.end };
         Some(Box::new(Expression {
             tree,
@@ -221,6 +224,7 @@ impl Lowering<'_> {
             role,
             declared,
             value,
+            is_conditional: false,
         })
     }
 
@@ -232,19 +236,14 @@ impl Lowering<'_> {
         is_external: bool,
     ) -> Option<Variable> {
         self.resolve(|resolver| declared.iter_mut().for_each(|of| resolver.sequence_type(of)));
-        let admits_document = matches!(
-            declared,
-            None | Some(SequenceType::Of(
-                ItemType::Item | ItemType::Node(KindTest::Node | KindTest::Document(_)),
-                _
-            ))
-        );
+        let admits_document = declared.as_ref().is_none_or(SequenceType::admits_document);
         (value.is_some() || !admits_document).then(|| Variable {
             span: self.span(TextRange::default()),
             name: context_item(),
             role: role(is_external),
             declared,
             value: self.initializer(value),
+            is_conditional: false,
         })
     }
 
@@ -273,9 +272,11 @@ impl Lowering<'_> {
             parameters,
             returns,
             body: vec![body],
-            has_unseen_callers: annotations
-                .iter()
-                .any(|it| !PLAIN_ANNOTATIONS.contains(&&*it.local)),
+            access: match annotations.iter().all(|it| PLAIN_ANNOTATIONS.contains(&&*it.local)) {
+                true => Access::None,
+                false => Access::Call,
+            },
+            is_conditional: false,
         })
     }
 }

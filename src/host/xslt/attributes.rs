@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::site::{Given, Site, has_braces};
 use crate::host::reader::parse_leniently;
-use crate::host::{Instruction, Mode, Parsed, ProblemKind};
+use crate::host::{Instruction, Mode, Parsed, ProblemKind, TemplatePart};
 use crate::source::{Atom, MappedText, Name, Span, TextRange};
 use crate::syntax::{self, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version};
 use crate::xml::Attribute;
@@ -30,7 +30,7 @@ impl Lowering {
 
     pub(super) fn parse_expression(&mut self, site: &Site<'_>, attribute: Attribute<'_>) -> Parsed {
         let text = attribute.mapped();
-        self.module.afford(text.as_str().len(), attribute.value_span())?;
+        self.module.charge_budget(text.as_str().len(), attribute.value_span())?;
         let parsed = parse_leniently(syntax::parse_expression, text.as_str(), site.version);
         let tree = self.accept(site, &text, parsed)?;
         self.resolve(site, tree, text)
@@ -38,7 +38,7 @@ impl Lowering {
 
     pub(super) fn pattern(&mut self, site: &Site<'_>, local: &str) -> Parsed {
         let text = site.written(local)?.mapped();
-        self.module.afford(text.as_str().len(), text.whole_span())?;
+        self.module.charge_budget(text.as_str().len(), text.whole_span())?;
         match parse_leniently(syntax::parse_pattern, text.as_str(), site.version) {
             Ok(tree) => self.resolve(site, tree, text),
             Err(error) => {
@@ -68,7 +68,11 @@ impl Lowering {
         let text = text();
         // Each of the expressions keeps a copy of the text, at a 70th of the cost of parsing it.
         let copies = value.len().saturating_mul(value.matches('{').count()) / 70;
-        if self.module.afford(value.len().saturating_add(copies), text.whole_span()).is_none() {
+        if self
+            .module
+            .charge_budget(value.len().saturating_add(copies), text.whole_span())
+            .is_none()
+        {
             return vec![None];
         }
         let parsed = parse_leniently(syntax::parse_value_template, value, site.version);
@@ -78,6 +82,32 @@ impl Lowering {
             }
             None => vec![None],
         }
+    }
+
+    /// The texts and the expressions of a value template, in their order.
+    pub(super) fn template_parts(
+        &mut self,
+        site: &Site<'_>,
+        attribute: Attribute<'_>,
+    ) -> Vec<TemplatePart> {
+        let value = attribute.value();
+        // Doubled braces, and braces with nothing in them, make the text unknown.
+        let text = |text: &str| match has_braces(text) {
+            true => TemplatePart::Expression(None),
+            false => TemplatePart::Text(text.into()),
+        };
+        let (mut parts, mut position) = (Vec::new(), 0);
+        for parsed in self.parse_template(site, value, || attribute.mapped()) {
+            if let Some(TextRange { start, end }) = parsed.as_ref().map(|it| it.tree.range) {
+                let before = value.get(position..start as usize).unwrap_or("{");
+                parts.push(text(before.rsplit_once('{').map_or("{", |it| it.0)));
+                let after = value.get(end as usize..).and_then(|rest| rest.find('}'));
+                position = after.map_or(value.len(), |offset| end as usize + offset + 1);
+            }
+            parts.push(TemplatePart::Expression(parsed));
+        }
+        parts.push(text(&value[position..]));
+        parts
     }
 
     pub(super) fn value_template(
@@ -138,6 +168,7 @@ impl Lowering {
     fn resolve(&mut self, site: &Site<'_>, mut tree: Expr, text: MappedText) -> Parsed {
         let undeclared = syntax::resolve(&mut tree, &site.namespaces);
         self.undeclared_prefixes(site, &text, undeclared);
+        self.module.adopt(&mut tree);
         site.expression(tree, text)
     }
 

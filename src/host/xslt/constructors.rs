@@ -2,12 +2,13 @@
 
 use super::Lowering;
 use super::site::{Given, Site, has_braces};
-use crate::host::{ComputedName, ConstructedName, Instruction, NewName};
+use crate::host::{ComputedName, ConstructedName, Instruction, NewName, TemplatePart};
+use crate::schema::NodeKind;
 use crate::source::{Atom, Name};
 use crate::xml::Text;
 
-pub(super) fn new_node(content: Vec<Instruction>) -> Instruction {
-    Instruction::Construct { name: NewName::Fixed, content }
+pub(super) fn new_node(site: &Site<'_>, kind: NodeKind, content: Vec<Instruction>) -> Instruction {
+    Instruction::Construct { span: site.element.name_span(), name: NewName::Unnamed(kind), content }
 }
 
 impl Lowering {
@@ -23,53 +24,58 @@ impl Lowering {
             let mut text = first.mapped();
             rest.iter().for_each(|piece| text.append(&piece.mapped()));
             let parts = self.parse_template(site, text.as_str(), || text.clone());
-            out.push(new_node(parts.into_iter().map(Instruction::Inspect).collect()));
-        } else if pieces.iter().any(|piece| !piece.value().trim_ascii().is_empty())
-            // One new node stands for any number of them in a row.
-            && !matches!(out.last(), Some(Instruction::Construct { name: NewName::Fixed, .. }))
-        {
-            out.push(new_node(Vec::new()));
+            out.push(new_node(
+                site,
+                NodeKind::Text,
+                parts.into_iter().map(Instruction::Inspect).collect(),
+            ));
+        } else if pieces.iter().any(|piece| !piece.value().trim_ascii().is_empty()) {
+            out.push(Instruction::ValueOf(None));
         }
     }
 
     pub(super) fn literal_element(&mut self, site: &Site<'_>) -> Instruction {
-        self.constructs(ConstructedName::Element(site.element.name()));
+        let (span, name) = (site.element.name_span(), site.element.name());
+        self.constructs(ConstructedName::Element(name));
         let mut content = Vec::new();
         for attribute in site.element.attributes() {
-            let name = attribute.name();
+            let (span, name) = (attribute.value_span(), attribute.name());
             if name.ns != self.xsl {
                 self.constructs(ConstructedName::Attribute(name));
-                self.value_template(site, attribute, &mut content);
+                let mut value = Vec::new();
+                self.value_template(site, attribute, &mut value);
+                let name = NewName::Fixed(NodeKind::Attribute, name);
+                content.push(Instruction::Construct { span, name, content: value });
             } else if name.local == "use-attribute-sets" {
                 self.attribute_sets(site, Some(attribute), &mut content);
+            } else if asks_for_validation(&name.local, attribute.value()) {
+                content.push(Instruction::Opaque(Vec::new()));
             }
         }
         self.content(site, &mut content);
-        new_node(content)
+        Instruction::Construct { span, name: NewName::Fixed(NodeKind::Element, name), content }
     }
 
     pub(super) fn element(&mut self, site: &Site<'_>) -> Instruction {
         let default = site.element.namespaces().resolve(Atom::EMPTY).unwrap_or_default();
-        let name = self.new_name(site, default, ConstructedName::Element);
-        let mut content = Vec::new();
-        self.value_templates(site, &["namespace"], &mut content);
-        self.element_content(site, &mut content);
-        Instruction::Construct { name, content }
+        let name = self.new_name(site, NodeKind::Element, default);
+        Instruction::Construct {
+            span: site.element.name_span(),
+            name,
+            content: self.element_content(site),
+        }
     }
 
     pub(super) fn attribute(&mut self, site: &Site<'_>) -> Instruction {
-        let name = self.new_name(site, Atom::EMPTY, ConstructedName::Attribute);
-        Instruction::Construct {
-            name,
-            content: self.simple_content(site, &["namespace", "separator"]),
-        }
+        let name = self.new_name(site, NodeKind::Attribute, Atom::EMPTY);
+        let content = self.simple_content(site, &["separator"]);
+        Instruction::Construct { span: site.element.name_span(), name, content }
     }
 
     pub(super) fn copy(&mut self, site: &Site<'_>) -> Instruction {
         let select = self.optional_expression(site, "select");
-        let mut content = Vec::new();
-        self.element_content(site, &mut content);
-        let copy = Instruction::Construct { name: NewName::OfContext, content };
+        let (span, content) = (site.element.name_span(), self.element_content(site));
+        let copy = Instruction::Construct { span, name: NewName::OfContext, content };
         match select {
             Some(select) => Instruction::ForEach { select, body: vec![copy] },
             None => copy,
@@ -89,49 +95,58 @@ impl Lowering {
         content
     }
 
-    fn element_content(&mut self, site: &Site<'_>, out: &mut Vec<Instruction>) {
-        let sets = self.controlling(site, "use-attribute-sets");
-        self.attribute_sets(site, sets, out);
-        self.content(site, out);
+    pub(super) fn element_content(&mut self, site: &Site<'_>) -> Vec<Instruction> {
+        let (mut content, sets) = (Vec::new(), self.controlling(site, "use-attribute-sets"));
+        self.attribute_sets(site, sets, &mut content);
+        content.extend(validation(site));
+        self.content(site, &mut content);
+        content
     }
 
     /// An unprefixed name is in the namespace `default`, unless the instruction gives another.
-    fn new_name(
-        &mut self,
-        site: &Site<'_>,
-        default: Atom,
-        kind: fn(Name) -> ConstructedName,
-    ) -> NewName {
-        let is_element = site.element.name().local == "element";
-        let keeps_namespace =
-            site.written("namespace").is_some_and(|ns| ns.value().contains("namespace-uri("));
-        let computed = |parts, ns| {
-            NewName::Computed(Box::new(ComputedName { parts, is_element, ns, keeps_namespace }))
+    fn new_name(&mut self, site: &Site<'_>, kind: NodeKind, default: Atom) -> NewName {
+        let mut parts = |local| match site.given(local) {
+            Given::Absent => None,
+            Given::Written(attribute) => Some(self.template_parts(site, attribute)),
+            Given::Computed => Some(vec![TemplatePart::Expression(None)]),
         };
-        let Some(attribute) = site.written("name") else { return computed(vec![None], None) };
-        let written = attribute.value().trim();
-        let (prefix, local) = written
-            .split_once(':')
-            .filter(|(prefix, _)| !has_braces(prefix))
-            .unwrap_or(("", written));
-        let ns = match site.given("namespace") {
-            Given::Written(ns) if !has_braces(ns.value()) => Some(Atom::new(ns.value().trim())),
-            Given::Written(_) | Given::Computed => None,
-            Given::Absent if prefix.is_empty() => Some(default),
-            // Some XSLT 1.0 processors take `xmlns:p` for a namespace declaration.
-            Given::Absent if prefix == "xmlns" => None,
-            Given::Absent => self.namespace(site, attribute, prefix),
-        };
-        if has_braces(written) {
-            let parts = self.parse_template(site, attribute.value(), || attribute.mapped());
-            let computes_prefix = written.contains("}:") || written.contains(":'");
-            return computed(
-                parts,
-                ns.filter(|_| !computes_prefix || site.written("namespace").is_some()),
-            );
+        let name = parts("name").unwrap_or_else(|| vec![TemplatePart::Expression(None)]);
+        let namespace = parts("namespace");
+        if let Some(attribute) = site.written("name") {
+            let written = attribute.value().trim();
+            let split = written.split_once(':').filter(|(prefix, _)| !has_braces(prefix));
+            let ns = match (namespace.as_deref(), split) {
+                (Some([TemplatePart::Text(ns)]), _) => Some(Atom::new(ns.trim())),
+                // Some XSLT 1.0 processors take `xmlns:p` for a namespace declaration.
+                (Some(_), _) | (None, Some(("xmlns", _))) => None,
+                (None, Some((prefix, _))) => self.namespace(site, attribute, prefix),
+                (None, None) => Some(default),
+            };
+            if !has_braces(written) {
+                let local = Atom::new(split.map_or(written, |it| it.1));
+                let name = ns.map(|ns| Name { ns, local });
+                self.constructs(match (name, kind) {
+                    (None, _) => ConstructedName::Local(local),
+                    (Some(name), NodeKind::Element) => ConstructedName::Element(name),
+                    (Some(name), _) => ConstructedName::Attribute(name),
+                });
+                if let Some(name) = name {
+                    return NewName::Fixed(kind, name);
+                }
+            }
         }
-        let local = Atom::new(local);
-        self.constructs(ns.map_or(ConstructedName::Local(local), |ns| kind(Name { ns, local })));
-        NewName::Fixed
+        let prefixes = site.namespaces.clone();
+        NewName::Computed(Box::new(ComputedName { kind, name, namespace, prefixes, default }))
     }
+}
+
+fn asks_for_validation(attribute: &str, value: &str) -> bool {
+    attribute == "type" || (attribute == "validation" && matches!(value.trim(), "strict" | "lax"))
+}
+
+/// Stands for the defaults that validation fills in, if the instruction asks for it.
+pub(super) fn validation(site: &Site<'_>) -> Option<Instruction> {
+    let asks =
+        |local: &&str| site.written(local).is_some_and(|it| asks_for_validation(local, it.value()));
+    ["type", "validation"].iter().any(asks).then(|| Instruction::Opaque(Vec::new()))
 }

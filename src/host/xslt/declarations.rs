@@ -3,8 +3,9 @@
 use super::site::Site;
 use super::{EXSLT_FUNCTIONS, Lowering, SAXON, SAXON_6};
 use crate::host::{
-    Accumulator, ConstructedName, Declaration, Function, Import, Initializer, Instruction, Key,
-    Mode, OnNoMatch, Template, TemplateRule, Variable, VariableRole,
+    Access, Accumulator, Component, ConstructedName, Declaration, Function, Import, Initializer,
+    Instruction, Key, Mode, ModeDeclaration, OnNoMatch, Priority, Template, TemplateRule, Variable,
+    VariableRole, context_item,
 };
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Expr, ExprKind, KindTest, NodeTest};
@@ -14,6 +15,9 @@ impl Lowering {
     pub(super) fn declarations(&mut self, parent: &Site<'_>) {
         for element in parent.element.elements() {
             let name = element.name();
+            if self.only_imports && !matches!(&*name.local, "import" | "include") {
+                continue;
+            }
             let is_function = name.is(EXSLT_FUNCTIONS, "function") || name.is(SAXON_6, "function");
             if name.ns != self.xsl && !is_function {
                 self.data_element(element);
@@ -34,7 +38,9 @@ impl Lowering {
             "key" => return Some(Declaration::Key(self.key(site))),
             "accumulator" => return Some(Declaration::Accumulator(self.accumulator(site))),
             "attribute-set" => return Some(self.attribute_set(site)),
-            "mode" => return self.mode_declaration(site),
+            "mode" => return Some(Declaration::Mode(self.mode_declaration(site))),
+            "global-context-item" => return self.global_context_item(site),
+            "expose" => self.expose(site),
             "include" | "import" => self.import(site),
             "use-package" => {
                 self.module.is_whole = false;
@@ -66,7 +72,7 @@ impl Lowering {
     fn template(&mut self, site: &Site<'_>) -> Template {
         let name = site.has("name").then(|| self.name(site));
         let rule = site.has("match").then(|| self.template_rule(site));
-        self.declared_type(site);
+        let returns = self.declared_type(site);
         let starts_by_name =
             name.is_some_and(|it| it.is(uri::XSL, "initial-template") || it.is("", "main"));
         let starts_at_root = rule.as_ref().is_some_and(|rule| {
@@ -74,7 +80,69 @@ impl Lowering {
                 && rule.pattern.as_ref().is_some_and(|pattern| matches_top(&pattern.tree))
         });
         self.module.looks_like_main |= starts_by_name || starts_at_root;
-        Template { span: name_span(site), name, rule, body: self.body(site) }
+        let mut context_type = None;
+        self.each_named(site, "context-item", |this, item| {
+            context_type = this.declared_type(item).filter(|_| !item.is_conditional);
+        });
+        let access =
+            self.access(site).max(if starts_by_name { Access::Call } else { Access::None });
+        let (span, is_conditional) = (name_span(site), site.is_conditional);
+        Template {
+            span,
+            name,
+            rule,
+            context_type,
+            returns,
+            access,
+            is_conditional,
+            body: self.body(site),
+        }
+    }
+
+    fn access(&self, site: &Site<'_>) -> Access {
+        match site.written("visibility").map(|it| it.value().trim()) {
+            None if !site.has("visibility") => Access::None,
+            Some("private" | "hidden") => Access::None,
+            Some("final") => Access::Call,
+            // Only a package can be used by another.
+            _ if site.element.parent().is_some_and(|it| it.name().local == "package") => {
+                Access::Override
+            }
+            Some("abstract") => Access::Override,
+            _ => Access::Call,
+        }
+    }
+
+    fn expose(&mut self, site: &Site<'_>) {
+        if self.access(site) == Access::None {
+            return;
+        }
+        let all = [
+            ("template", Component::Template),
+            ("function", Component::Function),
+            ("variable", Component::Variable),
+            ("mode", Component::Mode),
+        ];
+        let kind = site.written("component").map_or("*", |it| it.value().trim());
+        let Some(list) = self.controlling(site, "names") else { return };
+        for token in list.value().split_ascii_whitespace() {
+            let name = token.split('#').next().filter(|it| !it.contains('*'));
+            let name = name.and_then(|it| self.expand(site, list, it));
+            let components = all.iter().filter(|it| kind == "*" || kind == it.0);
+            self.module.exposed.extend(components.map(|it| (it.1, name)));
+        }
+    }
+
+    fn global_context_item(&mut self, site: &Site<'_>) -> Option<Declaration> {
+        let declared = self.declared_type(site).filter(|it| !it.admits_document())?;
+        Some(Declaration::Global(Variable {
+            span: name_span(site),
+            name: context_item(),
+            role: VariableRole::Parameter,
+            declared: Some(declared),
+            value: Initializer::None,
+            is_conditional: site.is_conditional,
+        }))
     }
 
     fn template_rule(&mut self, site: &Site<'_>) -> TemplateRule {
@@ -91,7 +159,11 @@ impl Lowering {
         TemplateRule {
             pattern: self.pattern(site, "match"),
             modes,
-            is_conditional: site.is_conditional,
+            priority: match site.written("priority").map(|it| it.value().trim().parse()) {
+                Some(Ok(priority)) => Priority::Given(priority),
+                None if !site.has("priority") => Priority::Default,
+                _ => Priority::Computed,
+            },
         }
     }
 
@@ -107,7 +179,8 @@ impl Lowering {
         let is_strict = site.element.name().ns == self.xsl && !site.is_forwards;
         let required = if is_strict { parameters.len() } else { 0 };
         Function {
-            has_unseen_callers: false,
+            access: self.access(site),
+            is_conditional: site.is_conditional,
             span: name_span(site),
             name,
             parameters,
@@ -118,9 +191,11 @@ impl Lowering {
     }
 
     fn global(&mut self, site: &Site<'_>) -> Variable {
-        let mut variable = self.variable(site);
-        // Like a parameter, an assignable variable may hold something other than its initializer.
-        if [SAXON, SAXON_6].iter().any(|ns| site.element.attribute_ns(ns, "assignable").is_some()) {
+        let mut variable = Variable { is_conditional: site.is_conditional, ..self.variable(site) };
+        // Like a parameter, these may hold something other than their initializer.
+        if [SAXON, SAXON_6].iter().any(|ns| site.element.attribute_ns(ns, "assignable").is_some())
+            || self.access(site) == Access::Override
+        {
             variable.role = VariableRole::Parameter;
         }
         if variable.role == VariableRole::Variable
@@ -154,7 +229,8 @@ impl Lowering {
                 content => Initializer::Content(content),
             },
         };
-        Variable { span: name_span(site), name, role, declared, value }
+        let is_conditional = site.is_conditional && site.has("use-when");
+        Variable { span: name_span(site), name, role, declared, value, is_conditional }
     }
 
     fn key(&mut self, site: &Site<'_>) -> Key {
@@ -187,13 +263,12 @@ impl Lowering {
         Declaration::AttributeSet { name, body }
     }
 
-    /// Declarations of one mode merge, so one without `on-no-match` says nothing.
-    fn mode_declaration(&mut self, site: &Site<'_>) -> Option<Declaration> {
+    fn mode_declaration(&mut self, site: &Site<'_>) -> ModeDeclaration {
         let mode = match self.controlling(site, "name") {
             Some(name) => self.mode(site, name, name.value()),
             None => Mode::Unnamed,
         };
-        let on_no_match = match self.controlling(site, "on-no-match")?.value().trim() {
+        let on_no_match = self.controlling(site, "on-no-match").map(|it| match it.value().trim() {
             "text-only-copy" => OnNoMatch::TextOnlyCopy,
             "deep-copy" => OnNoMatch::DeepCopy,
             "shallow-skip" => OnNoMatch::ShallowSkip,
@@ -201,8 +276,14 @@ impl Lowering {
             "fail" => OnNoMatch::Fail,
             // It reaches the most nodes, so it also stands in for values not known here.
             _ => OnNoMatch::ShallowCopy,
-        };
-        Some(Declaration::Mode { mode, on_no_match })
+        });
+        ModeDeclaration {
+            span: name_span(site),
+            mode,
+            on_no_match,
+            access: self.access(site),
+            is_conditional: site.is_conditional,
+        }
     }
 
     fn import(&mut self, site: &Site<'_>) {
@@ -219,6 +300,7 @@ impl Lowering {
             location,
             span: href.value_span(),
             is_conditional,
+            has_lower_precedence: site.element.name().local == "import",
         });
     }
 
@@ -231,7 +313,7 @@ impl Lowering {
             }
         });
         if let [Some(written), Some(result)] = namespaces {
-            self.aliases.push((written, result));
+            self.module.aliases.push((written, result));
         }
     }
 

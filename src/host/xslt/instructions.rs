@@ -1,12 +1,13 @@
 //! Lowers sequence constructors.
 
-use super::constructors::new_node;
+use super::constructors::{new_node, validation};
 use super::declarations::name_span;
 use super::site::Site;
 use super::{EXSLT_FUNCTIONS, Lowering, SAXON_6};
 use crate::host::{
     ApplyTemplates, Branch, Focus, Initializer, Instruction, Parsed, Variable, VariableRole,
 };
+use crate::schema::NodeKind;
 use crate::source::{Name, uri};
 use crate::syntax::ExprKind;
 use crate::xml::Child;
@@ -102,38 +103,52 @@ impl Lowering {
         } else if name.is(EXSLT_FUNCTIONS, "result") || name.is(SAXON_6, "return") {
             match self.optional_expression(site, "select") {
                 Some(select) => Instruction::Select(select),
-                None => new_node(self.body(site)),
+                None => new_node(site, NodeKind::Document, self.body(site)),
             }
         } else if site.extension_namespaces.contains(&name.ns) {
             self.extension(site)
         } else {
             self.literal_element(site)
         };
-        out.push(instruction);
+        let may_be_excluded = site.is_conditional
+            && (site.has("use-when") || site.element.attribute_ns(uri::XSL, "use-when").is_some());
+        out.push(match instruction {
+            Instruction::Bind(_) => instruction,
+            _ if may_be_excluded => Instruction::optional(vec![instruction]),
+            _ => instruction,
+        });
     }
 
     /// What is evaluated with the outer focus, though the instruction changes it, goes to `before`.
     fn xslt_instruction(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
         match site.element.name().local.as_str() {
-            "variable" | "param" => self.binding(site, before),
-            "value-of" => text_node(self.simple_content(site, &["separator"])),
-            "text" => new_node(self.body(site)),
-            "comment" => new_node(self.simple_content(site, &[])),
-            "processing-instruction" | "namespace" => {
-                new_node(self.simple_content(site, &["name"]))
+            "variable" | "param" => Instruction::Bind(Box::new(self.variable(site))),
+            "value-of" => text_node(site, self.simple_content(site, &["separator"])),
+            "text" => text_node(site, self.body(site)),
+            "comment" => new_node(site, NodeKind::Comment, self.simple_content(site, &[])),
+            "processing-instruction" => {
+                new_node(site, NodeKind::Instruction, self.simple_content(site, &["name"]))
+            }
+            "namespace" => {
+                new_node(site, NodeKind::Namespace, self.simple_content(site, &["name"]))
             }
             "element" => self.element(site),
             "attribute" => self.attribute(site),
             "copy" => self.copy(site),
-            "copy-of" => Instruction::CopyOf(self.expression(site, "select")),
-            "document" if !site.has("href") => new_node(self.body(site)),
+            "copy-of" => {
+                before.extend(validation(site));
+                Instruction::CopyOf(self.expression(site, "select"))
+            }
+            "document" if !site.has("href") => {
+                new_node(site, NodeKind::Document, self.element_content(site))
+            }
             "sequence" if site.element.elements().next().is_none() && site.has("select") => {
                 Instruction::Select(self.expression(site, "select"))
             }
-            "sequence" | "break" | "on-empty" | "on-non-empty" | "where-populated" | "fork" => {
-                Instruction::Block(self.result(site))
+            "sequence" | "break" | "fork" => Instruction::Block(self.result(site)),
+            "on-empty" | "on-non-empty" | "where-populated" | "fallback" => {
+                Instruction::optional(self.result(site))
             }
-            "fallback" => Instruction::Block(self.body(site)),
             "if" => Instruction::Choose(vec![self.branch(site)]),
             "choose" => {
                 let mut branches = Vec::new();
@@ -155,7 +170,10 @@ impl Lowering {
             "iterate" => self.iterate(site),
             "next-iteration" => Instruction::NextIteration(self.arguments(site)),
             "apply-templates" => self.apply_templates(site, before),
-            "apply-imports" | "next-match" => Instruction::NextMatch(self.arguments(site)),
+            local @ ("apply-imports" | "next-match") => Instruction::NextMatch {
+                arguments: self.arguments(site),
+                only_imports: local == "apply-imports",
+            },
             "call-template" => Instruction::CallTemplate {
                 name: self.name(site),
                 span: name_span(site),
@@ -181,25 +199,10 @@ impl Lowering {
         }
     }
 
-    fn binding(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
-        let mut variable = self.variable(site);
-        // If it is excluded after all, the name means another variable.
-        let is_optional = site.is_conditional && site.has("use-when");
-        if is_optional && variable.role == VariableRole::Variable {
-            variable.declared = None;
-            match std::mem::replace(&mut variable.value, Initializer::Select(None)) {
-                Initializer::None => {}
-                Initializer::Select(select) => {
-                    before.push(Instruction::Discard(vec![Instruction::Select(select)]));
-                }
-                Initializer::Content(content) => before.push(Instruction::Discard(content)),
-            }
-        }
-        Instruction::Bind(Box::new(variable))
-    }
-
     fn branch(&mut self, site: &Site<'_>) -> Branch {
-        Branch { test: self.optional_expression(site, "test"), body: self.result(site) }
+        let test = self.optional_expression(site, "test");
+        // An `xsl:otherwise` that may be excluded is not sure to run.
+        Branch { test: test.or(site.is_conditional.then_some(None)), body: self.result(site) }
     }
 
     fn arguments(&mut self, site: &Site<'_>) -> Vec<Variable> {
@@ -236,16 +239,14 @@ impl Lowering {
         self.each_named(site, local, |this, key| {
             this.value_templates(key, SORT_TEMPLATES, before);
             keys.extend(this.optional_expression(key, "select").map(Instruction::Inspect));
-            let content = this.body(key);
-            if !content.is_empty() {
-                keys.push(Instruction::Discard(content));
-            }
+            keys.push(Instruction::Discard(this.body(key)));
         });
         keys
     }
 
     fn sorted_body(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Vec<Instruction> {
-        let mut body = self.keys(site, "sort", before);
+        let keys = self.keys(site, "sort", before);
+        let mut body = Vec::from_iter((!keys.is_empty()).then_some(Instruction::Sort(keys)));
         self.content(site, &mut body);
         body
     }
@@ -269,13 +270,17 @@ impl Lowering {
 
     fn perform_sort(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
         let select = self.optional_expression(site, "select");
-        let mut keys = self.keys(site, "sort", before);
-        if let Some(select) = select {
-            keys.push(Instruction::Select(site.implied(ExprKind::ContextItem, ".")));
-            return Instruction::ForEach { select, body: keys };
+        let keys = Instruction::Sort(self.keys(site, "sort", before));
+        let item = Instruction::Select(site.implied(ExprKind::ContextItem, "."));
+        match select {
+            Some(select) => Instruction::ForEach { select, body: vec![keys, item] },
+            None => {
+                before.push(Instruction::Discard(vec![elsewhere(vec![keys])]));
+                let mut body = vec![Instruction::Sort(Vec::new())];
+                self.content(site, &mut body);
+                Instruction::Block(body)
+            }
         }
-        before.push(Instruction::Discard(vec![elsewhere(keys)]));
-        Instruction::Block(self.body(site))
     }
 
     fn iterate(&mut self, site: &Site<'_>) -> Instruction {
@@ -311,7 +316,7 @@ impl Lowering {
             Some(select) => content.push(Instruction::ForEach { select, body }),
             None => content.append(&mut body),
         }
-        new_node(content)
+        new_node(site, NodeKind::Text, content)
     }
 
     fn analyze_string(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
@@ -346,7 +351,7 @@ impl Lowering {
     }
 
     fn try_catch(&mut self, site: &Site<'_>) -> Instruction {
-        let mut blocks = vec![Instruction::Block(self.result(site))];
+        let mut branches = vec![Branch { test: Some(None), body: self.result(site) }];
         self.each_named(site, "catch", |this, catch| {
             let error_variables = ERROR_VARIABLES.iter().map(|local| {
                 Instruction::Bind(Box::new(Variable {
@@ -355,11 +360,13 @@ impl Lowering {
                     role: VariableRole::Variable,
                     declared: None,
                     value: Initializer::Select(None),
+                    is_conditional: false,
                 }))
             });
-            blocks.push(Instruction::Block(error_variables.chain(this.result(catch)).collect()));
+            let body = error_variables.chain(this.result(catch)).collect();
+            branches.push(Branch { test: Some(None), body });
         });
-        Instruction::Block(blocks)
+        Instruction::Choose(branches)
     }
 
     fn evaluate(&mut self, site: &Site<'_>) -> Instruction {
@@ -398,13 +405,16 @@ impl Lowering {
     }
 }
 
-/// A lone `Inspect` needs no node around it.
-fn text_node(mut body: Vec<Instruction>) -> Instruction {
+/// Most text has at most one expression, and needs no list of content.
+fn text_node(site: &Site<'_>, mut body: Vec<Instruction>) -> Instruction {
     match body.pop() {
-        Some(only @ Instruction::Inspect(_)) if body.is_empty() => only,
+        None => Instruction::ValueOf(None),
+        Some(Instruction::Inspect(only) | Instruction::ValueOf(only)) if body.is_empty() => {
+            Instruction::ValueOf(only)
+        }
         last => {
             body.extend(last);
-            new_node(body)
+            new_node(site, NodeKind::Text, body)
         }
     }
 }

@@ -19,8 +19,8 @@ use self::constant::Constants;
 pub(super) use self::embedded::Embedded;
 use self::site::Site;
 use super::{
-    ConstructedName, Declaration, Language, Mode, Module, Problem, ProblemKind, Template,
-    TemplateRule,
+    Access, ConstructedName, Declaration, Language, Mode, Module, Priority, Problem, ProblemKind,
+    Template, TemplateRule,
 };
 use crate::source::{Atom, Namespaces, SourceFile, Sources, Span, uri};
 use crate::syntax::ExprKind;
@@ -31,6 +31,24 @@ const SAXON_6: &str = "http://icl.com/saxon";
 const SAXON: &str = "http://saxon.sf.net/";
 
 pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog) -> Module {
+    lower_declarations(file, sources, catalog, false)
+}
+
+/// A module with its imports and includes, and nothing else.
+pub(super) fn lower_imports(
+    file: &Arc<SourceFile>,
+    sources: &Sources,
+    catalog: &Catalog,
+) -> Module {
+    lower_declarations(file, sources, catalog, true)
+}
+
+fn lower_declarations(
+    file: &Arc<SourceFile>,
+    sources: &Sources,
+    catalog: &Catalog,
+    only_imports: bool,
+) -> Module {
     let document = match xml::parse(file, sources, catalog) {
         Ok(document) => document,
         Err(error) => {
@@ -41,18 +59,18 @@ pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog
         }
     };
     let root = document.root();
-    let mut lowering = Lowering::new(Module::new(Language::Xslt, root.name_span()));
+    let mut lowering =
+        Lowering { only_imports, ..Lowering::new(Module::new(Language::Xslt, root.name_span())) };
     lowering.document(root, &file.path);
     lowering.finish()
 }
 
 struct Lowering {
     module: Module,
+    only_imports: bool,
     xsl: Atom,
     constructed: FxHashSet<ConstructedName>,
     constants: Constants,
-    /// From `xsl:namespace-alias`: the namespace as written, and that in the result.
-    aliases: Vec<(Atom, Atom)>,
     /// Where the XSLT is embedded, the prefixes that its host binds.
     host_namespaces: Option<Namespaces>,
 }
@@ -61,10 +79,10 @@ impl Lowering {
     fn new(module: Module) -> Lowering {
         Lowering {
             module,
+            only_imports: false,
             xsl: Atom::new(uri::XSL),
             constructed: FxHashSet::default(),
             constants: Constants::default(),
-            aliases: Vec::new(),
             host_namespaces: None,
         }
     }
@@ -119,9 +137,18 @@ impl Lowering {
         let rule = TemplateRule {
             pattern: site.implied(ExprKind::Root, "/"),
             modes: Some(vec![Mode::Unnamed]),
-            is_conditional: site.is_conditional,
+            priority: Priority::Default,
         };
-        let template = Template { span: root.name_span(), name: None, rule: Some(rule), body };
+        let template = Template {
+            span: root.name_span(),
+            name: None,
+            rule: Some(rule),
+            context_type: None,
+            returns: None,
+            access: Access::None,
+            is_conditional: site.is_conditional,
+            body,
+        };
         self.module.declarations.push(Declaration::Template(template));
         self.module.looks_like_main = true;
     }
@@ -139,7 +166,7 @@ impl Lowering {
     }
 
     fn finish(mut self) -> Module {
-        for (written, result) in std::mem::take(&mut self.aliases) {
+        for (written, result) in self.module.aliases.clone() {
             for mut constructed in self.module.constructed.clone() {
                 if let ConstructedName::Element(name) | ConstructedName::Attribute(name) =
                     &mut constructed

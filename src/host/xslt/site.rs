@@ -110,7 +110,7 @@ impl<'d> Site<'d> {
         let mut span = self.element.name_span();
         span.start = span.start.saturating_sub(1);
         span.end = span.start + 1;
-        let tree = Expr { kind, range: TextRange::new(0, text.len()) };
+        let tree = Expr::new(kind, TextRange::new(0, text.len()));
         self.expression(tree, MappedText::verbatim(text, span))
     }
 

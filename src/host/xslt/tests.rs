@@ -105,9 +105,12 @@ fn use_when_follows_static_variables_but_not_parameters() {
         <xsl:template match='b' use-when='$p or $level = 2'/>
         <xsl:template match='c' use-when='$p'/>",
     );
-    let rules = module.declarations[2..].iter().filter_map(|it| template(it).rule.as_ref());
-    let rules = rules.map(|it| (it.pattern.as_ref().unwrap().text.as_str(), it.is_conditional));
-    assert_eq!(Vec::from_iter(rules), [("b", false), ("c", true)]);
+    let rules = module.declarations[2..].iter().map(template);
+    let pattern = |it: &Template| {
+        it.rule.as_ref().unwrap().pattern.as_ref().unwrap().text.as_str().to_owned()
+    };
+    let rules: Vec<_> = rules.map(|it| (pattern(it), it.is_conditional)).collect();
+    assert_eq!(rules, [("b".to_owned(), false), ("c".to_owned(), true)]);
 }
 
 #[test]

@@ -196,7 +196,7 @@ fn other_documents_and_temporary_trees_are_not_the_input() {
          <xsl:template match='/'>
            <xsl:variable name='tree'><item added='1'><xsl:copy-of select='//owner'/></item></xsl:variable>
            <xsl:value-of select='$tree/item/owner/../@added, doc(\"x\")/item/prices, $given/order/itme'/>
-           <xsl:apply-templates select='$tree'/>
+           <xsl:apply-templates select='$tree/*'/>
          </xsl:template>
          <xsl:template match='item/owner'><xsl:value-of select='../@added'/></xsl:template>",
     );

@@ -51,7 +51,7 @@ fn a_pass_that_strips_namespaces_excuses_the_namespace_but_not_a_misspelling() {
            <xsl:element name='{local-name()}'><xsl:apply-templates mode='strip'/></xsl:element>
          </xsl:template>
          <xsl:template match='item'>
-           <xsl:value-of select='price, ../@status'/>
+           <xsl:value-of select='price, ../@status'/> <!-- ~ error impossible-step `@status` -->
            <xsl:value-of select='prcie'/> <!-- ~ warning unknown-name `prcie` -->
          </xsl:template>",
     );
@@ -124,7 +124,7 @@ fn a_lost_prefix_is_a_near_miss_in_open_contexts() {
          <xsl:template match='f:extra'>
            <xsl:value-of select='section'/> <!-- ~ warning unknown-name `section` -->
          </xsl:template>
-         <xsl:template match='f:owner/f:label | f:item/label'/> <!-- ~ error impossible-step `label` -->",
+         <xsl:template match='f:owner/f:label | f:item/label'/> <!-- ~ warning unknown-name `label` -->",
     );
     assert_eq!(outcome.repairs()[..2], ["price -> f:price", "phone -> f:phone"]);
 }
@@ -148,13 +148,15 @@ fn an_unprefixed_name_may_belong_to_other_documents() {
     check(namespaced(), "<xsl:template match='f:item/f:price | item/price'/>");
     check(
         namespaced(),
-        "<xsl:template match='f:shop'><xsl:apply-templates select='doc(\"x\")/*' mode='m'/></xsl:template>
-         <xsl:template match='item|entry' mode='m'/>",
+        &format!(
+            "<xsl:key name='k' match='item' use='key'/>{}",
+            function("$n/f:owner, key(\"k\", 1, doc(\"x\"))")
+        ),
     );
 }
 
 #[test]
-fn a_computed_name_excuses_a_lost_prefix_only_if_the_program_reads_such_copies() {
+fn a_computed_name_excuses_only_the_name_that_it_can_be() {
     let mixed = |select: &str, mark: &str| {
         format!(
             "<xsl:template match='f:item'>
@@ -164,6 +166,5 @@ fn a_computed_name_excuses_a_lost_prefix_only_if_the_program_reads_such_copies()
         )
     };
     check(namespaced(), &mixed("price", "~ warning unknown-name `price`"));
-    check(namespaced(), &mixed("price, label", ""));
     check(namespaced(), &mixed("$copy/item", ""));
 }

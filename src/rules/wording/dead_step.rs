@@ -1,6 +1,6 @@
 //! The finding for a step that selects nothing.
 
-use crate::eval::{Filter, Paths, principal_kind};
+use crate::eval::{Filter, Outcome, Paths, principal_kind};
 use crate::flow::written;
 use crate::repair::describe::{CONTEXTS_SHOWN, context, list, names, node};
 use crate::repair::{DeadStep, Knowledge};
@@ -34,9 +34,16 @@ fn message(paths: &Paths, step: &DeadStep) -> String {
     let noun =
         if principal_kind(seen.step.axis) == NodeKind::Attribute { "attribute" } else { "element" };
     let (context, axis) = context(paths, seen);
+    if seen.outcome == Outcome::OffAxis {
+        return format!("the `{}` axis never holds `{test}`", seen.step.axis.name());
+    }
+    let is_constructed = paths.is_all_constructed(context);
     let is_anywhere = seen.starts_pattern || (axis == Axis::Descendant && context == paths.root);
     let names = names(paths, context, seen.namespaces);
     let is_broad = names.len() > CHOICES_SHOWN;
+    if is_constructed && (is_anywhere || is_broad && step.is_undeclared) {
+        return format!("the constructed trees that get here have no {noun} `{test}`");
+    }
     if context.is_empty() || is_anywhere || (is_broad && step.is_undeclared) {
         if let Some(samples) = paths.schema.samples() {
             let place = if step.is_undeclared { "" } else { " below an allowed root" };
@@ -68,7 +75,10 @@ fn message(paths: &Paths, step: &DeadStep) -> String {
         Axis::Preceding => "preceding element",
         Axis::Itself => "",
     };
-    let subject = list(&names, CONTEXTS_SHOWN, "or");
+    let mut subject = list(&names, CONTEXTS_SHOWN, "or");
+    if is_constructed && subject.starts_with('`') {
+        subject.insert_str(0, "the constructed ");
+    }
     if let Some(samples) = paths.schema.samples() {
         let role = match axis {
             Axis::Itself => "in place".to_owned(),
@@ -110,7 +120,9 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let kind = principal_kind(axis);
     let what = match axis {
         _ if context.is_empty() || seen.starts_pattern => return None,
-        _ if seen.filter == Filter::Kind(NodeKind::Text) => return None,
+        _ if seen.outcome == Outcome::OffAxis || seen.filter == Filter::Kind(NodeKind::Text) => {
+            return None;
+        }
         Axis::Child if context == paths.root => "document elements",
         Axis::Child => "children",
         Axis::Attribute => "attributes",
@@ -123,13 +135,14 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let schema = paths.schema;
     let reached = paths.step(context, axis, Filter::Kind(kind));
     let is_shown =
-        |&n: &NodeId| schema.name(n).is_some_and(|name| name.ns != crate::source::uri::XSI);
+        |&n: &NodeId| paths.name(n).is_some_and(|name| name.ns != crate::source::uri::XSI);
     let shown: Vec<NodeId> = paths.members(reached).filter(is_shown).collect();
     let shown = paths.set_of(shown);
     let shown = paths.restrict(reached, shown);
     let names = names(paths, shown, seen.namespaces);
     let is_inferred = schema.samples().is_some();
     Some(match names.len() {
+        0 if paths.is_all_constructed(context) => format!("it is constructed without {what}"),
         0 if is_inferred => format!("the samples have no {what} here"),
         _ if is_inferred => format!("{what} seen: {}", list(&names, CHOICES_SHOWN, "and")),
         0 if kind == NodeKind::Attribute => "the schema declares no attributes here".to_owned(),
@@ -140,15 +153,13 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
 
 /// The declaration that explains most: of what was meant, or else of the context.
 fn declaration(paths: &Paths, step: &DeadStep) -> Option<(Span, String)> {
-    let (schema, namespaces) = (paths.schema, step.seen.namespaces);
+    let namespaces = step.seen.namespaces;
     let meant = step.suggestion.as_ref().and_then(|suggestion| suggestion.target);
     let shown = meant.or_else(|| {
         let (context, _) = context(paths, &step.seen);
         let first = paths.members(context).next()?;
-        paths.members(context).all(|n| schema.name(n) == schema.name(first)).then_some(first)
+        paths.members(context).all(|n| paths.name(n) == paths.name(first)).then_some(first)
     })?;
-    Some((
-        schema.declared_at(shown)?,
-        format!("{} is declared here", node(schema, shown, namespaces)),
-    ))
+    let verb = if paths.constructor(shown).is_some() { "constructed" } else { "declared" };
+    Some((paths.declared_at(shown)?, format!("{} is {verb} here", node(paths, shown, namespaces))))
 }

@@ -108,7 +108,7 @@ impl<'t> Grammar<'t> {
     /// The expression that runs from `start`, its first token, up to `rest`.
     #[inline]
     fn node(&self, start: &'t str, rest: &'t str, kind: ExprKind) -> Parsed<'t, Expr> {
-        Ok((rest, Expr { kind, range: self.range(start, rest) }))
+        Ok((rest, Expr::new(kind, self.range(start, rest))))
     }
 
     /// Runs `parser` one level down. Every cycle in the grammar must pass through here.

@@ -12,7 +12,7 @@ impl<'t> Grammar<'t> {
     pub(super) fn path(&self, start: &'t str) -> Parsed<'t, Expr> {
         let (mut rest, first) = match start.strip_prefix('/') {
             Some(after) => {
-                let root = Expr { kind: ExprKind::Root, range: self.range(start, after) };
+                let root = Expr::new(ExprKind::Root, self.range(start, after));
                 if !after.starts_with('/') && !self.starts_step(self.skip(after)) {
                     return Ok((after, root));
                 }
@@ -218,5 +218,5 @@ fn any_descendant(range: TextRange) -> Expr {
         head: range,
         predicates: Vec::new(),
     };
-    Expr { kind: ExprKind::Step(Box::new(step)), range }
+    Expr::new(ExprKind::Step(Box::new(step)), range)
 }

@@ -126,7 +126,7 @@ fn name_test(of: &SequenceType) -> Option<Expr> {
         head: name.range,
         predicates: Vec::new(),
     };
-    Some(Expr { kind: ExprKind::Step(Box::new(step)), range: name.range })
+    Some(Expr::new(ExprKind::Step(Box::new(step)), name.range))
 }
 
 impl Reader<'_, '_> {

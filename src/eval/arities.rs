@@ -13,24 +13,19 @@ const fn bit(arity: usize) -> u64 {
 }
 
 impl Arities {
-    pub(super) const fn of(mut arities: &[usize]) -> Arities {
-        let mut bits = 0;
-        while let [first, rest @ ..] = arities {
-            bits |= bit(*first);
-            arities = rest;
-        }
-        Arities(bits)
+    pub fn union(self, other: Arities) -> Arities {
+        Arities(self.0 | other.0)
     }
 
     pub(super) const fn at_least(arity: usize) -> Arities {
         Arities(!(bit(arity) - 1))
     }
 
-    pub(super) fn with(self, arity: usize) -> Arities {
+    pub fn with(self, arity: usize) -> Arities {
         Arities(self.0 | bit(arity))
     }
 
-    pub(super) fn contains(self, arity: usize) -> bool {
+    pub fn contains(self, arity: usize) -> bool {
         self.0 & bit(arity) != 0
     }
 }

@@ -1,0 +1,68 @@
+//! What the evaluator found at each expression. The rules and the editor only read it.
+
+use super::Type;
+use crate::syntax::{Expr, ExprId};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Outcome {
+    /// A schema, of the input or of a constructed tree, has such a node in this context.
+    #[default]
+    Live,
+    /// The context is not all known, and the schema declares the name.
+    Declared,
+    /// The context is not all known, and the program constructs nodes of this name that can get here.
+    Constructed,
+    /// Nothing known has this name here. The context says whether that proves anything.
+    Missing,
+    /// The axis never holds a node of this kind, whatever the context.
+    OffAxis,
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Notes: u8 {
+        const EVALUATED = 1;
+        /// Anywhere in a pattern, its predicates included.
+        const IN_PATTERN = 1 << 1;
+        /// The first step of a pattern, whose context is the candidates themselves.
+        const STARTS_PATTERN = 1 << 2;
+        /// A wildcard or a computed name admits the name of the step here.
+        const ADMITTED = 1 << 3;
+        /// It is a computed name that does.
+        const MAY_BE_COMPUTED = 1 << 4;
+        /// A variable in scope is spelt like the step.
+        const NAMES_VARIABLE = 1 << 5;
+        /// The expression is the whole value of a variable or parameter.
+        const INITIALIZER = 1 << 6;
+        /// The context of the step has no nodes but those of the input.
+        const ON_INPUT = 1 << 7;
+    }
+}
+
+/// It holds for all the contexts that reach the expression.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fact {
+    pub focus: Type,
+    pub value: Type,
+    /// Of a step, before its predicates.
+    pub outcome: Outcome,
+    pub notes: Notes,
+}
+
+/// The facts about one module, by expression id. It borrows nothing from the module.
+#[derive(Default)]
+pub struct Facts(Vec<Fact>);
+
+impl Facts {
+    pub fn up_to(last: ExprId) -> Facts {
+        Facts(vec![Fact::default(); last.index() + 1])
+    }
+
+    pub fn of(&self, expr: &Expr) -> Option<&Fact> {
+        self.0.get(expr.id.index()).filter(|fact| fact.notes.contains(Notes::EVALUATED))
+    }
+
+    pub fn of_mut(&mut self, expr: &Expr) -> Option<&mut Fact> {
+        self.0.get_mut(expr.id.index())
+    }
+}
