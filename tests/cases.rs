@@ -11,7 +11,7 @@ const ENDINGS: &[&str] = &["sch", "xq", "xsl"];
 
 fn programs(stem: &str) -> Vec<PathBuf> {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    let found: Vec<_> = ["faults", "traps"]
+    let found: Vec<_> = ["faults", "proofs", "traps"]
         .iter()
         .flat_map(|group| fs::read_dir(cases.join(group)).unwrap())
         .map(|case| case.unwrap().path().join(stem))
@@ -29,7 +29,9 @@ fn facts(program: &Path) -> Value {
 fn lint(program: &Path) -> Vec<Value> {
     let root = facts(program)["root"].as_str().unwrap().replace('{', "Q{");
     let file = program.file_name().unwrap().to_str().unwrap();
-    let args = [file, "--schema", "schema.xsd", "--root", &root, "--format", "json"];
+    let has_dtd = program.with_file_name("schema.dtd").exists();
+    let schema = if has_dtd { "schema.dtd" } else { "schema.xsd" };
+    let args = [file, "--schema", schema, "--root", &root, "--format", "json"];
     common::check(program.parent().unwrap(), &args).diagnostics()
 }
 
