@@ -152,7 +152,14 @@ impl Paths<'_> {
         let is_declared =
             matches!(filter, Filter::Named(kind, name) if self.schema.declares(name, kind));
         let name_of = |node| Some(Filter::Named(self.kind(node), self.name(node)?));
-        is_constructed(filter)
+        // In another vocabulary, the program's namesake suggests a computed name.
+        let wanted = match filter {
+            Filter::Named(kind, name) if !name.ns.is_empty() && !self.schema.defines(name.ns) => {
+                Filter::Local(kind, name.local)
+            }
+            _ => filter,
+        };
+        is_constructed(wanted)
             && (!unseen.is_empty()
                 || !is_declared
                 || self.members(context.nodes).filter_map(name_of).any(is_constructed))

@@ -122,7 +122,6 @@ impl<'w> DeadStep<'w> {
             Knowledge::Guessed if is_undeclared => Fault::Undeclared,
             Knowledge::Guessed => Fault::Misplaced,
             _ if is_undeclared && (is_in_schema_namespace || is_near_miss) => Fault::Undeclared,
-            _ if is_undeclared && is_on_input_or_its_copy(paths, &seen) => Fault::Undeclared,
             _ => return None,
         };
         Some(DeadStep {
@@ -154,15 +153,6 @@ impl<'w> DeadStep<'w> {
         // One edit cannot replace text that is put together from several places.
         Some((span, suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range))?))
     }
-}
-
-/// A name in a namespace settles what a node is, though a copy of it may have been rearranged.
-fn is_on_input_or_its_copy(paths: &Paths, seen: &Observation) -> bool {
-    let mut names = paths.members(seen.context.nodes).map(|node| paths.name(node)).peekable();
-    seen.context.unknown == Unseen::TEMPORARY_TREE
-        && !seen.is_admitted
-        && names.peek().is_some()
-        && names.all(|name| name.is_some_and(|it| paths.schema.defines(it.ns) && !it.ns.is_empty()))
 }
 
 /// `//@typo` is admitted wherever the schema has one `xs:any`. That is no likely purpose unless a

@@ -26,7 +26,7 @@ Write the path from the context that the finding names:
 ```
 
 The finding is an error where the context is proved. It is a warning where the context was inferred
-from names, as below a temporary tree, a wildcard or an uncalled template."#,
+from names, as below a wildcard or an uncalled template. Temporary trees are checked against what builds them."#,
 };
 
 fn claim(step: &DeadStep) -> Option<Severity> {

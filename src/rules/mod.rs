@@ -27,6 +27,8 @@ mod unused_declaration;
 mod unused_suppression;
 
 #[cfg(test)]
+mod flow_tests;
+#[cfg(test)]
 mod schematron_tests;
 #[cfg(test)]
 mod shop;

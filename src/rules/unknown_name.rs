@@ -11,7 +11,7 @@ pub static RULE: Rule = Rule {
     is_opt_in: false,
     checks: &[Check::DeadStep(claim), Check::OtherVocabulary(other_vocabulary)],
     summary: "The schema does not know a name, in a context that cannot be seen in full",
-    manual: r#"Where nodes come from a temporary tree, another document, a wildcard or an unknown caller,
+    manual: r#"Where nodes have computed names, or come from another document, a wildcard or an unknown caller,
 nothing can be proved. A name is still very likely wrong if the schema defines its namespace and
 declares it nowhere, or if it is one slip away from a name that fits.
 

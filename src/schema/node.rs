@@ -280,3 +280,16 @@ impl Row {
         }
     }
 }
+
+#[test]
+fn moving_a_set_renumbers_each_node_in_the_range() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..500 {
+        let set: NodeSet = (0..rng.usize(..20)).map(|_| NodeId::new(rng.usize(..300))).collect();
+        let [start, length, to] = [(); 3].map(|()| rng.usize(..6) * NodeSet::BLOCK);
+        let range = start..start + length;
+        let within = set.iter().map(NodeId::index).filter(|it| range.contains(it));
+        let expected: NodeSet = within.map(|it| NodeId::new(it - start + to)).collect();
+        assert_eq!(set.moved(range, to), expected);
+    }
+}

@@ -1,0 +1,5 @@
+//! What the flow proves, as the rules report it.
+
+mod dispatch_tests;
+mod tree_tests;
+mod type_tests;
