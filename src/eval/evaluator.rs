@@ -106,8 +106,10 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 let [then, otherwise] =
                     [(true, then), (false, otherwise)].map(|(truth, branch)| {
                         self.scoped(|this| match this.assume(condition, truth, focus) {
-                            Some(focus) => this.evaluate(branch, focus, is_discarded),
-                            None => this.untaken(|this| this.evaluate(branch, focus, is_discarded)),
+                            Ok(focus) => this.evaluate(branch, focus, is_discarded),
+                            Err(focus) => {
+                                this.untaken(|this| this.evaluate(branch, focus, is_discarded))
+                            }
                         })
                     });
                 self.paths.either(then, otherwise)

@@ -69,9 +69,11 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                     self.value_of(condition, focus);
                     tuples = tuples.fewer();
                     match self.assume(condition, true, focus) {
-                        Some(narrowed) => focus = narrowed,
-                        None if pass == Pass::Build => return Type::EMPTY,
-                        None => (self.state.pass, is_taken) = (Pass::CheckUntaken, false),
+                        Ok(narrowed) => focus = narrowed,
+                        Err(_) if pass == Pass::Build => return Type::EMPTY,
+                        Err(other) => {
+                            (self.state.pass, is_taken, focus) = (Pass::CheckUntaken, false, other)
+                        }
                     }
                 }
                 Clause::Phrase(pieces) => {

@@ -34,6 +34,18 @@ impl Subject {
         }
     }
 
+    /// Whether the test asks what the subject is, and not what it has.
+    fn is_identified_by(self, test: &Expr) -> bool {
+        match (&test.kind, self.steps(test)) {
+            (ExprKind::Typed { operand, .. }, _) => self.is(operand),
+            (ExprKind::Binary { left, right, .. }, _) => {
+                self.name_call(left).or(self.name_call(right)).is_some()
+            }
+            (_, Some([Expr { kind: ExprKind::Step(step), .. }, ..])) => step.axis == Axis::Itself,
+            _ => false,
+        }
+    }
+
     /// Whether `expr` is `name()` or `local-name()` of the subject, and whether it is the latter.
     fn name_call(self, expr: &Expr) -> Option<bool> {
         let (call, is_of_subject) = match (self.steps(expr), expr.standard_call()) {
@@ -281,8 +293,26 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     }
 
     /// The focus where `test` has come out as `truth`, with the variables that it narrows bound
-    /// anew. `None` if it cannot come out so.
-    pub fn assume(&mut self, test: &Expr, truth: bool, focus: Type) -> Option<Type> {
+    /// anew. If it cannot come out so, `Err` has a focus on which to check the branch all the same.
+    pub fn assume(&mut self, test: &Expr, truth: bool, mut focus: Type) -> Result<Type, Type> {
+        if let Some(narrowed) = self.narrow_all(test, truth, focus) {
+            return Ok(narrowed);
+        }
+        // A branch for another kind of node was not written for the one that is there.
+        let any_node = self.paths.whole_trees(Type::AFTER_DEAD_STEP).item();
+        for_each_leaf(test, &mut |leaf| {
+            let variable = tested_variable(leaf);
+            if (Subject { variable, compares_codepoints: true }).is_identified_by(leaf) {
+                match variable {
+                    Some(name) => self.state.variables.push(name, any_node),
+                    None => focus = self.narrowed(any_node, None, test, truth),
+                }
+            }
+        });
+        Err(focus)
+    }
+
+    fn narrow_all(&mut self, test: &Expr, truth: bool, focus: Type) -> Option<Type> {
         let narrowed = self.narrowed(focus, None, test, truth);
         if focus.exists() && !narrowed.exists() {
             return None;

@@ -20,6 +20,7 @@ pub struct Entry {
     pub reads_input: bool,
     /// It is run on something that was not followed, and perhaps starts anywhere.
     pub is_run_unseen: bool,
+    has_imports: bool,
 }
 
 #[derive(Default)]
@@ -59,7 +60,7 @@ impl Entries {
         starts.dedup();
         for module in starts {
             let id = EntryId(this.all.len() as u32);
-            this.rank_modules(id, module, &imports);
+            let levels = this.rank_modules(id, module, &imports);
             let mut drivers = chains.iter().filter(|it| it.stylesheet == module);
             let entry = Entry {
                 module,
@@ -67,6 +68,7 @@ impl Entries {
                 reads_input: drivers.clone().next().is_none()
                     || drivers.clone().any(|it| this.depth(it.driver, id).is_some()),
                 is_run_unseen: drivers.any(|it| !it.is_followed),
+                has_imports: levels > 1,
             };
             this.all.push(entry);
         }
@@ -85,7 +87,8 @@ impl Entries {
     }
 
     /// Visits the import tree from the highest precedence down: a module, then its last import first.
-    fn rank_modules(&mut self, entry: EntryId, top: ModuleId, imports: &Imports) {
+    /// Gives the number of precedences.
+    fn rank_modules(&mut self, entry: EntryId, top: ModuleId, imports: &Imports) -> u32 {
         let (mut levels, mut members, mut repeats) = (vec![(top, false)], Vec::new(), false);
         let mut depth = 0;
         while let Some(first) = levels.pop() {
@@ -111,6 +114,7 @@ impl Entries {
         members
             .into_iter()
             .for_each(|it| self.modules.entry(it).or_default().may_repeat |= repeats);
+        depth
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (EntryId, &Entry)> {
@@ -144,6 +148,10 @@ impl Entries {
     pub fn depth(&self, module: ModuleId, entry: EntryId) -> Option<u32> {
         let depths = &self.modules.get(&module)?.depths;
         depths.binary_search_by_key(&entry, |it| it.0).ok().map(|at| depths[at].1)
+    }
+
+    pub fn has_imports(&self, set: EntrySet) -> bool {
+        self.members(set).iter().any(|&entry| self.get(entry).has_imports)
     }
 
     pub fn is_optional(&self, module: ModuleId) -> bool {

@@ -186,35 +186,36 @@ impl<'w> Run<'_, '_, 'w> {
 
     /// Each test narrows its own branch, and by failing, all that follow.
     fn choose(&mut self, branches: &'w [Branch], scope: Scope) -> Type {
-        let (mut result, mut remaining) = (Type::NEVER, Some(scope.focus));
+        let (mut result, mut scope, mut is_open) = (Type::NEVER, scope, true);
         let outer = self.state.pass;
         for (position, Branch { test, body }) in branches.iter().enumerate() {
-            if remaining.is_none() {
+            if !is_open {
                 if self.is_building() {
                     break;
                 }
                 self.state.pass = Pass::CheckUntaken;
             }
-            let scope = scope.at(remaining.unwrap_or(scope.focus));
             test.iter().for_each(|test| self.inspect(test, scope));
             let expression = test.as_ref().and_then(Option::as_deref);
-            let assume = |this: &mut Self, truth| match expression {
+            let assume = move |this: &mut Self, truth| match expression {
                 Some(test) => this.evaluator(test, scope).assume(&test.tree, truth, scope.focus),
-                None => (truth || test.is_some()).then_some(scope.focus),
+                None if truth || test.is_some() => Ok(scope.focus),
+                None => Err(scope.focus),
             };
             let value = self.scoped(|this| match assume(this, true) {
-                Some(focus) => this.body(body, scope.at(focus)),
-                None => this.untaken(|this| this.body(body, scope)),
+                Ok(focus) => this.body(body, scope.at(focus)),
+                Err(focus) => this.untaken(|this| this.body(body, scope.at(focus))),
             });
             result = self.paths.either(result, value);
             // A branch that may be excluded takes nothing from the others.
             let matters = position + 1 < branches.len() || self.is_building();
-            if matters && remaining.is_some() && expression.is_none_or(|it| !it.is_tentative) {
-                remaining = assume(self, false);
+            if matters && is_open && expression.is_none_or(|it| !it.is_tentative) {
+                let rest = assume(self, false);
+                (is_open, scope.focus) = (rest.is_ok(), rest.unwrap_or_else(|focus| focus));
             }
         }
         self.state.pass = outer;
-        if remaining.is_some() { self.paths.either(result, Type::EMPTY) } else { result }
+        if is_open { self.paths.either(result, Type::EMPTY) } else { result }
     }
 
     fn construct(

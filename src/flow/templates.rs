@@ -242,6 +242,12 @@ impl<'w> Run<'_, '_, 'w> {
     ) -> Type {
         let (offers, unit) = (self.current_offers(), self.links.unit);
         if self.state.pass == Pass::Build {
+            // Where nothing is imported, the module is a part of a stylesheet that is not here.
+            if only_imports
+                && !self.links.index.entries.has_imports(self.links.index.unit(unit).entries)
+            {
+                return NOT_FOLLOWED;
+            }
             let is_rule = matches!(self.links.index.unit(unit).kind, UnitKind::Template(it) if it.name.is_none());
             let handover = Handover { rule: is_rule.then_some(unit), only_imports };
             return self.result_of_offers(&offers, scope.focus, Some(handover));

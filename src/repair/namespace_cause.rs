@@ -1,6 +1,6 @@
 //! Groups the steps that are dead because of one namespace declaration.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::dead_step::{DeadStep, Fault};
 use crate::eval::{Filter, Outcome, Paths, SetId};
@@ -9,6 +9,9 @@ use crate::host::Module;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, Name, uri};
 use crate::syntax::{NameTest, NodeTest, Qualifier};
+
+/// More unprefixed names than this, and than prefixed ones, are how the module is written.
+const MOST_LOST_PREFIXES: usize = 10;
 
 /// The binding through which a step's name got its namespace.
 fn binding(seen: &Observation) -> Option<Binding> {
@@ -49,10 +52,12 @@ pub(super) fn fold<'w>(
     if suspects.is_empty() {
         return causes;
     }
-    let mut live_namespaces = FxHashSet::default();
+    let mut found_in: FxHashMap<Atom, usize> = FxHashMap::default();
     for seen in observations {
         let is_found = matches!(seen.outcome, Outcome::Live | Outcome::Declared);
-        live_namespaces.extend(seen.filter.namespace().filter(|_| is_found));
+        if let Some(ns) = seen.filter.namespace().filter(|_| is_found) {
+            *found_in.entry(ns).or_default() += 1;
+        }
         if let Some((steps, _)) = binding(seen).and_then(|bound| uses.get_mut(&bound)) {
             steps.push(seen);
         }
@@ -69,14 +74,16 @@ pub(super) fn fold<'w>(
         let forgot_prefix = bound.uri.is_empty()
             && bound.declared_at.is_none()
             && !meant.is_empty()
-            && live_namespaces.contains(&meant);
+            && found_in
+                .get(&meant)
+                .is_some_and(|&found| own.len() <= found.max(MOST_LOST_PREFIXES));
         if forgot_prefix || steps.iter().any(|seen| seen.outcome == Outcome::Live) {
             dead.append(&mut own);
             continue;
         }
         let mut is_explained = |seen: &Observation| {
-            matches!(seen.filter, Filter::Named(kind, name)
- if paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY)
+            let Filter::Named(kind, name) = seen.filter else { return false };
+            paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY
         };
         let count = steps.iter().filter(|seen| is_explained(seen)).count();
         let captured =

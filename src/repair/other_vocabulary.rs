@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dead_step::{DeadStep, Fault, follows_dead_step};
+use super::dead_step::{DeadStep, Fault, Knowledge, follows_dead_step};
 use crate::eval::{Filter, Outcome};
 use crate::flow::Observation;
 use crate::schema::{NodeKind, Schema};
@@ -70,7 +70,12 @@ pub(super) fn fold(
             && (ns.is_empty() || !schema.defines(*ns))
     });
     foreign.sort_by_key(|(ns, names)| (std::cmp::Reverse(names.unknown.len()), *ns));
+    let is_found = |it: &&Observation| it.outcome == Outcome::Live && it.is_on_input;
+    let found_names: FxHashSet<Name> =
+        observations.iter().filter(is_found).filter_map(element).collect();
     for (ns, names) in foreign {
+        // Where most of the module is foreign, any name may be close to one of the schema by chance.
+        let is_mostly_foreign = names.unknown.len() > 2 * found_names.len();
         let is_foreign = |it: &DeadStep| {
             element(&it.seen).is_some_and(|name| {
                 name.ns == ns && it.is_undeclared && !repairable.contains(&name)
@@ -80,7 +85,11 @@ pub(super) fn fold(
         let Some(span) = first.map(|it| it.span()).min_by_key(|span| span.start) else {
             continue;
         };
-        let is_consequence = |it: &DeadStep| follows_dead_step(&it.seen) && !it.is_near_miss;
+        let is_consequence = |it: &DeadStep| {
+            let is_unproved = it.knowledge != Knowledge::Proved;
+            (is_mostly_foreign && is_unproved && element(&it.seen).is_none_or(|it| it.ns == ns))
+                || (follows_dead_step(&it.seen) && !it.is_near_miss)
+        };
         dead.retain(|it| !is_foreign(it) && !is_consequence(it));
         found.push(OtherVocabulary { ns, names: names.unknown.iter().copied().collect(), span });
     }

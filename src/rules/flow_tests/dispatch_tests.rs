@@ -35,6 +35,15 @@ fn a_complete_stylesheet_stays_an_entry_under_a_layer() {
 }
 
 #[test]
+fn apply_imports_without_imports_belongs_to_a_stylesheet_that_is_not_here() {
+    check(
+        plain(),
+        "<xsl:template match='/'><xsl:variable name='t'><xsl:apply-imports/></xsl:variable>
+           <xsl:copy-of select='$t/html/body'/></xsl:template>",
+    );
+}
+
+#[test]
 fn a_declared_caller_may_pass_anything() {
     let program = |attributes: &str, mark: &str| {
         format!(

@@ -54,6 +54,13 @@ fn a_test_that_may_fail_takes_nothing_from_the_next_branch() {
 }
 
 #[test]
+fn a_branch_for_another_kind_of_node_is_not_held_against_this_one() {
+    test_in_order("if (. instance of document-node()) then shop else item", "");
+    test_in_order("let $n := . return if ($n instance of element()) then $n/item else $n/shop", "");
+    test_in_order("if (self::item) then price else placed", "error impossible-step `self::item`");
+}
+
+#[test]
 fn a_kind_that_its_axis_never_holds_is_a_dead_step() {
     test_in_order("attribute::text()", "error impossible-step `attribute::text()`");
     test_in_order("child::attribute()", "error impossible-step `child::attribute()`");
