@@ -18,6 +18,8 @@ use crate::syntax::Axis;
 const MOST_ORDERED: usize = 48;
 /// The same holds for what nests deeper.
 const DEEPEST_ORDER: u8 = 80;
+/// And for a content model with more parts, and for all once the models add up to the second number.
+const LARGEST_MODEL: (usize, usize) = (2_000, 2_000_000);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Order {
@@ -55,6 +57,7 @@ pub(super) struct Orders {
     results: Interner<Results>,
     contents: FxHashMap<NodeId, Vec<Written>>,
     pub has_changed: bool,
+    model_sizes: usize,
     particles: FxHashMap<Id<Order>, Particle>,
     content_models: FxHashMap<NodeId, Particle>,
 }
@@ -65,6 +68,15 @@ impl Orders {
         self.particles.clear();
         self.content_models.clear();
         std::mem::take(&mut self.has_changed)
+    }
+
+    fn bounded(&mut self, model: Particle) -> Particle {
+        self.model_sizes = self.model_sizes.saturating_add(model.size().min(LARGEST_MODEL.0));
+        if model.size() > LARGEST_MODEL.0 {
+            any_number_of(model.members().map(|it| it.0))
+        } else {
+            model
+        }
     }
 
     fn add(&mut self, nodes: SetId, shape: Shape) -> Id<Order> {
@@ -192,12 +204,14 @@ impl Paths<'_> {
             return known.clone();
         }
         let Order { nodes, shape } = **self.orders.all.get(id);
+        let is_spent = self.orders.model_sizes > LARGEST_MODEL.1;
         let mut pair = |compositor, a, b| {
             let items = vec![self.particle(a, depth + 1), self.particle(b, depth + 1)];
             Particle::group(compositor, items, Occurs::ONCE)
         };
         let particle = match shape {
             _ if nodes == SetId::EMPTY => Particle::empty(),
+            _ if is_spent => any_number_of(self.set(nodes).iter()),
             Shape::Sequence(a, b) if depth < DEEPEST_ORDER => pair(Compositor::Sequence, a, b),
             Shape::Either(a, b) if depth < DEEPEST_ORDER => pair(Compositor::Choice, a, b),
             Shape::Unordered(count) => {
@@ -216,6 +230,7 @@ impl Paths<'_> {
             }
             Shape::Sequence(..) | Shape::Either(..) => any_number_of(self.set(nodes).iter()),
         };
+        let particle = self.orders.bounded(particle);
         self.orders.particles.insert(id, particle.clone());
         particle
     }
@@ -267,6 +282,7 @@ impl Paths<'_> {
         };
         let model = model
             .substitute(&mut |node| Particle::leaf([self.trees.copy(node)], Occurs::ONCE, None));
+        let model = self.orders.bounded(model);
         self.orders.content_models.insert(parent, model.clone());
         model
     }

@@ -32,7 +32,7 @@ pub struct Tally(FxHashSet<StepId>);
 
 impl Tally {
     pub fn count(&mut self, module: &Module, seen: &Observation) {
-        if !matches!(seen.filter, Filter::Kind(_)) {
+        if !matches!(seen.filter, Filter::Kind(_) | Filter::Any) {
             self.0.insert(StepId::of(module, seen.expression, seen.step));
         }
     }

@@ -187,7 +187,15 @@ impl<'e> Reader<'_, 'e> {
         let starts_pattern = fact.notes.contains(Notes::STARTS_PATTERN);
         let is_off_axis = !(filter.fits(step.axis) || (starts_pattern && step.axis == Axis::Child));
         let lacks_text = fact.outcome == Outcome::Missing && filter == Filter::Kind(NodeKind::Text);
-        if !(filter.tests_name() || lacks_text || is_off_axis) {
+        // A lone `*` is generic, and `/..` is empty on purpose. In `../../title` they are meant to lead on.
+        let blocks_a_name = fact.outcome == Outcome::Missing
+            && !starts_pattern
+            && matches!(
+                (filter, step.axis),
+                (Filter::Kind(NodeKind::Element), _) | (Filter::Any, Axis::Parent)
+            )
+            && after.iter().any(spells_a_name);
+        if !(filter.tests_name() || lacks_text || is_off_axis || blocks_a_name) {
             return;
         }
         self.observations.push(Observation {
@@ -276,6 +284,11 @@ impl<'e> Reader<'_, 'e> {
             _ => expr.for_each_child(&mut |child| self.single_nodes(child, found)),
         }
     }
+}
+
+fn spells_a_name(part: &Expr) -> bool {
+    matches!(&part.kind, ExprKind::Step(step)
+        if Filter::of(step.axis, &step.test).and_then(Filter::spelling).is_some())
 }
 
 fn has_predicates(part: &Expr) -> bool {

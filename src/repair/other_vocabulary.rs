@@ -76,20 +76,16 @@ pub(super) fn fold(
     for (ns, names) in foreign {
         // Where most of the module is foreign, any name may be close to one of the schema by chance.
         let is_mostly_foreign = names.unknown.len() > 2 * found_names.len();
-        let is_foreign = |it: &DeadStep| {
-            element(&it.seen).is_some_and(|name| {
-                name.ns == ns && it.is_undeclared && !repairable.contains(&name)
-            })
+        let is_foreign = |it: &DeadStep| match element(&it.seen) {
+            Some(name) if name.ns != ns => false,
+            _ if is_mostly_foreign && it.knowledge != Knowledge::Proved => true,
+            name => name.is_some_and(|name| it.is_undeclared && !repairable.contains(&name)),
         };
         let first = dead.iter().filter(|it| is_foreign(it) && it.fault != Fault::Alternative);
         let Some(span) = first.map(|it| it.span()).min_by_key(|span| span.start) else {
             continue;
         };
-        let is_consequence = |it: &DeadStep| {
-            let is_unproved = it.knowledge != Knowledge::Proved;
-            (is_mostly_foreign && is_unproved && element(&it.seen).is_none_or(|it| it.ns == ns))
-                || (follows_dead_step(&it.seen) && !it.is_near_miss)
-        };
+        let is_consequence = |it: &DeadStep| follows_dead_step(&it.seen) && !it.is_near_miss;
         dead.retain(|it| !is_foreign(it) && !is_consequence(it));
         found.push(OtherVocabulary { ns, names: names.unknown.iter().copied().collect(), span });
     }

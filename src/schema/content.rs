@@ -174,6 +174,7 @@ pub struct Group {
     /// Each node in the group, sorted, with how often it occurs in one pass.
     members: Vec<(NodeId, Occurs)>,
     depth: u32,
+    size: usize,
     widened: bool,
 }
 
@@ -196,7 +197,7 @@ impl Particle {
         let items = vec![Particle::leaf([NodeId::ANY_ELEMENT], Occurs::ANY, None)];
         let compositor = Compositor::Sequence;
         let members = combined_members(compositor, &items);
-        let group = Group { compositor, items, members, depth: 1, widened: true };
+        let group = Group { compositor, items, members, depth: 1, size: 2, widened: true };
         Particle { term: Term::Group(Arc::new(group)), occurs: Occurs::ONCE }
     }
 
@@ -210,7 +211,8 @@ impl Particle {
         }
         let depth = 1 + items.iter().map(Particle::depth).max().unwrap_or(0);
         let members = combined_members(compositor, &items);
-        let group = Group { compositor, items, members, depth, widened };
+        let size = items.iter().map(Particle::size).fold(1, usize::saturating_add);
+        let group = Group { compositor, items, members, depth, size, widened };
         Particle { term: Term::Group(Arc::new(group)), occurs }
     }
 
@@ -228,6 +230,11 @@ impl Particle {
 
     fn depth(&self) -> u32 {
         self.as_group().map_or(0, |group| group.depth)
+    }
+
+    /// How many groups and leaves it has, where a shared group counts at each use.
+    pub fn size(&self) -> usize {
+        self.as_group().map_or(1, |group| group.size)
     }
 
     pub(super) fn is_widened(&self) -> bool {

@@ -61,6 +61,13 @@ fn a_branch_for_another_kind_of_node_is_not_held_against_this_one() {
 }
 
 #[test]
+fn a_step_without_a_name_is_reported_where_it_blocks_one() {
+    test_in_order("../../../shop", "error impossible-step `..`");
+    test_in_order("placed/*/label", "error impossible-step `*`");
+    test_in_order("placed/* or /.. or ../../../* or ../../shop or */label", "");
+}
+
+#[test]
 fn a_kind_that_its_axis_never_holds_is_a_dead_step() {
     test_in_order("attribute::text()", "error impossible-step `attribute::text()`");
     test_in_order("child::attribute()", "error impossible-step `child::attribute()`");

@@ -88,6 +88,7 @@ fn message(paths: &Paths, step: &DeadStep) -> String {
     }
     match (names.len(), axis) {
         (_, Axis::Itself) => format!("the context is {subject}, never `{test}`"),
+        (1, Axis::Parent) if seen.filter == Filter::Any => format!("{subject} has no parent"),
         (1, _) => format!("{subject} has no {relation} `{test}`"),
         _ if is_broad => format!(
             "none of the possible context nodes ({subject}) has {} {relation} `{test}`",
@@ -120,9 +121,7 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let kind = principal_kind(axis);
     let what = match axis {
         _ if context.is_empty() || seen.starts_pattern => return None,
-        _ if seen.outcome == Outcome::OffAxis || seen.filter == Filter::Kind(NodeKind::Text) => {
-            return None;
-        }
+        _ if seen.outcome == Outcome::OffAxis || !seen.filter.tests_name() => return None,
         Axis::Child if context == paths.root => "document elements",
         Axis::Child => "children",
         Axis::Attribute => "attributes",
