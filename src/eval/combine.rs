@@ -35,7 +35,8 @@ impl Paths<'_> {
         let more = if more.exists() { more } else { Type::of(Items::empty(), more.real_count()) };
         let pending = self.trees.pending.gather(total.pending, more.pending);
         let [total, more] = [total, more].map(|it| Type { order: None, ..it });
-        self.join_types(Type { pending, ..total }, Type { pending, ..more })
+        let sum = self.join_types(Type { pending, ..total }, Type { pending, ..more });
+        Type { unknown: sum.unknown.with_implied(), guessed: sum.guessed.with_implied(), ..sum }
     }
 
     /// The value is one or the other.

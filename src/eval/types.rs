@@ -205,6 +205,16 @@ impl Type {
     }
 }
 
+impl Unseen {
+    /// With the reasons that would add nothing to these, so that they never count as a change.
+    pub(super) fn with_implied(mut self) -> Unseen {
+        if self.contains(Unseen::EXTENSION | Unseen::TEMPORARY_TREE) {
+            self |= Unseen::DOCUMENT | Unseen::CALLER;
+        }
+        self
+    }
+}
+
 impl Count {
     /// Of one sequence after another.
     pub fn plus(self, other: Count) -> Count {

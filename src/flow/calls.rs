@@ -8,7 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::index::{Callee, Delegation, Index, UnitId, UnitKind};
 use crate::eval::Unseen;
-use crate::host::{Access, Instruction, Mode, NewName, Part, Variable, VariableRole, walk};
+use crate::host::{
+    Access, Instruction, Mode, NewName, Part, Template, Variable, VariableRole, walk,
+};
 use crate::schema::NodeKind;
 use crate::source::uri;
 use crate::syntax::{Expr, ExprKind, NodeName};
@@ -312,8 +314,9 @@ impl Calls {
     }
 
     fn order(&self, index: &mut Index) {
-        let starts = index.entries.iter().filter_map(|it| index.initial_offer(it.0));
-        let starts: Vec<UnitId> = starts.chain(index.unit_ids()).collect();
+        let initial = index.entries.iter().filter_map(|it| index.initial_offer(it.0));
+        let initial: Vec<UnitId> = initial.collect();
+        let starts: Vec<UnitId> = initial.iter().copied().chain(index.unit_ids()).collect();
         let mut walk = DfsPostOrder::empty(&self.graph);
         for start in starts {
             walk.move_to(node(start));
@@ -322,10 +325,21 @@ impl Calls {
             }
         }
         index.order.reverse();
-        // Everything reads the globals, and they are no part of the call graph.
+        // Everything reads the globals, which are no part of the call graph. Entries that share
+        // modules form one cycle, so all should say what they run on before it is swept.
         let units = &index.units;
-        index.order.sort_by_key(|unit| !matches!(units[unit.index()].kind, UnitKind::Global(_)));
+        index.order.sort_by_cached_key(|unit| match units[unit.index()].kind {
+            UnitKind::Global(_) => 0,
+            UnitKind::Offer(_) if initial.contains(unit) => 1,
+            UnitKind::Pattern(it) | UnitKind::Template(it) if matches_the_document(it) => 2,
+            _ => 3,
+        });
     }
+}
+
+fn matches_the_document(template: &Template) -> bool {
+    let pattern = template.rule.as_ref().and_then(|rule| rule.pattern.as_ref());
+    pattern.is_some_and(|it| it.tree.kind == ExprKind::Root)
 }
 
 /// Whether a rule lists the mode of the inbox. A rule for `#all` does not say that the mode is used.

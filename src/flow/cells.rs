@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::dispatch::Handover;
 use super::entries::{EntryId, EntrySet};
-use super::index::{Index, UnitId};
+use super::index::{Index, UnitId, UnitKind};
 use crate::eval::{Paths, Reader, Type};
 use crate::host::Mode;
 use crate::schema::NodeId;
@@ -65,6 +65,8 @@ struct Cell {
 pub struct Cells {
     /// A focus and a value for each unit, and then the slots and the results of instances.
     cells: Vec<Cell>,
+    /// The cells that are the focus of an offer.
+    offers: FixedBitSet,
     slots: FxHashMap<Slot, CellId>,
     instances: Vec<(Instance, CellId)>,
     results: FxHashMap<Instance, CellId>,
@@ -89,8 +91,10 @@ impl Cells {
         index.order.iter().enumerate().for_each(|(at, unit)| rank[unit.index()] = at);
         let mut stale = FixedBitSet::with_capacity(rank.len());
         stale.insert_range(..);
+        let is_offer = |&unit: &UnitId| matches!(index.unit(unit).kind, UnitKind::Offer(_));
         Cells {
             cells: (0..2 * rank.len()).map(|_| Cell::default()).collect(),
+            offers: index.unit_ids().filter(is_offer).map(|it| 2 * it.index()).collect(),
             slots: FxHashMap::default(),
             instances: Vec::new(),
             results: FxHashMap::default(),
@@ -148,8 +152,10 @@ impl Cells {
     }
 
     pub fn write(&mut self, paths: &mut Paths, cell: CellId, value: Type) {
-        let total = paths.accumulate(self.peek(cell), value);
-        self.set(cell, total, false);
+        let (old, total) = (self.peek(cell), paths.accumulate(self.peek(cell), value));
+        // A doubt in a mode reaches all its rules, so those still to come should have it at once.
+        let has_new_doubt = (old.unknown, old.guessed) != (total.unknown, total.guessed);
+        self.set(cell, total, has_new_doubt && self.offers.contains(cell.0 as usize));
     }
 
     /// Takes the result of the instance that `reader` builds.
