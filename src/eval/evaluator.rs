@@ -1,6 +1,5 @@
 //! Abstract evaluation of an expression: a focus to a sequence type.
 
-use super::narrow::is_on_own_content;
 use super::signatures::atomic_type;
 use super::{
     Control, Count, Environment, Fact, Facts, Filter, Items, Notes, Outcome, Outside, Pass, Paths,
@@ -376,5 +375,5 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 fn selects_own_content(expr: &Expr) -> bool {
     expr.alternatives()
         .iter()
-        .all(|it| matches!(&it.kind, ExprKind::Step(step) if is_on_own_content(step)))
+        .all(|it| matches!(&it.kind, ExprKind::Step(step) if matches!(step.axis, Axis::Child | Axis::Attribute)))
 }

@@ -142,6 +142,10 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             Effect::Document(reason) => {
                 self.document(values.first().copied(), reason).with_count(count)
             }
+            Effect::Tree(vocabulary) => {
+                let site = Site { origin: None, ..self.site(call) };
+                self.paths.standard_tree(site, vocabulary).with_count(count)
+            }
             Effect::Copy => {
                 let copy = paths.deep_copy(first);
                 paths.note_parentless(copy)

@@ -25,6 +25,7 @@ mod pending;
 mod positional;
 mod select;
 mod signatures;
+mod standard_trees;
 mod state;
 mod tree_queries;
 mod trees;

@@ -4,7 +4,7 @@ use super::{Count, Environment, Evaluator, Filter, LayerId, Paths, SetId, Type, 
 use crate::schema::NodeKind;
 use crate::source::{Atom, Name};
 use crate::syntax::{
-    Axis, Comparison, Expr, ExprKind, ItemType, Logic, NodeTest, Operator, SequenceType, Step,
+    Axis, Comparison, Expr, ExprKind, ItemType, Logic, NodeTest, Operator, SequenceType,
     TypeOperator,
 };
 
@@ -215,15 +215,17 @@ impl Paths<'_> {
                 return nodes;
             }
             for kind in [NodeKind::Element, NodeKind::Attribute] {
-                let named = match is_local {
-                    _ if is_among => self.passing_among(all, Filter::Local(kind, local)),
-                    _ if local != &**text => SetId::EMPTY,
-                    true => self.surely_passing_among(all, Filter::Local(kind, local)),
+                let named = if is_among {
+                    self.passing_among(all, Filter::Local(kind, local))
+                } else if local != &**text {
+                    SetId::EMPTY
+                } else {
                     // Only a name in no namespace is sure to have no prefix.
-                    false => self.surely_passing_among(
+                    let plain = Filter::Named(kind, Name { ns: Atom::EMPTY, local });
+                    self.surely_passing_among(
                         all,
-                        Filter::Named(kind, Name { ns: Atom::EMPTY, local }),
-                    ),
+                        if is_local { Filter::Local(kind, local) } else { plain },
+                    )
                 };
                 found = self.union(found, named);
             }
@@ -353,8 +355,4 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         }
         value
     }
-}
-
-pub(super) fn is_on_own_content(step: &Step) -> bool {
-    matches!(step.axis, Axis::Child | Axis::Attribute)
 }

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::constants::NamePart;
+use super::standard_trees::{JSON, MATCHES, Vocabulary};
 use super::{Arities, Count, Items, Unseen};
 use crate::source::{Atom, Name, uri};
 use crate::syntax::{Expr, ExprKind};
@@ -34,6 +35,7 @@ pub enum Effect {
     /// What its URI names.
     Document(Unseen),
     Unknown(Unseen),
+    Tree(&'static Vocabulary),
     Copy,
     Snapshot,
     NodeSet,
@@ -172,7 +174,7 @@ const FN: &[Row] = &[
     ("matches", "string? string string= -> boolean", Value),
     ("replace", "string? string string string= -> string", Value),
     ("tokenize", "string? string= string= -> string*", Value),
-    ("analyze-string", "string? string string= -> node", Unknown(Unseen::DOCUMENT)),
+    ("analyze-string", "string? string string= -> node", Tree(MATCHES)),
     ("compare", "string? string? string= -> integer?", Value),
     ("codepoint-equal", "string? string? -> boolean?", Value),
     ("codepoints-to-string", "integer* -> string", Value),
@@ -217,7 +219,7 @@ const FN: &[Row] = &[
     ("serialize", "item* item?= -> string", Value),
     ("xml-to-json", "node? map= -> string?", Value),
     ("parse-xml parse-xml-fragment", "string? -> node?", Unknown(Unseen::EXTENSION)),
-    ("json-to-xml", "string? map= -> node?", Unknown(Unseen::DOCUMENT)),
+    ("json-to-xml", "string? map= -> node?", Tree(JSON)),
     ("json-doc parse-json", "string? map= -> item?", Unknown(Unseen::DOCUMENT)),
     ("transform", "map -> map", Transform),
     ("load-xquery-module", "string map= -> map", Unknown(Unseen::EXTENSION)),

@@ -111,8 +111,8 @@ impl<'w> Run<'_, '_, 'w> {
             Instruction::ForEachGroup { select, keys, body } => {
                 let items = self.evaluate(select, scope);
                 self.check_only(keys, scope.at(items.item()));
-                let (items, group) =
-                    (items.with_count(items.count.fewer()), items.with_count(Count::SOME));
+                // An item with several keys starts several groups.
+                let (items, group) = (items.with_count(Count::ANY), items.with_count(Count::SOME));
                 return self.each(items, body, Scope { group, ..scope });
             }
             Instruction::Iterate { select, parameters, on_completion, body } => {

@@ -77,7 +77,8 @@ impl Search<'_, '_, '_> {
     fn repeated(&mut self) -> Option<Suggestion> {
         let (seen, head) = (self.seen, self.seen.step.head);
         let reached = self.arrive(seen.context.nodes, Axis::Itself)?;
-        let target = self.first(reached);
+        // A node with a computed name passes any test, but is not known to have this name.
+        let target = Some(self.first(reached).filter(|&it| self.paths.name(it).is_some())?);
         if let Some(previous) = seen.before.last().filter(|part| is_dot_dot(part)) {
             return Some(Suggestion::edit(
                 previous.range.cover(head),

@@ -77,6 +77,25 @@ fn occurrence_is_kept() {
 }
 
 #[test]
+fn one_item_can_start_several_groups() {
+    in_order(
+        "<xsl:variable name='t'><xsl:for-each-group select='placed' group-by='tokenize(.)'><g/></xsl:for-each-group></xsl:variable>
+         <xsl:value-of select='$t/g[2], $t/g/following-sibling::g'/>",
+    );
+}
+
+#[test]
+fn standard_functions_return_their_own_vocabularies() {
+    in_order(
+        "<xsl:variable name='m' select='analyze-string(placed, \"(1)\")'/><xsl:variable name='j' select='json-to-xml(placed)'/>
+         <xsl:value-of xmlns:n='http://www.w3.org/2005/xpath-functions'
+           select='$m/n:match[2]/n:group/n:group/@nr, $m/n:non-match/following-sibling::n:match, $j/n:map/n:array[2]/n:string/../@key'/>
+         <xsl:value-of select='$m/match'/> <!-- ~ error impossible-step `match` -->
+         <xsl:value-of select='$j/*/*/@kye'/> <!-- ~ error impossible-step `@kye` -->",
+    );
+}
+
+#[test]
 fn a_stylesheet_that_transform_runs_reads_the_tree_that_it_is_given() {
     let driver = "<xsl:template match='/'><xsl:variable name='t'><rows><row/></rows></xsl:variable>
         <xsl:sequence select=\"transform(map { 'stylesheet-location': 'next.xsl', 'source-node': $t })?output\"/>
