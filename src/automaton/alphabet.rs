@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Mode;
-use super::query::Sight;
+use super::query::Distinctions;
 use super::store::{Id, Interner};
 use crate::eval::Filter;
 use crate::schema::{
@@ -68,7 +68,7 @@ pub type Symbols = Rc<[Id<Symbol>]>;
 
 pub struct Alphabet<'a> {
     schema: &'a Schema,
-    sight: &'a Sight,
+    distinctions: &'a Distinctions,
     mode: Mode,
     pub symbols: Interner<Symbol>,
     pub classes: Interner<Class>,
@@ -77,10 +77,10 @@ pub struct Alphabet<'a> {
 }
 
 impl<'a> Alphabet<'a> {
-    pub fn new(schema: &'a Schema, sight: &'a Sight, mode: Mode) -> Alphabet<'a> {
+    pub fn new(schema: &'a Schema, distinctions: &'a Distinctions, mode: Mode) -> Alphabet<'a> {
         Alphabet {
             schema,
-            sight,
+            distinctions,
             mode,
             symbols: Interner::default(),
             classes: Interner::default(),
@@ -94,7 +94,8 @@ impl<'a> Alphabet<'a> {
     }
 
     pub fn is_visible_attribute(&self, name: Name) -> bool {
-        self.sight.any_attribute || self.sight.locals.contains(&(NodeKind::Attribute, name.local))
+        self.distinctions.any_attribute
+            || self.distinctions.locals.contains(&(NodeKind::Attribute, name.local))
     }
 
     fn symbol(&mut self, symbol: Symbol) -> Id<Symbol> {
@@ -107,7 +108,7 @@ impl<'a> Alphabet<'a> {
     }
 
     fn classify(&self, kind: NodeKind, name: Option<Name>) -> Class {
-        let Sight { namespaces, locals, .. } = self.sight;
+        let Distinctions { namespaces, locals, .. } = self.distinctions;
         Class {
             kind,
             ns: name.map(|name| name.ns).filter(|&ns| namespaces.contains(&(kind, ns))),
@@ -168,7 +169,7 @@ impl<'a> Alphabet<'a> {
 
     /// One admitted name of each class.
     fn representatives(&self, kind: NodeKind, wildcard: &Wildcard) -> Vec<Name> {
-        let spelt = self.sight.namespaces.iter().filter(|spelt| spelt.0 == kind);
+        let spelt = self.distinctions.namespaces.iter().filter(|spelt| spelt.0 == kind);
         let mut namespaces = vec![Atom::EMPTY];
         namespaces.extend(spelt.map(|spelt| spelt.1));
         match &wildcard.namespaces {
@@ -191,7 +192,7 @@ impl<'a> Alphabet<'a> {
 
     /// The local names that the query spells, and one that it does not.
     fn locals(&self, kind: NodeKind, is_taken: &dyn Fn(Atom) -> bool) -> Vec<Atom> {
-        let spelt = self.sight.locals.iter().filter(|spelt| spelt.0 == kind);
+        let spelt = self.distinctions.locals.iter().filter(|spelt| spelt.0 == kind);
         let mut locals = Vec::from_iter(spelt.map(|spelt| spelt.1));
         locals.push(fresh("any", &|local| locals.contains(&local) || is_taken(local)));
         locals

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Mode;
 use super::alphabet::{Alphabet, Class, Role, Symbol, Symbols};
 use super::model::{ModelId, Models};
-use super::query::Sight;
+use super::query::Distinctions;
 use super::store::{Budget, Exhausted, Id, Interner, sorted};
 use crate::schema::{
     Caveats, Compositor, Content, ElementType, Group, Node, NodeId, NodeKind, NodeSet, Occurs,
@@ -61,7 +61,7 @@ pub struct Transition {
 
 pub struct Hedge<'a> {
     schema: &'a Schema,
-    sight: &'a Sight,
+    distinctions: &'a Distinctions,
     mode: Mode,
     pub alphabet: Alphabet<'a>,
     pub models: Models,
@@ -72,12 +72,12 @@ pub struct Hedge<'a> {
 }
 
 impl<'a> Hedge<'a> {
-    pub fn new(schema: &'a Schema, sight: &'a Sight, mode: Mode) -> Hedge<'a> {
+    pub fn new(schema: &'a Schema, distinctions: &'a Distinctions, mode: Mode) -> Hedge<'a> {
         Hedge {
             schema,
-            sight,
+            distinctions,
             mode,
-            alphabet: Alphabet::new(schema, sight, mode),
+            alphabet: Alphabet::new(schema, distinctions, mode),
             models: Models::new(schema.empty_set()),
             choices: Interner::default(),
             groups: FxHashMap::default(),
@@ -116,7 +116,7 @@ impl<'a> Hedge<'a> {
             Filler::Text => fill(NodeId::TEXT, Role::Plain),
             Filler::Nothing | Filler::Markup => {}
         }
-        if self.sight.leaves && state.filler != Filler::Nothing {
+        if self.distinctions.leaves && state.filler != Filler::Nothing {
             fill(NodeId::COMMENT, Role::Plain);
             fill(NodeId::INSTRUCTION, Role::Plain);
         }
@@ -135,7 +135,7 @@ impl<'a> Hedge<'a> {
                     symbols: self.choices.intern(sorted(symbols).into()),
                     class,
                     target: State { model, filler: state.filler, after_text: is_text },
-                    is_hidden: is_text && !self.sight.leaves && model == state.model,
+                    is_hidden: is_text && !self.distinctions.leaves && model == state.model,
                 });
             }
         }
@@ -191,7 +191,7 @@ impl<'a> Hedge<'a> {
                 (Xsi::LOCATIONS, "schemaLocation", Role::Plain, false),
                 (Xsi::LOCATIONS, "noNamespaceSchemaLocation", Role::Plain, false),
             ];
-            let is_seen = self.sight.any_attribute || !self.sight.locals.is_empty();
+            let is_seen = self.distinctions.any_attribute || !self.distinctions.locals.is_empty();
             for (flag, local, role, required) in xsi {
                 if element.xsi.contains(flag) && (required || is_seen) {
                     let nodes = schema.global(Name::new(uri::XSI, local), NodeKind::Attribute);
@@ -236,7 +236,7 @@ impl<'a> Hedge<'a> {
 
     fn particle(&mut self, particle: &Particle) -> ModelId {
         let Occurs { min, max } = particle.occurs;
-        let span = EXACT_SPAN.max(self.sight.largest_count + 1);
+        let span = EXACT_SPAN.max(self.distinctions.largest_count + 1);
         let occurs = if min > MAX_REQUIRED {
             Occurs { min: span, max: None }
         } else {

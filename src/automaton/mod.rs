@@ -53,7 +53,8 @@ pub fn decide(schema: &Schema, expr: &Expr, version: Version) -> Decision {
     let query = query::compile(&mut formulas, expr, version);
     let mut doubts = Vec::new();
     for (mode, claim) in [(Mode::Possible, query.bounds.may), (Mode::Assured, query.bounds.must)] {
-        let mut search = Search::new(schema, &mut formulas, &query.sight, mode, Budget(BUDGET));
+        let mut search =
+            Search::new(schema, &mut formulas, &query.distinctions, mode, Budget(BUDGET));
         match search.run(claim) {
             Ok(None) if mode == Mode::Possible => {
                 let reason = if is_boolean(expr) {

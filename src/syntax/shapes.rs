@@ -1,5 +1,7 @@
 //! Questions about the form of an expression that several analyses ask.
 
+use std::cmp::Ordering;
+
 use super::{Comparison, Expr, ExprKind, ItemType, KindTest, SequenceType};
 use crate::source::uri;
 
@@ -45,6 +47,18 @@ impl SequenceType {
 }
 
 impl Comparison {
+    /// The result for operands in this order; `None` is for NaN.
+    pub fn holds_for(self, order: Option<Ordering>) -> bool {
+        match self {
+            Comparison::Equal => order.is_some_and(Ordering::is_eq),
+            Comparison::NotEqual => order.is_none_or(Ordering::is_ne),
+            Comparison::Less => order.is_some_and(Ordering::is_lt),
+            Comparison::LessOrEqual => order.is_some_and(Ordering::is_le),
+            Comparison::Greater => order.is_some_and(Ordering::is_gt),
+            Comparison::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+        }
+    }
+
     /// The comparison that says the same with its operands swapped.
     pub fn mirrored(self) -> Comparison {
         match self {

@@ -110,7 +110,7 @@ impl Compiler<'_> {
         if count > f64::from(MAX_COUNT) {
             return Bounds::UNKNOWN;
         }
-        self.sight.largest_count = self.sight.largest_count.max(count as u32);
+        self.distinctions.largest_count = self.distinctions.largest_count.max(count as u32);
         let mut cases = Vec::new();
         for range in ranges(&[(comparison, count)]) {
             if compares(f64::from(range.min), comparison, count) {

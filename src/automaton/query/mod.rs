@@ -51,7 +51,7 @@ impl std::ops::Not for Bounds {
 
 /// What the query can tell apart.
 #[derive(Default)]
-pub struct Sight {
+pub struct Distinctions {
     pub namespaces: BTreeSet<(NodeKind, Atom)>,
     pub locals: BTreeSet<(NodeKind, Atom)>,
     /// It can select attributes whose local name it does not spell.
@@ -64,23 +64,24 @@ pub struct Sight {
 pub struct Query {
     /// At the document node: the expression yields something, or, if it is a Boolean, is true.
     pub bounds: Bounds,
-    pub sight: Sight,
+    pub distinctions: Distinctions,
 }
 
 pub fn compile(formulas: &mut Formulas, expr: &Expr, version: Version) -> Query {
-    let mut compiler = Compiler { formulas, version, sight: Sight::default(), fuel: MAX_PARTS };
+    let mut compiler =
+        Compiler { formulas, version, distinctions: Distinctions::default(), fuel: MAX_PARTS };
     let bounds = if is_boolean(expr) {
         compiler.condition(expr, None)
     } else {
         compiler.select(expr, Bounds::TRUE)
     };
-    Query { bounds, sight: compiler.sight }
+    Query { bounds, distinctions: compiler.distinctions }
 }
 
 struct Compiler<'f> {
     formulas: &'f mut Formulas,
     version: Version,
-    sight: Sight,
+    distinctions: Distinctions,
     fuel: u32,
 }
 
@@ -103,9 +104,9 @@ impl Compiler<'_> {
 
     fn is(&mut self, filter: Filter) -> Claim {
         if let Filter::Named(kind, _) | Filter::Namespace(kind, _) = filter {
-            self.sight.namespaces.extend(filter.namespace().map(|ns| (kind, ns)));
+            self.distinctions.namespaces.extend(filter.namespace().map(|ns| (kind, ns)));
         }
-        self.sight.locals.extend(filter.spelling());
+        self.distinctions.locals.extend(filter.spelling());
         self.formulas.is(filter)
     }
 }

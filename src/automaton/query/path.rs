@@ -90,9 +90,9 @@ impl Compiler<'_> {
                 && own.predicates.is_empty()
                 && matches!(next.axis, Axis::Child | Axis::Attribute)
             {
-                let saw_leaves = self.sight.leaves;
+                let saw_leaves = self.distinctions.leaves;
                 parts.extend(self.parts(step));
-                self.sight.leaves = saw_leaves;
+                self.distinctions.leaves = saw_leaves;
                 continue;
             }
             for part in self.parts(step) {
@@ -147,7 +147,7 @@ impl Compiler<'_> {
         let mut claim = self.is(filter);
         match step.axis {
             Axis::Attribute if filter.spelling().is_none() => {
-                self.sight.any_attribute = true;
+                self.distinctions.any_attribute = true;
                 if !filter.tests_name() {
                     let is_xsi =
                         self.is(Filter::Namespace(NodeKind::Attribute, Atom::new(uri::XSI)));
@@ -157,7 +157,7 @@ impl Compiler<'_> {
             Axis::Attribute | Axis::Itself | Axis::Parent => {}
             Axis::Ancestor | Axis::AncestorOrSelf => {}
             _ => {
-                self.sight.leaves |= matches!(
+                self.distinctions.leaves |= matches!(
                     step.test,
                     NodeTest::Kind(K::Node | K::Text | K::Comment | K::ProcessingInstruction(_))
                 );
@@ -264,7 +264,7 @@ impl Compiler<'_> {
         let mut cases = Vec::new();
         for place in places(predicate) {
             let largest = place.before.min.max(place.after.min);
-            self.sight.largest_count = self.sight.largest_count.max(largest);
+            self.distinctions.largest_count = self.distinctions.largest_count.max(largest);
             cases.push((place, self.predicate(predicate, Some(place))));
         }
         cases.retain(|(_, asked)| asked.may != Claim::FALSE);

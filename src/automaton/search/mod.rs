@@ -18,7 +18,7 @@ use super::alphabet::{Symbol, Symbols};
 use super::branches::{Branches, Claims, NO_CLAIMS};
 use super::formula::{Claim, Formulas};
 use super::hedge::{Hedge, State};
-use super::query::Sight;
+use super::query::Distinctions;
 use super::store::{Budget, Exhausted, Id, is_subset};
 use super::support::Support;
 use super::text::Text;
@@ -123,14 +123,14 @@ impl<'a> Search<'a> {
     pub fn new(
         schema: &'a Schema,
         formulas: &'a mut Formulas,
-        sight: &'a Sight,
+        distinctions: &'a Distinctions,
         mode: Mode,
         budget: Budget,
     ) -> Search<'a> {
         Search {
             schema,
             mode,
-            hedge: Hedge::new(schema, sight, mode),
+            hedge: Hedge::new(schema, distinctions, mode),
             branches: Branches::new(formulas),
             support: Support::new(schema),
             budget,

@@ -89,20 +89,6 @@ impl ValueTest {
     }
 }
 
-impl Comparison {
-    /// The result for operands in this order; `None` is for NaN.
-    pub fn holds_for(self, order: Option<Ordering>) -> bool {
-        match self {
-            Comparison::Equal => order.is_some_and(Ordering::is_eq),
-            Comparison::NotEqual => order.is_none_or(Ordering::is_ne),
-            Comparison::Less => order.is_some_and(Ordering::is_lt),
-            Comparison::LessOrEqual => order.is_some_and(Ordering::is_le),
-            Comparison::Greater => order.is_some_and(Ordering::is_gt),
-            Comparison::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
-        }
-    }
-}
-
 /// The cast to `xs:double`; `None` where it fails.
 pub fn double_of(text: &str) -> Option<f64> {
     match text.trim_matches(is_space) {
