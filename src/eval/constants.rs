@@ -12,7 +12,7 @@ const MOST_CONSTANTS: usize = 8;
 const LONGEST_TEXT: usize = 200;
 
 /// Stands for a part of a text that is computed. No XML text can hold it.
-pub const COMPUTED_PART: char = '\0';
+pub const COMPUTED_PART: &str = "\0";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Constant {
@@ -83,7 +83,7 @@ impl Paths<'_> {
         };
         let known = self.constants_of(value).filter(|_| !value.count.contains(Count::MANY));
         let texts: Option<Vec<_>> = known.and_then(|all| all.iter().map(text).collect());
-        let mut texts = texts.unwrap_or_else(|| vec!["\0"]);
+        let mut texts = texts.unwrap_or_else(|| vec![COMPUTED_PART]);
         texts.extend(value.count.contains(Count::EMPTY).then_some(""));
         texts
     }
@@ -93,15 +93,17 @@ impl Paths<'_> {
         let mut wholes = vec![String::new()];
         for &part in parts {
             let mut texts = self.texts_of(part);
-            if wholes.len() * texts.len() > MOST_CONSTANTS || texts.contains(&"\0") {
-                texts = vec!["\0"];
+            if wholes.len() * texts.len() > MOST_CONSTANTS || texts.contains(&COMPUTED_PART) {
+                texts = vec![COMPUTED_PART];
             }
             let extended = wholes.iter().flat_map(|whole| {
-                texts.iter().map(move |text| format!("{whole}{text}").replace("\0\0", "\0"))
+                texts.iter().map(move |text| {
+                    format!("{whole}{text}").replace(&COMPUTED_PART.repeat(2), COMPUTED_PART)
+                })
             });
             wholes = extended.collect();
         }
-        let is_known = wholes.iter().all(|it| it.len() <= LONGEST_TEXT && it != "\0");
+        let is_known = wholes.iter().all(|it| it.len() <= LONGEST_TEXT && it != COMPUTED_PART);
         let values = wholes.iter().map(|it| Constant::Text(Atom::new(it)));
         self.one_of(Items::STRING, is_known.then(|| values.collect()))
     }

@@ -173,15 +173,8 @@ impl Paths<'_> {
         let copies = self.intern(copies);
         let is_seen = (value.unknown | value.guessed).is_empty();
         let unknown = if is_seen { Unseen::empty() } else { Unseen::TEMPORARY_TREE };
-        let count = value.count;
         // The order stays that of the originals, which content models turn into copies.
-        Type {
-            nodes: self.without_parent(copies),
-            unknown,
-            guessed: Unseen::empty(),
-            count,
-            ..value
-        }
+        Type { nodes: self.without_parent(copies), unknown, guessed: Unseen::empty(), ..value }
     }
 
     /// Deep copies under copies of their ancestors. Those are taken to keep all their children.

@@ -1,4 +1,4 @@
-//! What maps and arrays hold, and what functions return. All three are called for it.
+//! What maps and arrays hold, and what functions return.
 
 use std::rc::Rc;
 

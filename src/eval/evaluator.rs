@@ -39,11 +39,11 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
 
     /// Where the value `is_discarded`, the nodes in it are not constructed.
     pub fn evaluate(&mut self, expr: &'e Expr, focus: Type, is_discarded: bool) -> Type {
-        if let ExprKind::Step(step) = &expr.kind {
-            return self.step(expr, step, focus, false);
-        }
         let value = self.compute(expr, focus, is_discarded);
-        self.record(expr, focus, value);
+        // A step records more than its value.
+        if !matches!(expr.kind, ExprKind::Step(_)) {
+            self.record(expr, focus, value);
+        }
         value
     }
 
@@ -196,7 +196,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 }
                 _ => {
                     let next = self.map(value, part, false);
-                    next.with_count(next.count)
+                    next.unordered()
                 }
             };
             // A path gives each node once.

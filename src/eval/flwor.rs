@@ -14,7 +14,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         focus: Type,
         is_discarded: bool,
     ) -> Type {
-        // Grouping and ordering bring the tuples together.
+        // Grouping brings the tuples together.
         let is_plain = !clauses.iter().any(starts_with("group by"));
         let may_construct = !is_discarded && is_plain && self.may_construct(result);
         let loops = if may_construct { MOST_SPLIT_LOOPS } else { 0 };

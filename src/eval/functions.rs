@@ -1,7 +1,10 @@
 //! Calls of functions, and functions as values.
 
 use super::signatures::{Effect, Returned, Signature, signature};
-use super::{Constant, Control, Count, Environment, Evaluator, Items, Site, Type, Unseen};
+use super::{
+    COMPUTED_PART, Constant, Control, Count, Environment, Evaluator, Items, PartialName, Site,
+    Type, Unseen,
+};
 use crate::schema::NodeKind;
 use crate::source::{Atom, Name};
 use crate::syntax::{Expr, ExprKind, QName};
@@ -69,7 +72,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                     .iter()
                     .zip(&mut arguments)
                     .for_each(|(it, value)| this.bind(it, value));
-                let result = this.value_of(&function.body, Type::NEVER);
+                let result = this.value_of(&function.body, Type::ABSENT_FOCUS);
                 this.conform(result, function.returns.as_ref())
             }),
             _ => Type::NEVER,
@@ -110,7 +113,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             Effect::Value | Effect::Contextual => Type::of(signature.items, count),
             Effect::Never => Type::NEVER,
             Effect::Unknown(reason) => Type::unknown(reason).with_count(count),
-            Effect::SameItems => first.with_count(first.count),
+            Effect::SameItems => first,
             Effect::ItemsOf(positions) => {
                 let join = |sum, &position| paths.join_types(sum, argument(position));
                 positions.iter().fold(Type::NEVER, join).with_count(count)
@@ -119,14 +122,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             Effect::Concatenation if values.is_empty() => paths.concatenation(&[focus]),
             Effect::Concatenation => paths.concatenation(values),
             Effect::NameOf(part) => paths.name_of(first, part),
-            Effect::QName => {
-                let names =
-                    paths.computed_names(argument(1), Some(first), self.namespaces, Atom::EMPTY);
-                let whole = |it: super::PartialName| {
-                    Some(Constant::Name(Name { ns: it.ns?, local: it.local? }))
-                };
-                paths.one_of(Items::QNAME, names.into_iter().map(whole).collect())
-            }
+            Effect::QName => self.qualified_name(argument(1), Some(first)),
             Effect::Current => self.current,
             Effect::CurrentGroup => self.group,
             Effect::Root => paths.roots(first).with_count(count),
@@ -136,6 +132,11 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                     (self.declared_name(first), self.paths.whole_trees(argument(2)));
                 match signature.effect {
                     Effect::Key => self.environment.key(self.paths, self.state, name, trees),
+                    // A copy may carry the values that its original had.
+                    _ if self.paths.has_constructed(self.paths.nodes(trees.nodes)) => {
+                        let own = self.environment.accumulator(self.paths, self.state, name, trees);
+                        own.or_unknown(Unseen::TEMPORARY_TREE)
+                    }
                     _ => self.environment.accumulator(self.paths, self.state, name, trees),
                 }
             }
@@ -174,17 +175,29 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 }
             }
         };
-        Type { order: None, ..result }
+        result.unordered()
     }
 
-    /// The value as one of the atomic types `items`. A string keeps its text as a name or a URI.
+    /// The value as one of the atomic types `items`.
     pub(super) fn cast(&mut self, value: Type, items: Items) -> Type {
         let atomic = self.paths.atomized(value);
-        let keeps_text = (Items::TEXT | Items::QNAME).contains(items | atomic.items);
+        // Most types of text normalize whitespace.
+        let is_kept = |it: &Constant| matches!(it, Constant::Text(text) if !text.contains(char::is_whitespace));
+        let keeps_text = Items::TEXT.contains(items | atomic.items)
+            && self.paths.constants_of(atomic).is_some_and(|all| all.iter().all(is_kept));
         match items {
             Items::ATOMIC => atomic,
+            Items::QNAME => self.qualified_name(atomic, None).with_count(atomic.count),
             _ => Type { items, constants: atomic.constants.filter(|_| keeps_text), ..atomic },
         }
+    }
+
+    /// Without a `namespace`, the prefixes in scope give it.
+    fn qualified_name(&mut self, name: Type, namespace: Option<Type>) -> Type {
+        let default = self.namespaces.resolve(Atom::EMPTY).unwrap_or_default();
+        let names = self.paths.computed_names(name, namespace, self.namespaces, default);
+        let whole = |it: PartialName| Some(Constant::Name(Name { ns: it.ns?, local: it.local? }));
+        self.paths.one_of(Items::QNAME, names.into_iter().map(whole).collect())
     }
 
     /// The name of a key or an accumulator, if it is known.
@@ -209,7 +222,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             Some(Some(uris)) => {
                 uris.iter().all(|uri| matches!(uri, Constant::Text(uri) if inputs.contains(uri)))
             }
-            Some(None) => inputs.contains("\0"),
+            Some(None) => inputs.contains(COMPUTED_PART),
         };
         if is_input { Type::node(self.paths.root) } else { Type::unknown(reason) }
     }

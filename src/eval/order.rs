@@ -18,8 +18,10 @@ use crate::syntax::Axis;
 const MOST_ORDERED: usize = 48;
 /// The same holds for what nests deeper.
 const DEEPEST_ORDER: u8 = 80;
-/// And for a content model with more parts, and for all once the models add up to the second number.
-const LARGEST_MODEL: (usize, usize) = (2_000, 2_000_000);
+/// And for a content model with more parts.
+const LARGEST_MODEL: usize = 2_000;
+/// And for all, once the models have so many parts together.
+const MOST_MODEL_PARTS: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Order {
@@ -71,8 +73,8 @@ impl Orders {
     }
 
     fn bounded(&mut self, model: Particle) -> Particle {
-        self.model_sizes = self.model_sizes.saturating_add(model.size().min(LARGEST_MODEL.0));
-        if model.size() > LARGEST_MODEL.0 {
+        self.model_sizes = self.model_sizes.saturating_add(model.size().min(LARGEST_MODEL));
+        if model.size() > LARGEST_MODEL {
             any_number_of(model.members().map(|it| it.0))
         } else {
             model
@@ -204,7 +206,7 @@ impl Paths<'_> {
             return known.clone();
         }
         let Order { nodes, shape } = **self.orders.all.get(id);
-        let is_spent = self.orders.model_sizes > LARGEST_MODEL.1;
+        let is_spent = self.orders.model_sizes > MOST_MODEL_PARTS;
         let mut pair = |compositor, a, b| {
             let items = vec![self.particle(a, depth + 1), self.particle(b, depth + 1)];
             Particle::group(compositor, items, Occurs::ONCE)
@@ -265,7 +267,7 @@ impl Paths<'_> {
             }
             model
         } else {
-            // A node that is made from its own copy finds this on the way.
+            // This stands in while the model is worked out, as the content may be the node's own copy.
             let children = self.trees.related(
                 self.schema,
                 Relation::Children,

@@ -108,6 +108,8 @@ impl Type {
     pub const EMPTY: Type = Type::of(Items::empty(), Count::EMPTY);
     pub const BOOLEAN: Type = Type::of(Items::BOOLEAN, Count::ONE);
     pub const STRING: Type = Type::of(Items::STRING, Count::ONE);
+    /// Where there is no focus, code still runs once, and no step from it finds anything.
+    pub const ABSENT_FOCUS: Type = Type::STRING;
     pub const AFTER_DEAD_STEP: Type =
         Type { is_after_dead_step: true, ..Type::unknown(Unseen::CALLER) };
 
@@ -138,6 +140,10 @@ impl Type {
     /// So many of its items, in any order.
     pub fn with_count(self, count: Count) -> Type {
         Type { count, order: None, ..self }
+    }
+
+    pub fn unordered(self) -> Type {
+        Type { order: None, ..self }
     }
 
     /// One of its items.

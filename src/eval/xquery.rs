@@ -158,7 +158,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         match (phrase.yields, keyword) {
             // Validation fills in defaults.
             (Yields::Results, Some(Piece::Word("validate"))) => edited(results),
-            (Yields::Results, _) => results.with_count(results.count),
+            (Yields::Results, _) => results.unordered(),
             (Yields::Node, Some(Piece::Word("document"))) => {
                 self.paths.document(self.site(expr), results)
             }

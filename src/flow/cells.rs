@@ -29,7 +29,7 @@ pub enum Slot {
     Tunnel(EntrySet, Name),
     /// A parameter of an `xsl:iterate` in the unit.
     Iteration(UnitId, Name),
-    /// What another stylesheet runs the entry on.
+    /// The roots of what another stylesheet runs the entry on.
     Source(EntryId),
     /// All the nodes above the constructed ones that an offer or an inbox gets.
     Trees(UnitId),

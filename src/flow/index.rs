@@ -7,6 +7,7 @@ use crate::eval::{Outside, Paths, Unseen};
 use crate::host::{
     Access, Accumulator, Component, ConstructedName, Declaration, Function, Instruction, Key,
     Language, Mode, ModeDeclaration, ModuleId, Program, Stage, Template, Variable, Workspace,
+    context_item,
 };
 use crate::schema::NodeKind;
 use crate::source::{Atom, Name};
@@ -111,6 +112,7 @@ pub struct Index<'w> {
     pub order: Vec<UnitId>,
     pub outside: Outside,
     pub aliases: Vec<(Atom, Atom)>,
+    pub declares_context_item: bool,
     pub is_whole: bool,
 }
 
@@ -121,7 +123,10 @@ impl<'w> Index<'w> {
         outside.stores_documents = modules().any(|module| module.stores_documents);
         outside.insertions = workspace.insertions.clone();
         outside.input_uris = workspace.input_uris.clone();
-        for &name in modules().flat_map(|module| &module.constructed) {
+        // What runs a stylesheet may hand it any tree that it constructs.
+        let chains = workspace.chains.iter().filter(|it| program.modules.contains(&it.stylesheet));
+        let drivers = chains.map(|it| workspace.module(it.driver));
+        for &name in modules().chain(drivers).flat_map(|module| &module.constructed) {
             let (kinds, ns): (&[NodeKind], _) = match name {
                 ConstructedName::Element(it) => (&[NodeKind::Element], Some(it.ns)),
                 ConstructedName::Attribute(it) => (&[NodeKind::Attribute], Some(it.ns)),
@@ -143,6 +148,7 @@ impl<'w> Index<'w> {
             order: Vec::new(),
             outside,
             aliases: modules().flat_map(|module| module.aliases.iter().copied()).collect(),
+            declares_context_item: false,
             is_whole: program.is_whole,
         };
         for &id in &program.modules {
@@ -177,6 +183,7 @@ impl<'w> Index<'w> {
                 (UnitKind::Function(it), arities.map(callee).collect(), it.access)
             }
             Declaration::Global(it) => {
+                self.declares_context_item |= it.name == context_item();
                 (UnitKind::Global(it), vec![Callee::Global(it.name, owner(it.name))], Access::None)
             }
             Declaration::Key(it) => (UnitKind::Key(it), vec![Callee::Key(it.name)], Access::None),
@@ -206,7 +213,9 @@ impl<'w> Index<'w> {
                 (Component::Variable, UnitKind::Global(it)) => Some(it.name),
                 _ => None,
             };
-            if name.is_some_and(is_exposed) {
+            let is_attribute_set = component == Component::AttributeSet
+                && matches!(unit.kind, UnitKind::AttributeSet(_));
+            if is_attribute_set || name.is_some_and(is_exposed) {
                 unit.access = Access::Override;
             }
         }

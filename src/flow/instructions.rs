@@ -32,7 +32,7 @@ impl<'w> Run<'_, '_, 'w> {
             }
         }
         self.state.variables.truncate(outer);
-        if is_sorted(body) { result.with_count(result.count) } else { result }
+        if is_sorted(body) { result.unordered() } else { result }
     }
 
     /// Checks `body` if this is a check, and gives what it yields.
@@ -100,7 +100,7 @@ impl<'w> Run<'_, '_, 'w> {
             }
             Instruction::ForEach { select, body } => {
                 let items = self.evaluate(select, scope);
-                let items = if is_sorted(body) { items.with_count(items.count) } else { items };
+                let items = if is_sorted(body) { items.unordered() } else { items };
                 return self.each(items, body, scope);
             }
             Instruction::ForEachMatch { pattern, body } if !is_building => {
@@ -126,7 +126,7 @@ impl<'w> Run<'_, '_, 'w> {
                     // `xsl:break` may end it early.
                     let items = items.with_count(items.count.fewer());
                     let each = this.each(items, body, scope);
-                    let last = this.body(on_completion, scope.at(Type::STRING));
+                    let last = this.body(on_completion, scope.at(Type::ABSENT_FOCUS));
                     let last = this.paths.either(last, Type::EMPTY);
                     this.paths.then(each, last)
                 });

@@ -335,7 +335,8 @@ impl Environment for Links<'_, '_> {
         // The stylesheet may also be run by hand, on something else.
         let is_constructed = paths.has_constructed(paths.nodes(source.nodes));
         let passed = if is_constructed { source.as_guess(Unseen::ASSUMED) } else { source };
-        self.send(paths, state.pass, offer, Some(Slot::Source(entry)), passed);
+        let roots = paths.roots(passed);
+        self.send(paths, state.pass, offer, Some(Slot::Source(entry)), roots);
         self.offer(paths, state.pass, offer, passed);
         Some(self.result_of_rules(paths, offer, source, None))
     }

@@ -144,6 +144,11 @@ impl<'a, 's, 'w> Run<'a, 's, 'w> {
             return declared.item();
         }
         let (index, input) = (self.links.index, Type::node(self.paths.root));
+        // A library of XQuery gets the context item that the main module declares.
+        let module = index.unit(self.links.unit).module.map(|it| index.workspace.module(it));
+        if index.declares_context_item && module.is_some_and(|it| it.namespace.is_some()) {
+            return Type::unknown(Unseen::CALLER).item();
+        }
         if index.workspace.chains.is_empty() {
             return input;
         }

@@ -197,7 +197,7 @@ impl<'w> Run<'_, '_, 'w> {
             None => self.current_offers(),
         };
         if !apply.sort_keys.is_empty() {
-            selected = selected.with_count(selected.count);
+            selected = selected.unordered();
         }
         if pass == Pass::Build {
             return self.result_of_offers(&offers, selected, None);
@@ -254,11 +254,10 @@ impl<'w> Run<'_, '_, 'w> {
         }
         self.pass_arguments(&offers, &[], arguments, scope);
         // No imported rule need match, whatever other rules do.
-        for offer in offers
-            .into_iter()
-            .filter(|_| only_imports && self.current_mode != CurrentMode::AnyWithoutOffers)
-            .collect::<Vec<_>>()
-        {
+        if !only_imports || self.current_mode == CurrentMode::AnyWithoutOffers {
+            return Type::EMPTY;
+        }
+        for offer in offers {
             let next = self.next_of_built_in_rule(offer, scope.focus);
             self.links.offer(self.paths, self.state.pass, offer, next);
         }

@@ -172,6 +172,7 @@ pub struct Chained {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Component {
+    AttributeSet,
     Template,
     Function,
     Variable,

@@ -10,10 +10,10 @@ const XPROC: &str = "http://www.w3.org/ns/xproc";
 
 /// Children of a pipeline that are no steps, and steps that pass on their source as it is.
 const TRANSPARENT: &str = "documentation pipeinfo import import-functions input output option \
-    variable serialization log with-option identity store xinclude validate-with-xml-schema \
+    variable serialization log with-option identity store validate-with-xml-schema \
     validate-with-relax-ng validate-with-schematron";
 /// Their first step reads what they read.
-const GROUPS: &str = "group choose when otherwise if try catch";
+const GROUPS: &str = "group choose when otherwise if try";
 /// Attributes and options of `p:xslt` that start the run in another way.
 const OTHER_STARTS: &[&str] = &["initial-mode", "template-name"];
 
@@ -22,9 +22,14 @@ pub(super) fn lower(file: &Arc<SourceFile>, sources: &Sources, catalog: &Catalog
     let mut module = Module::new(Language::XProc, file.span(0, 0));
     if let Ok(document) = xml::parse(file, sources, catalog) {
         let root = document.root();
-        let mut reader =
-            Reader { pipeline: value(root, "name"), stages: Vec::new(), module: &mut module };
-        reader.steps(root, StageSource::Input);
+        // The port may select a part of the input, or have a document of its own.
+        let is_plain = connection(root, "source").is_none_or(|port| {
+            ["select", "href"].iter().all(|it| port.attribute(it).is_none())
+                && port.elements().next().is_none()
+        });
+        let pipeline = value(root, "name").filter(|_| is_plain);
+        let mut reader = Reader { pipeline, stages: Vec::new(), module: &mut module };
+        reader.steps(root, if is_plain { StageSource::Input } else { StageSource::Unknown });
         let stages = reader.stages;
         module.declarations.push(Declaration::Pipeline(stages));
     }
@@ -61,13 +66,21 @@ impl Reader<'_> {
                 None => readable,
             };
             if is_among(step, "xslt") {
-                readable = self.stage(step, source);
-            } else if is_among(step, TRANSPARENT) {
+                let result = self.stage(step, source);
+                readable = if step.attribute("use-when").is_none() {
+                    result
+                } else {
+                    StageSource::Unknown
+                };
+            } else if is_among(step, TRANSPARENT)
+                // The schema describes the input with its parts included.
+                || (is_among(step, "xinclude") && matches!(source, StageSource::Input))
+            {
                 readable = source;
             } else if is_among(step, "declare-step pipeline") {
                 self.steps(step, StageSource::Unknown);
             } else {
-                let is_branch = is_among(step, "when otherwise catch");
+                let is_branch = is_among(step, "when otherwise");
                 let inner = if is_branch { first } else { readable };
                 self.steps(step, if is_among(step, GROUPS) { inner } else { StageSource::Unknown });
                 readable = StageSource::Unknown;

@@ -115,6 +115,7 @@ impl<'w> DeadStep<'w> {
         let is_other_version =
             suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
         let is_near_miss = !is_other_version
+            && !suggestion.as_ref().is_some_and(|it| may_be_computed_from(&seen, it))
             && suggestion.as_ref().is_some_and(|s| s.is_near && !s.is_among_alternatives(&seen));
         let is_alternative = is_other_version || seen.alternatives.is_some();
         let fault = match knowledge {
@@ -153,6 +154,15 @@ impl<'w> DeadStep<'w> {
         // One edit cannot replace text that is put together from several places.
         Some((span, suggestion.text.clone().filter(|_| span == text.tail_span(suggestion.range))?))
     }
+}
+
+/// Programs compute names in another letter case, and turn elements into attributes and back.
+fn may_be_computed_from(seen: &Observation, suggestion: &Suggestion) -> bool {
+    let names = seen.filter.spelling().zip(suggestion.meant.and_then(Filter::spelling));
+    (seen.may_be_computed || seen.context.unknown.contains(Unseen::UPDATED))
+        && names.is_some_and(|(written, meant)| {
+            written != meant && written.1.eq_ignore_ascii_case(&meant.1)
+        })
 }
 
 /// `//@typo` is admitted wherever the schema has one `xs:any`. That is no likely purpose unless a

@@ -254,6 +254,15 @@ impl Lowering {
         site.written(local)
     }
 
+    /// Those that an instruction or a declaration names, which may be computed.
+    pub(super) fn used_attribute_sets(&mut self, site: &Site<'_>, out: &mut Vec<Instruction>) {
+        let list = self.controlling(site, "use-attribute-sets");
+        if list.is_none() && site.has("use-attribute-sets") {
+            out.push(Instruction::Opaque(Vec::new()));
+        }
+        self.attribute_sets(site, list, out);
+    }
+
     pub(super) fn attribute_sets(
         &mut self,
         site: &Site<'_>,

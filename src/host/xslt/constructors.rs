@@ -96,8 +96,8 @@ impl Lowering {
     }
 
     pub(super) fn element_content(&mut self, site: &Site<'_>) -> Vec<Instruction> {
-        let (mut content, sets) = (Vec::new(), self.controlling(site, "use-attribute-sets"));
-        self.attribute_sets(site, sets, &mut content);
+        let mut content = Vec::new();
+        self.used_attribute_sets(site, &mut content);
         content.extend(validation(site));
         self.content(site, &mut content);
         content

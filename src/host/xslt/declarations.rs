@@ -1,5 +1,6 @@
 //! Lowers the children of `xsl:stylesheet`.
 
+use super::site::Given;
 use super::site::Site;
 use super::{EXSLT_FUNCTIONS, Lowering, SAXON, SAXON_6};
 use crate::host::{
@@ -10,6 +11,9 @@ use crate::host::{
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Expr, ExprKind, KindTest, NodeTest};
 use crate::xml::{self, Element};
+
+/// A computed alias may pair any two namespaces in scope.
+const MOST_ALIASES: usize = 1000;
 
 impl Lowering {
     pub(super) fn declarations(&mut self, parent: &Site<'_>) {
@@ -104,12 +108,8 @@ impl Lowering {
             None if !site.has("visibility") => Access::None,
             Some("private" | "hidden") => Access::None,
             Some("final") => Access::Call,
-            // Only a package can be used by another.
-            _ if site.element.parent().is_some_and(|it| it.name().local == "package") => {
-                Access::Override
-            }
-            Some("abstract") => Access::Override,
-            _ => Access::Call,
+            // Any module may be a part of a package.
+            _ => Access::Override,
         }
     }
 
@@ -122,6 +122,7 @@ impl Lowering {
             ("function", Component::Function),
             ("variable", Component::Variable),
             ("mode", Component::Mode),
+            ("attribute-set", Component::AttributeSet),
         ];
         let kind = site.written("component").map_or("*", |it| it.value().trim());
         let Some(list) = self.controlling(site, "names") else { return };
@@ -177,7 +178,10 @@ impl Lowering {
         let (parameters, body) = self.parameters_and_body(site);
         // A later XSLT has optional parameters too.
         let is_strict = site.element.name().ns == self.xsl && !site.is_forwards;
-        let required = if is_strict { parameters.len() } else { 0 };
+        let certain = parameters.iter().filter(|it| !it.is_conditional).count();
+        let required = if is_strict { certain } else { 0 };
+        // It is not known which argument goes to which parameter.
+        self.module.is_whole &= certain == parameters.len();
         Function {
             access: self.access(site),
             is_conditional: site.is_conditional,
@@ -257,9 +261,11 @@ impl Lowering {
     fn attribute_set(&mut self, site: &Site<'_>) -> Declaration {
         let name = self.name(site);
         let mut body = Vec::new();
-        let used = self.controlling(site, "use-attribute-sets");
-        self.attribute_sets(site, used, &mut body);
+        self.used_attribute_sets(site, &mut body);
         self.content(site, &mut body);
+        if self.access(site) == Access::Override {
+            body.push(Instruction::Opaque(Vec::new()));
+        }
         Declaration::AttributeSet { name, body }
     }
 
@@ -305,16 +311,19 @@ impl Lowering {
     }
 
     fn namespace_alias(&mut self, site: &Site<'_>) {
-        let namespaces = ["stylesheet-prefix", "result-prefix"].map(|local| {
-            let attribute = site.written(local)?;
-            match attribute.value().trim() {
-                "#default" => site.element.namespaces().resolve(Atom::EMPTY),
-                prefix => self.namespace(site, attribute, prefix),
+        let [written, results] = ["stylesheet-prefix", "result-prefix"].map(|local| {
+            let in_scope = site.element.namespaces();
+            match site.given(local) {
+                Given::Absent => Vec::new(),
+                Given::Computed => in_scope.iter().map(|it| it.uri).chain([Atom::EMPTY]).collect(),
+                Given::Written(attribute) => Vec::from_iter(match attribute.value().trim() {
+                    "#default" => in_scope.resolve(Atom::EMPTY),
+                    prefix => self.namespace(site, attribute, prefix),
+                }),
             }
         });
-        if let [Some(written), Some(result)] = namespaces {
-            self.module.aliases.push((written, result));
-        }
+        let pairs = written.iter().flat_map(|&it| results.iter().map(move |&result| (it, result)));
+        self.module.aliases.extend(pairs.take(MOST_ALIASES));
     }
 
     /// A lookup table that `document('')` can read, documentation, or a vendor's declaration.

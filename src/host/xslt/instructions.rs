@@ -225,7 +225,8 @@ impl Lowering {
             }
         }
         self.content(site, &mut body);
-        Instruction::Discard(body)
+        let is_principal = site.written("href").is_none_or(|it| it.value().trim().is_empty());
+        if is_principal { Instruction::Block(body) } else { Instruction::Discard(body) }
     }
 
     /// The keys in the `xsl:sort` or `xsl:merge-key` children.
@@ -287,7 +288,9 @@ impl Lowering {
         let select = self.expression(site, "select");
         let (parameters, body) = self.parameters_and_body(site);
         let mut on_completion = Vec::new();
-        self.each_named(site, "on-completion", |this, child| on_completion = this.result(child));
+        self.each_named(site, "on-completion", |this, child| {
+            on_completion.extend(this.result(child))
+        });
         Instruction::Iterate { select, parameters, on_completion, body }
     }
 

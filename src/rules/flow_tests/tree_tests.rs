@@ -107,6 +107,84 @@ fn a_stylesheet_that_transform_runs_reads_the_tree_that_it_is_given() {
 }
 
 #[test]
+fn these_trees_have_what_is_asked_of_them() {
+    let undecided = "use-when=\"system-property('p') = 'x'\"";
+    for (declarations, content, path) in [
+        ("", "<xsl:copy-of select='(function($o) { $o/item ! label })(.)'/>", "label"),
+        ("", "<xsl:element name=\"{xs:token(' a ')}b\"/>", "ab"),
+        ("", "<xsl:element name=\"{xs:string(QName('urn:f', 'b'))}\"/>", "b"),
+        ("", "<xsl:element name='{upper-case(substring(name(), 1))}'/><xsl:copy/>", "ORDER"),
+        ("", "<xsl:element name='a' _use-attribute-sets=\"{'s'}\"/>", "a/@k"),
+        (
+            "<xsl:namespace-alias _stylesheet-prefix=\"{'f'}\" result-prefix='xs'/>",
+            "<f:a/>",
+            "xs:a",
+        ),
+        (
+            "<xsl:attribute-set name='s' visibility='public'/>",
+            "<a xsl:use-attribute-sets='s'/>",
+            "a/@k",
+        ),
+        ("<xsl:template name='n' visibility='public'/>", "<xsl:call-template name='n'/>", "other"),
+        (
+            &format!(
+                "<xsl:function name='f:f'><xsl:param name='a' {undecided}/><xsl:param name='b'/><xsl:sequence select='$b/price'/></xsl:function>"
+            ),
+            "<xsl:copy-of select='f:f(item)'/>",
+            "price",
+        ),
+        (
+            "<xsl:accumulator name='a' initial-value='()'><xsl:accumulator-rule match='owner' select='.'/></xsl:accumulator>",
+            "<xsl:copy-of select=\"copy-of(item)/accumulator-before('a')\"/>",
+            "owner",
+        ),
+    ] {
+        let body = format!(
+            "<xsl:variable name='t'>{content}</xsl:variable><xsl:copy-of select='$t/{path}'/>"
+        );
+        check(plain(), &format!("{declarations}<xsl:template match='order'>{body}</xsl:template>"));
+    }
+}
+
+#[test]
+fn transform_gives_globals_the_root_and_returns_the_principal_result() {
+    let next = "<xsl:variable name='g' select='shop/owner'/>
+        <xsl:template match='order'><xsl:result-document><xsl:copy-of select='$g'/></xsl:result-document></xsl:template>";
+    check(
+        plain().file("next.xsl", &stylesheet("3.0", next)),
+        "<xsl:template match='order'><xsl:copy-of select=\"
+           transform(map { 'stylesheet-location': 'next.xsl', 'source-node': . })?output/owner/label\"/></xsl:template>",
+    );
+}
+
+#[test]
+fn a_pipeline_step_reads_the_input_only_where_nothing_comes_between() {
+    let xslt = "<p:xslt><p:with-input port='stylesheet' href='main.xsl'/></p:xslt>";
+    for (steps, mark) in [
+        (format!("<p:input port='source'/>{xslt}"), "~ error impossible-step `rows`"),
+        (format!("<p:input port='source' select='/*/*'/>{xslt}"), ""),
+        (format!("<p:try><p:identity/><p:catch>{xslt}</p:catch></p:try>"), ""),
+        (format!("<p:wrap wrapper='rows'/>{xslt}"), ""),
+    ] {
+        let pipeline = format!(
+            "<p:declare-step xmlns:p='http://www.w3.org/ns/xproc'>{steps}</p:declare-step>"
+        );
+        let rule = format!(
+            "<xsl:template match='/'><xsl:copy-of select='rows'/></xsl:template><!-- {mark} -->"
+        );
+        check(plain().file("p.xpl", &pipeline), &rule);
+    }
+}
+
+#[test]
+fn a_library_gets_the_context_item_that_its_main_module_declares() {
+    plain()
+        .file("a.xqm", "module namespace a = 'urn:a'; declare variable $a:g := y;")
+        .file("m.xq", "import module namespace a = 'urn:a' at 'a.xqm'; declare context item := <z><y/></z>; $a:g")
+        .check();
+}
+
+#[test]
 fn a_large_mode_keeps_trees_within_their_templates() {
     let rules: String =
         (0..301).map(|n| format!("<xsl:template match='item[@count = {}]'/>", n + 1)).collect();
