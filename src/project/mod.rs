@@ -15,6 +15,8 @@ mod run;
 mod scope;
 mod selection;
 pub mod vocabulary;
+#[allow(dead_code)]
+pub mod well_known;
 mod workers;
 
 pub use cache::SchemaCache;

@@ -1,5 +1,6 @@
-//! Sets a project up: `init`.
+//! Sets a project up: `init` and `fetch`.
 
+pub mod fetch;
 mod init;
 mod propose;
 

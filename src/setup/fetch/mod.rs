@@ -1,0 +1,1 @@
+//! Copies a published schema, and all that it refers to, into the project.
