@@ -13,6 +13,9 @@ pub mod uri {
     pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
     pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
     pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+    pub const XS_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
+    pub const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
+    pub const RELAX_NG_ANNOTATIONS: &str = "http://relaxng.org/ns/compatibility/annotations/1.0";
     pub const XSL: &str = "http://www.w3.org/1999/XSL/Transform";
     pub const FN: &str = "http://www.w3.org/2005/xpath-functions";
     pub const MAP: &str = "http://www.w3.org/2005/xpath-functions/map";

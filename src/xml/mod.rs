@@ -2,6 +2,7 @@
 
 mod base;
 mod catalog;
+mod compact;
 mod content;
 pub mod dtd;
 mod entities;
@@ -23,6 +24,7 @@ use crate::source::{SourceError, SourceFile, Sources};
 
 pub use base::apply_base;
 pub use catalog::Catalog;
+pub use compact::parse_compact;
 pub use outline::{Mark, open_quote, outline};
 pub use tree::{Attribute, Child, Document, Element, Text};
 pub use write::{entity_reference, push_attribute, push_text};
