@@ -5,6 +5,7 @@ mod axml;
 mod check;
 mod completions;
 mod explain;
+mod fetch;
 mod format;
 mod impact;
 mod init;
@@ -44,6 +45,8 @@ enum Command {
     Check(check::Check),
     /// Write a first xpathlint.toml, with the schemas in the tree that fit the sources
     Init(init::Init),
+    /// Copy a published schema, and all that it refers to, into the project
+    Fetch(fetch::Fetch),
     /// Decide whether expressions can select anything, and rewrite them
     Query(query::Query),
     /// Print the model of a schema or of samples, as a tree or for Graphviz
@@ -85,6 +88,7 @@ pub fn run() -> ExitCode {
     let status = project::on_workers(|| match command {
         Command::Check(check) => check.run(color, sources),
         Command::Init(init) => init.run(sources),
+        Command::Fetch(fetch) => fetch.run(sources),
         Command::Query(query) => query.run(color, sources),
         Command::Schema(schema) => schema.run(color, sources),
         Command::Impact(impact) => impact.run(color, sources),

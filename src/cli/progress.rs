@@ -15,6 +15,11 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Runs `work`, and leaves the terminal as it was.
 pub fn during<T>(sources: &Sources, work: impl FnOnce() -> T) -> T {
+    showing(|| format!("{} files read", sources.count()), work)
+}
+
+/// As `during`, with another account of what is done so far.
+pub fn showing<T>(done: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
     if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|it| it == "dumb") {
         return work();
     }
@@ -24,10 +29,7 @@ pub fn during<T>(sources: &Sources, work: impl FnOnce() -> T) -> T {
         let mut frames = 0;
         while ended.recv_timeout(FRAME) == Err(RecvTimeoutError::Timeout) {
             if start.elapsed() >= QUIET_START {
-                print_aside(&format!(
-                    "{CLEAR_LINE}{}",
-                    bar(frames, sources.count(), start.elapsed())
-                ));
+                print_aside(&format!("{CLEAR_LINE}{}", bar(frames, &done(), start.elapsed())));
                 frames += 1;
             }
         }
@@ -44,8 +46,8 @@ pub fn during<T>(sources: &Sources, work: impl FnOnce() -> T) -> T {
 }
 
 /// It sweeps to and fro, because a fixpoint cannot tell how much work is left.
-fn bar(frame: usize, files: usize, elapsed: Duration) -> String {
+fn bar(frame: usize, done: &str, elapsed: Duration) -> String {
     let after = (frame % (2 * TRACK)).abs_diff(TRACK);
     let (left, right) = (" ".repeat(TRACK - after), " ".repeat(after));
-    format!("[{left}==={right}] {files} files read, {} s", elapsed.as_secs())
+    format!("[{left}==={right}] {done}, {} s", elapsed.as_secs())
 }
