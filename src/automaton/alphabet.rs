@@ -144,7 +144,7 @@ impl<'a> Alphabet<'a> {
         let role = if is_skipped { Role::Skipped } else { Role::Plain };
         let unknown = |name| Symbol { node, name: Some(name), role };
         let mut names = self.representatives(kind, wildcard);
-        if self.mode == Mode::Possible {
+        if self.mode == Mode::Possible || matches!(wildcard.process, ProcessContents::As(_)) {
             return names.into_iter().map(unknown).collect();
         }
         let is_strict = !is_skipped && wildcard.process == ProcessContents::Strict;

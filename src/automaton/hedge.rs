@@ -181,6 +181,9 @@ impl<'a> Hedge<'a> {
 
     /// The attributes in one fixed order, without the optional ones that the query cannot see.
     pub fn attributes(&mut self, symbol: Symbol, of: &ElementType, is_nil: bool) -> State {
+        if let Some(model) = &of.attribute_model {
+            return State::new(self.particle(model), Filler::Nothing);
+        }
         let schema = self.schema;
         let mut uses =
             Vec::from_iter(of.attributes.iter().map(|u| (u.node, Role::Plain, u.required)));
@@ -234,8 +237,16 @@ impl<'a> Hedge<'a> {
         self.models.repeated(item, occurs)
     }
 
+    fn is_hidden_attribute(&self, node: NodeId) -> bool {
+        let is_visible = |name| self.alphabet.is_visible_attribute(name);
+        matches!(self.schema.node(node), Node::Attribute(it) if !is_visible(it.name))
+    }
+
     fn particle(&mut self, particle: &Particle) -> ModelId {
         let Occurs { min, max } = particle.occurs;
+        if min == 0 && particle.members().all(|(node, _)| self.is_hidden_attribute(node)) {
+            return Models::END;
+        }
         let span = EXACT_SPAN.max(self.distinctions.largest_count + 1);
         let occurs = if min > MAX_REQUIRED {
             Occurs { min: span, max: None }

@@ -13,7 +13,8 @@ use crate::syntax::Version;
 
 #[derive(Args)]
 pub struct SchemaFlags {
-    /// The XML Schema of the input; repeat it to load several together
+    /// The schema of the input: XML Schema, RELAX NG (.rng, .rnc) or a DTD; repeat it to load several
+    /// together
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
 
@@ -23,7 +24,7 @@ pub struct SchemaFlags {
     sample: Vec<PathBuf>,
 
     /// An allowed document element, as `local`, `prefix:local` or `Q{uri}local`; repeatable
-    /// [default: any global element]
+    /// [default: any global element, or the `start` of a RELAX NG grammar]
     #[arg(long, value_name = "NAME", value_parser = parse_root)]
     root: Vec<RootName>,
 

@@ -3,6 +3,7 @@
 mod atoms;
 mod evaluate;
 mod functions;
+mod grammar;
 mod identity;
 mod matching;
 #[cfg(test)]
@@ -66,8 +67,14 @@ impl Instance {
     /// True only where validity is assured.
     pub fn is_valid(&self, schema: &Schema) -> bool {
         let tree = Tree::new(self);
-        valid::declarations(&tree, schema)
-            .is_some_and(|declarations| identity::holds(&tree, schema, &declarations))
+        let meets_model = || {
+            valid::declarations(&tree, schema)
+                .is_some_and(|declarations| identity::holds(&tree, schema, &declarations))
+        };
+        let meets_grammar =
+            || schema.grammar().is_some_and(|it| grammar::accepts(&tree, schema, it));
+        tree.places().all(|place| valid::is_well_formed(&tree, place))
+            && (meets_grammar() || meets_model())
     }
 
     /// Whether the expression yields something from the document node; `None` beyond what is implemented.

@@ -10,7 +10,10 @@ use crate::schema::{
 use crate::source::{Name, uri};
 use crate::syntax::is_ncname;
 
-const UNASSURED: Caveats = Caveats::ASSERTIONS.union(Caveats::ALTERNATIVES).union(Caveats::WIDENED);
+const UNASSURED: Caveats = Caveats::ASSERTIONS
+    .union(Caveats::ALTERNATIVES)
+    .union(Caveats::WIDENED)
+    .union(Caveats::GRAMMAR);
 
 /// The declaration of each node of the tree that has one.
 pub struct Declarations(Vec<Option<NodeId>>);
@@ -37,14 +40,13 @@ pub fn with_type(
     chosen.next().filter(|_| chosen.next().is_none())
 }
 
-/// `None` unless the tree is sure to be valid.
+/// `None` unless a well-formed tree is sure to be valid.
 pub fn declarations(tree: &Tree, schema: &Schema) -> Option<Declarations> {
     let mut nodes: Vec<_> = tree.places().map(|_| None).collect();
     nodes[0] = Some(NodeId::DOCUMENT);
     let mut validation = Validation { tree, schema, nodes };
     // A parent comes first and gives its children their nodes; what a wildcard skips gets none.
     for place in tree.places() {
-        require(is_well_formed(tree, place))?;
         if let Some(node) = validation.nodes[place.0].filter(|&n| schema.type_of(n).is_some()) {
             validation.element(place, node)?;
         }
@@ -57,7 +59,7 @@ fn require(condition: bool) -> Option<()> {
     condition.then_some(())
 }
 
-fn is_well_formed(tree: &Tree, place: NodeIndex) -> bool {
+pub fn is_well_formed(tree: &Tree, place: NodeIndex) -> bool {
     let entry = &tree[place];
     let text = entry.text.as_deref().unwrap_or_default();
     let has_name = |test: fn(Name) -> bool| entry.name.is_some_and(test);
@@ -184,8 +186,10 @@ impl Validation<'_> {
         let name = entry.name?;
         let is_global = schema.is_global(name, entry.kind);
         require(wildcard.admits(name) && !(wildcard.not_defined && is_global))?;
-        if wildcard.process == ProcessContents::Skip {
-            return Some(None);
+        match wildcard.process {
+            ProcessContents::Skip => return Some(None),
+            ProcessContents::As(_) => return None,
+            ProcessContents::Strict | ProcessContents::Lax => {}
         }
         require(!schema.is_open(name.ns))?;
         let (is_lax, globals) =

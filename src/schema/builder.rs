@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::relaxng::Grammar;
 use super::{
     AttributeDecl, Builtin, Caveats, Content, ContentModel, Edge, ElementType, IdentityConstraint,
     NamespaceConstraint, Node, NodeId, NodeKind, Occurs, Particle, RootName, Samples, Schema,
@@ -25,6 +26,7 @@ pub(super) struct Definitions {
     pub substitutes: FxHashMap<Name, Vec<NodeId>>,
     pub defined: BTreeSet<Atom>,
     pub samples: Option<Samples>,
+    pub grammar: Option<Grammar>,
     pub notes: Vec<Problem>,
     pub constraints: FxHashMap<NodeId, Vec<IdentityConstraint>>,
     /// Those of the builder, once it has finished.
@@ -38,6 +40,9 @@ pub(super) struct Builder {
     pub open: BTreeSet<Atom>,
     /// The local names of global elements whose namespace is open, each with its wildcard.
     pub open_elements: FxHashSet<(Atom, NodeId)>,
+    /// What the `start` of a grammar allows, and the globals that are roots only if the user says so.
+    pub start_elements: Vec<NodeId>,
+    pub inner_elements: FxHashSet<NodeId>,
     /// Prefix and namespace, as the schema files bind them.
     pub prefixes: Vec<(Atom, Atom)>,
     graph: DiGraph<Node, Edge>,
@@ -53,6 +58,8 @@ impl Builder {
             definitions: Definitions { simple_types, ..Definitions::default() },
             open: BTreeSet::new(),
             open_elements: FxHashSet::default(),
+            start_elements: Vec::new(),
+            inner_elements: FxHashSet::default(),
             prefixes: Vec::new(),
             graph: DiGraph::new(),
             ids: FxHashMap::default(),
@@ -154,6 +161,17 @@ impl Builder {
 
     pub fn simple_type(&self, id: SimpleTypeId) -> &SimpleType {
         &self.definitions.simple_types[id.0 as usize]
+    }
+
+    /// A type that restricts `base`, so far by no facet.
+    pub fn restriction_of(&self, base: SimpleTypeId) -> SimpleType {
+        let inherited = self.simple_type(base);
+        SimpleType {
+            builtin: inherited.builtin,
+            whitespace: inherited.whitespace,
+            base: Some(base),
+            ..SimpleType::new(inherited.variety.clone(), inherited.caveats)
+        }
     }
 
     /// The type of an element that holds such a value and has no attributes.

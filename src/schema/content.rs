@@ -36,6 +36,8 @@ bitflags::bitflags! {
         const IDENTIFIERS = 8;
         /// A definition was not available, or was too large to keep exactly.
         const WIDENED = 16;
+        /// It comes from RELAX NG, whose patterns may allow less.
+        const GRAMMAR = 32;
     }
 }
 
@@ -46,6 +48,9 @@ pub struct ElementType {
     /// Inherited ones included, the xsi: attributes not.
     pub attributes: Vec<AttributeUse>,
     pub attribute_wildcard: Option<NodeId>,
+    /// Which attributes go together, where the schema says so. If a name has several declarations,
+    /// this has a node for each, and `attributes` has one for them all.
+    pub attribute_model: Option<Particle>,
     pub caveats: Caveats,
 }
 
@@ -115,6 +120,7 @@ impl Occurs {
     pub const NEVER: Occurs = Occurs { min: 0, max: Some(0) };
     pub const ONCE: Occurs = Occurs { min: 1, max: Some(1) };
     pub const OPTIONAL: Occurs = Occurs { min: 0, max: Some(1) };
+    pub const SOME: Occurs = Occurs { min: 1, max: None };
     pub const ANY: Occurs = Occurs { min: 0, max: None };
 
     pub fn repeats(self) -> bool {

@@ -7,9 +7,11 @@ mod content;
 mod counts;
 mod dtd;
 mod identity;
+mod locate;
 mod model;
 mod node;
 mod order;
+pub mod relaxng;
 mod roots;
 mod samples;
 mod simple;
@@ -34,7 +36,8 @@ use std::path::PathBuf;
 use crate::source::{Problem, Sources, spelling};
 use crate::xml::Catalog;
 
-/// Loads the files together. Without `roots`, any global element may be the document element.
+/// Loads the files together. Without `roots`, the document element is any global element, or one that
+/// the `start` of a grammar allows.
 pub fn load(
     sources: &Sources,
     catalog: &Catalog,
@@ -43,6 +46,8 @@ pub fn load(
 ) -> Result<Schema, Problem> {
     let mut builder = builder::Builder::new();
     let (active, files): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|f| axs::is_axs(f));
+    let (grammars, files): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|f| relaxng::is_relax_ng(f));
     let (dtds, xsds): (Vec<_>, Vec<_>) = files.into_iter().partition(|f| dtd::is_dtd(f));
     for path in &active {
         axs::load(&mut builder, &axs::Definitions::load(sources, path)?, &|name| name);
@@ -52,6 +57,9 @@ pub fn load(
     }
     for path in &dtds {
         dtd::load(&mut builder, sources, catalog, path)?;
+    }
+    if !grammars.is_empty() {
+        relaxng::load(&mut builder, sources, catalog, &grammars, !roots.is_empty())?;
     }
     builder.finish(roots)
 }

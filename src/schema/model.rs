@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::axes::AxisCache;
 use super::builder::Definitions;
+use super::relaxng::Grammar;
 use super::values::ValueCache;
 use super::{
     Caveats, Content, Edge, ElementType, Node, NodeId, NodeKind, NodeSet, Samples, SimpleType,
@@ -65,6 +66,10 @@ impl Schema {
     /// `Some` if the model was inferred from documents, and so proves nothing.
     pub fn samples(&self) -> Option<Samples> {
         self.definitions.samples
+    }
+    /// The patterns of the RELAX NG schemas, if there are any.
+    pub fn grammar(&self) -> Option<&Grammar> {
+        self.definitions.grammar.as_ref()
     }
     pub fn node_count(&self) -> usize {
         self.graph.node_count()

@@ -2,7 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Caveats, Literal, Occurs, SimpleTypeId, TypeId, ValueConstraint, Wildcard};
+use super::{
+    Caveats, Literal, Occurs, ProcessContents, SimpleTypeId, TypeId, ValueConstraint, Wildcard,
+};
 use crate::source::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -88,6 +90,7 @@ impl Node {
         match self {
             Node::Document => Some(TypeId::DOCUMENT),
             Node::Element(element) => Some(element.type_id),
+            Node::AnyElement(Wildcard { process: ProcessContents::As(id), .. }) => Some(*id),
             Node::AnyElement(_) => Some(TypeId::ANY),
             _ => None,
         }

@@ -45,7 +45,9 @@ impl std::fmt::Display for RootName {
 pub(super) fn resolve(builder: &mut Builder, roots: &[RootName]) -> Result<Vec<NodeId>, Problem> {
     let mut nodes = Vec::new();
     if roots.is_empty() {
-        nodes.extend(global_elements(builder).flat_map(|(_, nodes)| nodes));
+        let globals = global_elements(builder).flat_map(|(_, nodes)| nodes);
+        nodes.extend(globals.filter(|node| !builder.inner_elements.contains(node)));
+        nodes.extend(&builder.start_elements);
         nodes.extend(builder.elements_of(builder.open.clone()));
         nodes.extend(builder.open_elements.iter().map(|&(_, wildcard)| wildcard));
     }
@@ -93,6 +95,8 @@ fn unknown(builder: &Builder, root: &RootName) -> Problem {
         .any(|(name, _)| name.local == root.local() && root.allows(name.ns, builder));
     let message = if let Some(samples) = builder.definitions.samples {
         format!("the root `{root}` never occurs in {samples}")
+    } else if builder.definitions.grammar.is_some() && !is_abstract {
+        format!("the root `{root}` is not an element of the schema")
     } else if is_abstract {
         format!("the root `{root}` is abstract, and nothing in the schema can stand for it")
     } else {

@@ -64,6 +64,40 @@ impl SimpleType {
             allows_colons: false,
         }
     }
+
+    /// Ignores a name that is no facet. The error says what the value must be.
+    pub(super) fn add_facet(&mut self, name: &str, value: Literal) -> Result<(), String> {
+        let (facets, word) = (&mut self.facets, value.text.trim_ascii());
+        let bound = |inclusive| Some(Bound { value: Atom::new(word), inclusive });
+        let count = || parse_count(word).map(Some);
+        match name {
+            "enumeration" => facets.enumeration.push(value),
+            "pattern" => facets.patterns.push(value.text.to_string()),
+            "minInclusive" => facets.min = bound(true),
+            "minExclusive" => facets.min = bound(false),
+            "maxInclusive" => facets.max = bound(true),
+            "maxExclusive" => facets.max = bound(false),
+            "length" => (facets.min_length, facets.max_length) = (count()?, count()?),
+            "minLength" => facets.min_length = facets.min_length.or(count()?),
+            "maxLength" => facets.max_length = facets.max_length.or(count()?),
+            "totalDigits" => facets.total_digits = count()?,
+            "fractionDigits" => facets.fraction_digits = count()?,
+            "explicitTimezone" if word != "optional" => facets.timezone = Some(word == "required"),
+            "whiteSpace" if word == "replace" => self.whitespace = Whitespace::Replace,
+            "whiteSpace" if word == "collapse" => self.whitespace = Whitespace::Collapse,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// A non-negative integer, saturated. The error says what the text must be.
+pub(super) fn parse_count(text: &str) -> Result<u64, String> {
+    match text.parse::<i128>() {
+        Ok(count) if count >= 0 => Ok(u64::try_from(count).unwrap_or(u64::MAX)),
+        Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(u64::MAX),
+        _ => Err(format!("must be a whole number, not `{text}`")),
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::TypeId;
 use crate::source::{Atom, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -11,7 +12,7 @@ pub enum NamespaceConstraint {
 }
 
 impl NamespaceConstraint {
-    fn complement(self) -> NamespaceConstraint {
+    pub(super) fn complement(self) -> NamespaceConstraint {
         match self {
             Self::Only(listed) => Self::Not(listed),
             Self::Not(listed) => Self::Only(listed),
@@ -34,6 +35,8 @@ pub enum ProcessContents {
     Strict,
     Lax,
     Skip,
+    /// Whatever its name, an element has this type, as in RELAX NG.
+    As(TypeId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

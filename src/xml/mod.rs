@@ -26,7 +26,7 @@ pub use base::apply_base;
 pub use catalog::Catalog;
 pub use compact::parse_compact;
 pub use outline::{Mark, open_quote, outline};
-pub use tree::{Attribute, Child, Document, Element, Text};
+pub use tree::{Attribute, Child, Document, Element, ElementId, Text};
 pub use write::{entity_reference, push_attribute, push_text};
 
 pub fn parse(

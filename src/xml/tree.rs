@@ -122,6 +122,10 @@ impl<'d> Element<'d> {
         &self.document.elements[self.id.0 as usize]
     }
 
+    pub fn id(self) -> ElementId {
+        self.id
+    }
+
     pub fn document(self) -> &'d Document {
         self.document
     }

@@ -227,7 +227,7 @@ impl<'a> Loader<'a> {
             dtd::Occurs::Once => Occurs::ONCE,
             dtd::Occurs::Optional => Occurs::OPTIONAL,
             dtd::Occurs::ZeroOrMore => Occurs::ANY,
-            dtd::Occurs::OneOrMore => Occurs { min: 1, max: None },
+            dtd::Occurs::OneOrMore => Occurs::SOME,
         };
         match &particle.term {
             Term::Element(name) => Particle::leaf(

@@ -104,6 +104,12 @@ impl Schema {
         text.chars().all(is_xml_character) && self.validity(node, text) == Validity::Valid
     }
 
+    /// Whether raw text is a value of the type; `None` where that is not sure.
+    pub fn is_value(&self, of: SimpleTypeId, text: &str) -> Option<bool> {
+        let validity = Validator::new(self).check(of, text);
+        (validity != Validity::Unsure).then_some(validity == Validity::Valid)
+    }
+
     fn validity(&self, node: NodeId, text: &str) -> Validity {
         match self.domain(node) {
             Some(domain) => Validator::new(self).in_domain(domain, text),

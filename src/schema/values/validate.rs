@@ -167,6 +167,7 @@ impl<'s> Validator<'s> {
             )
             && (literal.text.contains(':')
                 || !literal.qname_ns.is_empty()
+                || self.schema.grammar().is_some()
                 || self.schema.namespaces().any(|ns| !ns.is_empty()))
             && self.atoms(id, text).is_none_or(|atoms| {
                 atoms.iter().any(|atom| matches!(atom.0, Builtin::QName | Builtin::Notation))

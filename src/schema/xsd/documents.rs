@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::syntax::Tag;
+use crate::schema::locate::locate;
 use crate::source::{Atom, FileId, Flavour, Problem, SourceFile, Sources, uri};
 use crate::xml::{self, Catalog, Document};
 
@@ -142,34 +143,20 @@ impl Reader<'_> {
     /// The outer error is a file that is there but unreadable, the inner one a file that is not.
     fn find(&self, tag: Tag, location: &str, base: &Path) -> Result<Result<Arc<SourceFile>>> {
         let written = tag.0.attribute("schemaLocation");
-        let span = Some(written.map_or_else(|| tag.span(), |found| found.value_span()));
-        let path = match self.catalog.resolve(location, base) {
-            Ok(path) => path,
-            Err(why) => {
-                return Ok(Err(Problem { span, message: why.message, help: why.help }));
-            }
-        };
-        match self.sources.load(&path, Flavour::Xml) {
-            Ok(file) => Ok(Ok(file)),
-            Err(error) if error.not_found => {
-                let help = format!(
-                    "correct the location, or map it in a catalog given with `--catalog`: \
-                     `<uri name=\"{location}\" uri=\"path/to/local.xsd\"/>`"
-                );
-                Ok(Err(Problem { span, message: error.message, help: Some(help) }))
-            }
-            Err(error) => Err(Problem::at(error.span, error.message)),
-        }
+        let span = written.map_or_else(|| tag.span(), |found| found.value_span());
+        locate(self.sources, self.catalog, (location, span), base, Flavour::Xml)
     }
 
     fn include(&self, tag: Tag, base: &Path) -> Result<Arc<SourceFile>> {
-        self.find(tag, tag.required("schemaLocation")?.value().trim_ascii(), base)?
+        let location = tag.required("schemaLocation")?.value().trim_ascii();
+        self.find(tag, &xml::apply_base(tag.0, location), base)?
     }
 
     fn import(&mut self, tag: Tag, base: &Path) -> Result<Option<Arc<SourceFile>>> {
         let ns = Atom::new(tag.get("namespace").unwrap_or(""));
         let location = tag.get("schemaLocation").filter(|location| !location.is_empty());
-        let mut note = match location.map(|location| self.find(tag, location, base)).transpose()? {
+        let found = location.map(|it| self.find(tag, &xml::apply_base(tag.0, it), base));
+        let mut note = match found.transpose()? {
             Some(Ok(file)) => return Ok(Some(file)),
             Some(Err(why)) => why,
             None => Problem {

@@ -4,10 +4,8 @@ use super::components::{Reference, Site};
 use super::derivation::TypeRef;
 use super::syntax::{Methods, Tag};
 use super::{Loader, Result};
-use crate::schema::{
-    Bound, Builtin, Caveats, Facets, SimpleType, SimpleTypeId, Variety, Whitespace,
-};
-use crate::source::{Atom, Name, Problem};
+use crate::schema::{Builtin, Caveats, Facets, SimpleType, SimpleTypeId, Variety};
+use crate::source::{Name, Problem};
 
 impl<'d> Loader<'_, 'd> {
     pub(super) fn simple_type(
@@ -86,15 +84,16 @@ impl<'d> Loader<'_, 'd> {
 
     /// `base` with the facets among the children of `restriction`.
     pub(super) fn restricted(&self, base: SimpleTypeId, restriction: Tag) -> Result<SimpleType> {
-        let inherited = self.builder.simple_type(base);
-        let mut derived = SimpleType {
-            builtin: inherited.builtin,
-            whitespace: inherited.whitespace,
-            base: Some(base),
-            ..SimpleType::new(inherited.variety.clone(), inherited.caveats)
-        };
+        let mut derived = self.builder.restriction_of(base);
         for facet in restriction.children() {
-            add_facet(&mut derived, facet)?;
+            if facet.kind() == "assertion" {
+                derived.caveats |= Caveats::ASSERTIONS;
+            } else if let Some((value, written)) =
+                facet.literal("value").zip(facet.0.attribute("value"))
+            {
+                let added = derived.add_facet(facet.kind(), value);
+                added.map_err(|why| Problem::at(written.value_span(), format!("`value` {why}")))?;
+            }
         }
         // Without the base there is no telling what a length counts or how values compare.
         if derived.caveats.contains(Caveats::WIDENED) {
@@ -102,34 +101,4 @@ impl<'d> Loader<'_, 'd> {
         }
         Ok(derived)
     }
-}
-
-fn add_facet(derived: &mut SimpleType, facet: Tag) -> Result<()> {
-    let facets = &mut derived.facets;
-    let value = facet.get("value");
-    let bound = |inclusive| value.map(|value| Bound { value: Atom::new(value), inclusive });
-    match facet.kind() {
-        "enumeration" => facets.enumeration.extend(facet.literal("value")),
-        "pattern" => facets.patterns.push(facet.required("value")?.value().to_owned()),
-        "minInclusive" => facets.min = bound(true),
-        "minExclusive" => facets.min = bound(false),
-        "maxInclusive" => facets.max = bound(true),
-        "maxExclusive" => facets.max = bound(false),
-        "length" => {
-            facets.min_length = facet.count("value")?;
-            facets.max_length = facets.min_length;
-        }
-        "minLength" => facets.min_length = facets.min_length.or(facet.count("value")?),
-        "maxLength" => facets.max_length = facets.max_length.or(facet.count("value")?),
-        "totalDigits" => facets.total_digits = facet.count("value")?,
-        "fractionDigits" => facets.fraction_digits = facet.count("value")?,
-        "explicitTimezone" if value != Some("optional") => {
-            facets.timezone = Some(value == Some("required"));
-        }
-        "whiteSpace" if value == Some("replace") => derived.whitespace = Whitespace::Replace,
-        "whiteSpace" if value == Some("collapse") => derived.whitespace = Whitespace::Collapse,
-        "assertion" => derived.caveats |= Caveats::ASSERTIONS,
-        _ => {}
-    }
-    Ok(())
 }

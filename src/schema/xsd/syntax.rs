@@ -1,6 +1,7 @@
 //! Reading the elements and attributes of a schema document.
 
 use super::Result;
+use crate::schema::simple::parse_count;
 use crate::schema::{Builtin, Literal, Occurs, ValueConstraint};
 use crate::source::{Atom, Name, Problem, Span, uri};
 use crate::xml::{Attribute, Element};
@@ -97,17 +98,8 @@ impl<'d> Tag<'d> {
     /// A non-negative integer, saturated.
     pub fn count(self, attribute: &str) -> Result<Option<u64>> {
         let Some(found) = self.0.attribute(attribute) else { return Ok(None) };
-        let text = found.value().trim_ascii();
-        match text.parse::<i128>() {
-            Ok(count) if count >= 0 => Ok(Some(u64::try_from(count).unwrap_or(u64::MAX))),
-            Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
-                Ok(Some(u64::MAX))
-            }
-            _ => Err(Problem::at(
-                found.value_span(),
-                format!("`{attribute}` must be a whole number, not `{text}`"),
-            )),
-        }
+        let count = parse_count(found.value().trim_ascii()).map(Some);
+        count.map_err(|why| Problem::at(found.value_span(), format!("`{attribute}` {why}")))
     }
 
     pub fn occurs(self) -> Result<Occurs> {
