@@ -135,6 +135,55 @@ fn marklogic_statements_and_functions() {
 }
 
 #[test]
+fn the_names_of_a_marklogic_library_need_no_prefix() {
+    let library = "xquery version '1.0-ml'; module namespace l = 'urn:l';
+        declare variable $OWNER := /shop/owner; declare variable $l:ITEMS := //item;
+        declare function l:label($n) { $n/label };
+        declare function l:count($OWNER, $more) { $OWNER/price, count($ITEMS), label($ITEMS) };
+        declare function l:g() { (for $OWNER in $ITEMS return $OWNER/price), $l:OWNER/phone,
+        $OWNER/price }; (: ~ error impossible-step `price` :)";
+    let main = "import module namespace m = 'urn:l' at 'l.xqy'; m:count($m:ITEMS, 1), m:g(),
+        $m:OWNER/title, (: ~ error impossible-step `title` :)
+        $m:OTHER (: ~ error undefined-variable `m:OTHER` :)";
+    plain().file("main.xqy", main).beside("l.xqy", library).check();
+
+    let strict = "xquery version '1.0'; module namespace l = 'urn:l';
+        declare variable $V := xdmp:random();";
+    let main = "import module namespace l = 'urn:l' at 'l.xqy';
+        $l:V (: ~ error undefined-variable `l:V` :)";
+    plain().file("main.xqy", main).beside("l.xqy", strict).check();
+}
+
+#[test]
+fn processors_add_to_the_standard_functions() {
+    query(
+        "xquery version '1.0-ml'; import stylesheet at '/lib.xsl';
+        concat('a'), fn:count(//item, 2), fn:map(data#1, 1), map-pairs(concat#2, 1, 2),
+        count(1, 2, 3) (: ~ error unknown-function `count` :)",
+    );
+    query("xquery version '1.0'; concat('a') (: ~ error unknown-function `concat` :)");
+    query(
+        "void(db:get('a')), map:items(map {}),
+        viod(1) (: ~ error unknown-function `viod` :)",
+    );
+    query("xquery version '3.1'; void(db:get('a')) (: ~ error unknown-function `void` :)");
+}
+
+#[test]
+fn the_syntax_of_other_versions_is_passed_over() {
+    query("xquery version '0.9-ml' define function f() { 1 } f()");
+    query("if (db:exists('a')) { 1 }");
+    query("if (exists(shop)) { 1 } (: ~ error syntax-error `{` :)");
+    query("db:exists('a') ) (: ~ error syntax-error `)` :)");
+    query("xquery version '3.1'; if (db:exists('a')) { 1 } (: ~ error syntax-error `{` :)");
+}
+
+#[test]
+fn a_variable_in_braces_has_its_value() {
+    query("declare variable $o { /shop/owner }; $o/price (: ~ error impossible-step `price` :)");
+}
+
+#[test]
 fn a_declaration_that_does_not_parse_hides_what_it_may_declare() {
     query(
         "declare function local:f() { ) }; (: ~ error syntax-error `)` :)

@@ -1,18 +1,20 @@
 //! Lowers XQuery 1.0 to 3.1 to a `Module`.
 
 mod constructed;
+mod dialect;
 pub(super) mod libraries;
 mod prefixes;
 
 use rustc_hash::FxHashSet;
 
 use self::constructed::Constructed;
+use self::dialect::Dialect;
 use super::{
     Access, Declaration, Function, Import, Initializer, Instruction, Language, Module, Parsed,
     Problem, ProblemKind, Variable, VariableRole, context_item,
 };
 use crate::source::{
-    Atom, Binding, MappedText, Namespaces, SourceFile, Span, TextRange, limits, uri,
+    Atom, Binding, MappedText, Name, Namespaces, SourceFile, Span, TextRange, limits, uri,
 };
 use crate::syntax::{
     self, Comparisons, Expr, Expression, Item, ItemKind, Literal, NamespaceDeclaration, Parameter,
@@ -28,10 +30,8 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         return module;
     }
     let query = syntax::parse_query(&file.text);
-    let is_newer = query
-        .items
-        .iter()
-        .any(|item| matches!(&item.kind, ItemKind::Version(version) if version.starts_with('4')));
+    let dialect = Dialect::of(&query, &file.text);
+    let hides_errors = dialect.is_unknown;
     let mut lowering = Lowering {
         file,
         module,
@@ -41,13 +41,14 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         unprefixed_functions: FxHashSet::default(),
         comparisons: Comparisons::of(Version::V3_1),
         constructed: Constructed::default(),
-        is_tentative: is_newer || query.has_lost_namespace,
+        is_tentative: dialect.is_unknown || query.has_lost_namespace,
+        dialect,
     };
     if query.is_marklogic {
         lowering.unprefixed_functions.extend(query.items.iter().filter_map(unprefixed_function));
     }
     lowering.module.is_whole = query.errors.is_empty();
-    for error in query.errors.into_iter().filter(|_| !is_newer) {
+    for error in query.errors.into_iter().filter(|_| !hides_errors) {
         let kind = ProblemKind::Syntax { message: error.message, help: error.help };
         lowering.module.problems.push(Problem { span: lowering.span(error.range), kind });
     }
@@ -76,6 +77,7 @@ struct Lowering<'f> {
     function_namespace: Atom,
     /// MarkLogic puts the functions that are declared without a prefix in the module's namespace.
     unprefixed_functions: FxHashSet<Atom>,
+    dialect: Dialect,
     comparisons: Comparisons,
     constructed: Constructed,
     is_tentative: bool,
@@ -117,7 +119,10 @@ impl Lowering<'_> {
             ItemKind::Variable { annotations, variable, value, is_external } => {
                 self.note_privacy(&annotations, &variable.name);
                 let (value, role) = (self.initializer(value), role(is_external));
-                self.variable(variable, role, value).map(Declaration::Global)
+                let variable = self.variable(variable, role, value);
+                variable.map(|it| {
+                    Declaration::Global(Variable { name: self.dialect.global(it.name), ..it })
+                })
             }
             ItemKind::ContextItem { declared, value, is_external } => {
                 self.context_item(declared, value, is_external).map(Declaration::Global)
@@ -127,7 +132,7 @@ impl Lowering<'_> {
                 self.function(&annotations, name, function, is_external).map(Declaration::Function)
             }
             ItemKind::Body(body) => {
-                Some(Declaration::Main(vec![Instruction::Select(self.expression(body))]))
+                Some(Declaration::Main(vec![Instruction::Select(self.expression(body, &[]))]))
             }
         };
         self.module.declarations.extend(declaration);
@@ -190,8 +195,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn expression(&mut self, mut tree: Expr) -> Parsed {
+    fn expression(&mut self, mut tree: Expr, parameters: &[Name]) -> Parsed {
         self.resolve(|resolver| resolver.expr(&mut tree));
+        self.dialect.adjust(&mut tree, parameters);
         self.constructed.scan(&tree);
         self.module.adopt(&mut tree);
         let span = Span { file: self.file.id, start: self.item.start, end: self.item.end };
@@ -207,7 +213,7 @@ impl Lowering<'_> {
     }
 
     fn initializer(&mut self, value: Option<Expr>) -> Initializer {
-        value.map_or(Initializer::None, |value| Initializer::Select(self.expression(value)))
+        value.map_or(Initializer::None, |value| Initializer::Select(self.expression(value, &[])))
     }
 
     fn variable(
@@ -261,9 +267,10 @@ impl Lowering<'_> {
         });
         let parameter = |it| self.variable(it, VariableRole::Parameter, Initializer::None);
         let parameters: Vec<Variable> = parameters.into_iter().filter_map(parameter).collect();
+        let names: Vec<Name> = parameters.iter().map(|it| it.name).collect();
         let body = match is_external {
             true => Instruction::Opaque(Vec::new()),
-            false => Instruction::Select(self.expression(body)),
+            false => Instruction::Select(self.expression(body, &names)),
         };
         Some(Function {
             span: self.span(name.range),

@@ -36,7 +36,11 @@ pub(super) enum Dialect {
     XPath(Version),
     /// XQuery 3.1 with those extensions that change the meaning of no standard query.
     XQuery,
-    /// The same with the rest of `1.0-ml`.
+    /// The same without the extensions that only a query with no version gets.
+    Versioned,
+    /// As `Versioned`, but with eXist's variables in braces, as eXist has no version of its own.
+    Exist,
+    /// `Versioned` with the rest of `1.0-ml`.
     MarkLogic,
 }
 
@@ -72,7 +76,7 @@ impl<'t> Grammar<'t> {
     fn version(&self) -> Version {
         match self.dialect {
             Dialect::XPath(version) => version,
-            Dialect::XQuery | Dialect::MarkLogic => Version::V3_1,
+            _ => Version::V3_1,
         }
     }
 

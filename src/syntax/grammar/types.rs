@@ -68,6 +68,11 @@ impl<'t> Grammar<'t> {
                     self.in_parentheses(rest, member)
                         .map(|(rest, of)| (rest, ItemType::Array(of.map(Box::new))))
                 }
+                // Early drafts of the standard had it, and old eXist and MarkLogic code still does.
+                "empty" => {
+                    let message = "`empty()` is not a type, but `empty-sequence()` is";
+                    Err(self.invalid(start, message, Some("write `empty-sequence()`")))
+                }
                 _ => match self.kind_test(start, &name, rest)? {
                     (rest, Some(kind)) => Ok((rest, ItemType::Node(kind))),
                     (_, None) => {

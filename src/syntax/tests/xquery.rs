@@ -125,3 +125,26 @@ fn nesting_is_limited() {
     };
     std::thread::Builder::new().stack_size(64 << 20).spawn(check).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_version_turns_off_braced_variables_and_wildcards_in_kind_tests() {
+    let errors = |version: &str, text: &str| parse_query(&format!("{version} {text}")).errors.len();
+    let (strict, braces) = ("xquery version '3.1';", "declare variable $x as xs:int { 1, 2 }; $x");
+    for text in [
+        braces,
+        "a/element(p:*)/b, self::attribute(*:a)",
+        "a instance of element( Q{u}* )+",
+        "declare function local:f($d as document-node(element(*:a))) { 1 }; 1",
+    ] {
+        assert_eq!((errors("", text), errors(strict, text)), (0, 1), "{text}");
+    }
+    let exist = format!("{strict} declare namespace m = 'http://exist-db.org/xquery/mail';");
+    assert_eq!(errors(&exist, braces), 0);
+    assert_eq!(errors("", "element(p:*"), 1);
+}
+
+#[test]
+fn the_old_empty_type_names_the_new_one() {
+    let errors = parse_query("declare function local:f() as empty() { () }; 1").errors;
+    assert_eq!(errors[0].message, "`empty()` is not a type, but `empty-sequence()` is");
+}

@@ -4,7 +4,7 @@ use super::Production;
 use super::reader::{Read, Reader};
 use crate::syntax::grammar::lexical::{self, is_space};
 use crate::syntax::grammar::{Dialect, Grammar, Parsed};
-use crate::syntax::{ComputedNode, ExprKind, NodeName, Piece, QName, Usage, Yields};
+use crate::syntax::{ComputedNode, ExprKind, NameTest, NodeName, Piece, QName, Usage, Yields};
 
 const LEAVES: &[&str] = &["text", "comment", "processing-instruction", "namespace"];
 /// MarkLogic's kinds of node.
@@ -52,13 +52,37 @@ impl<'t> Grammar<'t> {
     }
 
     fn after_vendor_step(&self, start: &'t str) -> Option<&'t str> {
-        let (rest, _) = self.next_word(start).filter(|_| self.dialect == Dialect::MarkLogic)?;
+        let (rest, _) = self.next_word(start)?;
         self.after_vendor_test(self.after(rest, "::").unwrap_or(start))
     }
 
-    /// The text after one of MarkLogic's kind tests, such as `object-node()` or `text("key")`.
+    /// The text after a kind test that only some processor has.
     pub(in crate::syntax::grammar) fn after_vendor_test(&self, start: &'t str) -> Option<&'t str> {
-        let (rest, word) = self.next_word(start).filter(|_| self.dialect == Dialect::MarkLogic)?;
+        match self.dialect {
+            Dialect::MarkLogic => self.after_marklogic_test(start),
+            Dialect::XQuery => match self.next_word(start)? {
+                (rest, "document-node") => {
+                    self.after(self.after_wildcard_test(self.after(rest, "(")?)?, ")")
+                }
+                _ => self.after_wildcard_test(start),
+            },
+            _ => None,
+        }
+    }
+
+    /// BaseX's `element(p:*)` or `attribute(*:name)`.
+    fn after_wildcard_test(&self, start: &'t str) -> Option<&'t str> {
+        let (rest, _) =
+            self.next_word(start).filter(|it| matches!(it.1, "element" | "attribute"))?;
+        match self.name_test(self.skip(self.after(rest, "(")?)).ok()? {
+            (rest, NameTest::Namespace(_) | NameTest::Local(_)) => self.after(rest, ")"),
+            _ => None,
+        }
+    }
+
+    /// Such as `object-node()` or `text("key")`.
+    fn after_marklogic_test(&self, start: &'t str) -> Option<&'t str> {
+        let (rest, word) = self.next_word(start)?;
         let inside = self.skip(self.after(rest, "(")?);
         let has_key = inside.starts_with(['"', '\'']);
         if !(VENDOR_NODES.contains(&word) || has_key && matches!(word, "text" | "node")) {

@@ -42,8 +42,9 @@ pub(in crate::syntax) fn query(text: &str) -> Query {
     let mut query = Query { is_marklogic: text.contains("xdmp:"), ..Query::default() };
     let mut rest = text;
     let mut may_end = false;
+    let mut declared = Dialect::XQuery;
     while query.errors.len() < MOST_ERRORS {
-        let dialect = if query.is_marklogic { Dialect::MarkLogic } else { Dialect::XQuery };
+        let dialect = if query.is_marklogic { Dialect::MarkLogic } else { declared };
         let start = Grammar::new(rest, dialect).skip(rest);
         if start.is_empty() && may_end {
             break;
@@ -58,6 +59,11 @@ pub(in crate::syntax) fn query(text: &str) -> Query {
             Ok(kind) => {
                 if let ItemKind::Version(version) = &kind {
                     query.is_marklogic |= version.ends_with("-ml");
+                    declared = match text.contains("//exist-db.org/") {
+                        _ if version.starts_with('4') => Dialect::XQuery,
+                        true => Dialect::Exist,
+                        false => Dialect::Versioned,
+                    };
                 }
                 may_end |=
                     query.is_marklogic || matches!(kind, ItemKind::Library(_) | ItemKind::Body(_));
@@ -86,6 +92,7 @@ impl<'t> Grammar<'t> {
         let Some((rest, first)) = self.next_word(start) else { return false };
         match (first, self.next_word(rest).map(|(_, second)| second)) {
             ("declare", Some(second)) => DECLARED.split(' ').any(|word| word == second),
+            ("import", Some("stylesheet")) => self.dialect == Dialect::MarkLogic,
             ("declare", None) => self.after(rest, "%").is_some(),
             (_, second) => matches!(
                 (first, second),
@@ -112,7 +119,11 @@ impl Reader<'_, '_> {
     fn item(&mut self, is_library: bool) -> Read<ItemKind> {
         if self.grammar.starts_declaration(self.rest) {
             let kind = self.declaration()?;
-            return self.expect(";").map(|()| kind);
+            // That dialect has no semicolons.
+            if !matches!(&kind, ItemKind::Version(version) if &**version == "0.9-ml") {
+                self.expect(";")?;
+            }
+            return Ok(kind);
         }
         if is_library {
             return Err(self
@@ -137,6 +148,8 @@ impl Reader<'_, '_> {
             return Ok(version.map_or(ItemKind::Setting, ItemKind::Version));
         } else if self.take("module namespace") {
             return self.binding().map(ItemKind::Library);
+        } else if self.take("import stylesheet at") {
+            return self.string().map(|()| ItemKind::Setting);
         } else if self.take("import") {
             return self.import();
         }
@@ -228,7 +241,16 @@ impl Reader<'_, '_> {
         }
         if self.expect_any(&["function", "variable"])? == "variable" {
             let variable = self.parse(Grammar::parameter)?;
-            let (value, is_external) = self.initializer()?;
+            let takes_braces = matches!(self.grammar.dialect, Dialect::XQuery | Dialect::Exist);
+            let (value, is_external) = match self.sees("{") {
+                true if takes_braces => (Some(self.parse(Grammar::enclosed)?), false),
+                true => {
+                    let message = "expected `:=` or `external`, found `{`";
+                    let help = "write `:= value` in place of `{ value }`";
+                    return Err(self.grammar.invalid(self.rest, message, Some(help)));
+                }
+                false => self.initializer()?,
+            };
             return Ok(ItemKind::Variable { annotations, variable, value, is_external });
         }
         let start = self.grammar.skip(self.rest);
