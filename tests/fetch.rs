@@ -141,6 +141,28 @@ fn a_dtd_brings_its_parameter_entities() {
 }
 
 #[test]
+fn relax_ng_brings_its_includes_and_external_patterns() {
+    let rng = |name: &str, rest: &str| {
+        format!("<{name} xmlns='http://relaxng.org/ns/structure/1.0' {rest}</{name}>")
+    };
+    let server = Server::http();
+    let full =
+        server.serve("/v1/shop.rng", rng("grammar", "xml:base='lib/'><include href='start.rng'/>"));
+    let start =
+        "><start><element name='shop'><externalRef href='/order?v=1&amp;s=xml'/></element></start>";
+    server.serve("/v1/lib/start.rng", rng("grammar", start));
+    server.serve("/order?v=1&s=xml", rng("element", "name='order'><empty/>"));
+    let compact = server.serve("/v1/compact", "# The shop.\ninclude 'lib/start.rnc'");
+    server.serve("/v1/lib/start.rnc", "start = element shop { external \"/order?v=1&s=rnc\" }");
+    server.serve("/order?v=1&s=rnc", "element order { empty }");
+    for address in [full, compact] {
+        let project = project();
+        assert!(fetch(&project, &[&address]).stdout.starts_with("fetched 3 files"));
+        assert_schema_is_used(&project);
+    }
+}
+
+#[test]
 fn references_start_from_the_address_after_redirects() {
     let (project, server) = (project(), Server::http());
     let latest = server.reply("/latest", Reply::Redirect("/v2/shop.xsd".into()));
@@ -188,6 +210,7 @@ fn a_remote_schema_cannot_pull_in_local_files() {
     for (path, text) in [
         ("/a.xsd", including(local("order.xsd").as_str(), SHOP)),
         ("/b.xsd", format!("<!DOCTYPE schema SYSTEM '../../../s.dtd'>{}", xsd(ORDER))),
+        ("/b.rnc", format!("include '{}'", local("shop.rnc"))),
         ("/c.dtd", format!("<!ENTITY % s SYSTEM '{}'> %s;", local("s.dtd"))),
         ("/d.dtd", "<!ENTITY % id \"SYSTEM '../../../s.dtd'\"> <!ENTITY % s %id;> %s;".into()),
     ] {

@@ -147,6 +147,11 @@ fn the_names_of_a_marklogic_library_need_no_prefix() {
         $m:OTHER (: ~ error undefined-variable `m:OTHER` :)";
     plain().file("main.xqy", main).beside("l.xqy", library).check();
 
+    let silent =
+        "module namespace l = 'urn:l'; declare variable $V := 1; declare variable $W := $V;";
+    let main = "import module namespace l = 'urn:l' at 'l.xqy'; $l:W";
+    plain().file("main.xqy", main).beside("l.xqy", silent).check();
+
     let strict = "xquery version '1.0'; module namespace l = 'urn:l';
         declare variable $V := xdmp:random();";
     let main = "import module namespace l = 'urn:l' at 'l.xqy';

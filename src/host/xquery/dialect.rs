@@ -75,8 +75,13 @@ impl Dialect {
             is_marklogic: query.is_marklogic && version != Some("1.0"),
             ..Dialect::default()
         };
+        // MarkLogic's dialect is its default, and the standard forbids such a variable in a library.
+        let has_bare_variable = kinds().any(|kind| {
+            matches!(kind, ItemKind::Variable { variable, .. } if variable.name.qualifier == Qualifier::None)
+        });
+        let needs_no_prefix = dialect.is_marklogic || version.is_none() && has_bare_variable;
         let library = kinds().find_map(|kind| match kind {
-            ItemKind::Library(library) if dialect.is_marklogic => Some(library),
+            ItemKind::Library(library) if needs_no_prefix => Some(library),
             _ => None,
         });
         let Some(library) = library else { return dialect };
@@ -84,13 +89,14 @@ impl Dialect {
         let is_own = |name: &QName| {
             [Qualifier::None, Qualifier::Prefix(library.prefix)].contains(&name.qualifier)
         };
-        let has_other_default = kinds().any(|kind| matches!(kind, ItemKind::FunctionNamespace(_)));
+        let owns_functions = dialect.is_marklogic
+            && !kinds().any(|kind| matches!(kind, ItemKind::FunctionNamespace(_)));
         for kind in kinds() {
             match kind {
                 ItemKind::Variable { variable, .. } if is_own(&variable.name) => {
                     dialect.variables.insert(variable.name.local);
                 }
-                ItemKind::Function { name, function, .. } if is_own(name) && !has_other_default => {
+                ItemKind::Function { name, function, .. } if is_own(name) && owns_functions => {
                     dialect.functions.insert((name.local, function.parameters.len()));
                 }
                 _ => {}
@@ -106,7 +112,7 @@ impl Dialect {
 
     /// Corrects the namespaces that the standard rules gave. `parameters` are in scope around `tree`.
     pub fn adjust(&self, tree: &mut Expr, parameters: &[Name]) {
-        if !self.is_marklogic && !self.is_basex {
+        if !self.is_marklogic && !self.is_basex && self.library.is_none() {
             return;
         }
         let mut globals = FxHashSet::default();
