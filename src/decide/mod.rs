@@ -1,6 +1,8 @@
 //! Decides one resolved expression from the document node, by the cheapest stage that can.
 
 mod answer;
+#[cfg(test)]
+mod grammar_tests;
 mod reach;
 mod stages;
 

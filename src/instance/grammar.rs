@@ -6,6 +6,7 @@ use super::NodeIndex;
 use super::tree::Tree;
 use crate::schema::relaxng::{Grammar, Holds, Operator, Pattern, PatternId, Patterns};
 use crate::schema::{Builtin, NodeId, NodeKind, Schema, SimpleTypeId, is_space};
+use crate::source::uri;
 
 const MAX_WORK: usize = 5_000_000;
 const MAX_DEPTH: usize = 1000;
@@ -191,7 +192,10 @@ impl Validation<'_> {
             }
             (&Pattern::Attribute(index), Event::Attribute(place)) => {
                 let (attribute, entry) = (&self.grammar.attributes[index], &self.tree[place]);
-                attribute.names.contains(entry.name?)
+                // A query's `@*` is taken to pass over xsi: attributes, so a wildcard must not invent one.
+                let name = entry.name?;
+                attribute.names.contains(name)
+                    && (name.ns != uri::XSI || attribute.names.lists(name))
                     && self.is_whole_value(attribute.value, place, entry.text.as_deref()?)?
             }
             (&Pattern::List(mut rest), Event::Text { of, text, is_excepted }) => {

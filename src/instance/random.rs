@@ -9,9 +9,9 @@ use fastrand::Rng;
 use super::tree::Tree;
 use super::{Element, Instance, Item, NodeIndex};
 use crate::schema::{self, NodeKind, RootName, Schema};
-use crate::source::{Name, Namespaces, Sources, uri};
+use crate::source::{Atom, Name, Namespaces, Sources, uri};
 use crate::syntax::{self, Axis, Expr, Version};
-use crate::xml::Catalog;
+use crate::xml::{self, Catalog};
 
 /// The root comes first.
 const ELEMENTS: [&str; 6] = ["r", "a", "b", "c", "d", "e"];
@@ -115,6 +115,33 @@ pub fn parse(query: &str, version: Version) -> Expr {
     let mut expr = syntax::parse_expression(query, version).expect(query);
     syntax::resolve(&mut expr, &Namespaces::default());
     expr
+}
+
+pub fn read(text: &str) -> Instance {
+    fn convert(element: xml::Element) -> Item {
+        let (types, others): (Vec<_>, Vec<_>) =
+            element.attributes().partition(|attribute| attribute.name().is(uri::XSI, "type"));
+        let type_name = types.first().and_then(|attribute| {
+            let value = attribute.value().trim();
+            let (prefix, local) = value.split_once(':').unwrap_or(("", value));
+            Some(Name::new(&element.namespaces().resolve(Atom::new(prefix))?, local))
+        });
+        let child = |child| match child {
+            xml::Child::Element(element) => convert(element),
+            xml::Child::Text(text) => Item::Text(text.value().to_owned()),
+            xml::Child::Comment => Item::Comment("c".to_owned()),
+        };
+        Item::Element(Element {
+            name: element.name(),
+            type_name,
+            attributes: others.iter().map(|each| (each.name(), each.value().to_owned())).collect(),
+            children: element.children().map(child).collect(),
+        })
+    }
+    let sources = Sources::default();
+    let file = sources.add(Path::new("a.xml"), text);
+    let document = xml::parse(&file, &sources, &xml::Catalog::default()).expect(text);
+    Instance { children: vec![convert(document.root())] }
 }
 
 impl Part {

@@ -1,11 +1,8 @@
-use std::path::Path;
-
 use fastrand::Rng;
 
-use super::random::{Sample, load, load_file, parse};
+use super::random::{Sample, load, load_file, parse, read};
 use super::*;
-use crate::source::{Atom, Sources, uri};
-use crate::xml;
+use crate::source::uri;
 
 #[test]
 fn drawn_documents_are_valid_and_queries_have_an_answer() {
@@ -22,33 +19,6 @@ fn drawn_documents_are_valid_and_queries_have_an_answer() {
         }
     }
     assert!((60..400).contains(&selecting), "{selecting}");
-}
-
-fn read(text: &str) -> Instance {
-    fn convert(element: xml::Element) -> Item {
-        let (types, others): (Vec<_>, Vec<_>) =
-            element.attributes().partition(|attribute| attribute.name().is(uri::XSI, "type"));
-        let type_name = types.first().and_then(|attribute| {
-            let value = attribute.value().trim();
-            let (prefix, local) = value.split_once(':').unwrap_or(("", value));
-            Some(Name::new(&element.namespaces().resolve(Atom::new(prefix))?, local))
-        });
-        let child = |child| match child {
-            xml::Child::Element(element) => convert(element),
-            xml::Child::Text(text) => Item::Text(text.value().to_owned()),
-            xml::Child::Comment => Item::Comment("c".to_owned()),
-        };
-        Item::Element(Element {
-            name: element.name(),
-            type_name,
-            attributes: others.iter().map(|each| (each.name(), each.value().to_owned())).collect(),
-            children: element.children().map(child).collect(),
-        })
-    }
-    let sources = Sources::default();
-    let file = sources.add(Path::new("a.xml"), text);
-    let document = xml::parse(&file, &sources, &xml::Catalog::default()).expect(text);
-    Instance { children: vec![convert(document.root())] }
 }
 
 /// `valid` and `other` hold what follows `<r` in each document, with ` ; ` between them.

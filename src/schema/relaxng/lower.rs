@@ -17,10 +17,10 @@ use crate::source::{Atom, Name, Span};
 
 /// Adds the elements of one schema, which are those from `first` on.
 pub fn lower(builder: &mut Builder, grammar: &mut Grammar, first: usize, start: PatternId) {
-    let mut variants = Variants::new(&mut grammar.patterns);
+    let mut variants = Variants::new(&mut grammar.patterns, &grammar.attributes);
     let (mut types, mut unfilled) = (FxHashMap::default(), Vec::new());
     for element in &mut grammar.elements[first..] {
-        for &variant in variants.of(element.content).iter() {
+        for &variant in variants.of_element(element.content).iter() {
             let type_id = *types.entry(variant).or_insert_with(|| {
                 let id = builder.add_type(ElementType::default());
                 unfilled.push((id, variant));
@@ -36,7 +36,9 @@ pub fn lower(builder: &mut Builder, grammar: &mut Grammar, first: usize, start: 
     for (id, variant) in unfilled {
         *lowering.builder.type_mut(id) = lowering.element_type(variant);
     }
-    let starts = lowering.particle(start).members().map(|(node, _)| node).collect();
+    let start = lowering.particle(start);
+    let is_element = |&node: &NodeId| builder.get(node).kind() == NodeKind::Element;
+    let starts = start.members().map(|(node, _)| node).filter(is_element).collect();
     add_globals(builder, grammar, first, starts);
     add_namespaces(builder, grammar, first);
 }

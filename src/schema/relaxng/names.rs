@@ -16,7 +16,12 @@ pub struct NameClass {
 
 impl NameClass {
     pub fn contains(&self, name: Name) -> bool {
-        self.names.iter().any(|it| it.0 == name) || self.wildcard.iter().any(|it| it.0.admits(name))
+        self.lists(name) || self.wildcard.iter().any(|it| it.0.admits(name))
+    }
+
+    /// Whether it spells the name out.
+    pub fn lists(&self, name: Name) -> bool {
+        self.names.iter().any(|it| it.0 == name)
     }
 
     /// That of an `element` or `attribute`, and how many of its children it takes up.

@@ -178,10 +178,16 @@ impl Patterns {
 
     /// What the operators in a pattern join, each once, in the order of writing.
     pub(super) fn leaves(&self, of: PatternId) -> Vec<PatternId> {
+        self.parts(of, |_| true)
+    }
+
+    /// As `leaves`, where only the operators that pass `is_opened` are taken apart.
+    pub(super) fn parts(&self, of: PatternId, is_opened: fn(&Pattern) -> bool) -> Vec<PatternId> {
         let (mut pending, mut seen, mut leaves) = (vec![of], FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
             match &self[id] {
                 _ if !seen.insert(id) => {}
+                whole if !is_opened(whole) => leaves.push(id),
                 Pattern::Combined(_, items) => pending.extend(items.iter().rev()),
                 Pattern::OneOrMore(item) => pending.push(*item),
                 _ => leaves.push(id),

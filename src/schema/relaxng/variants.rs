@@ -6,9 +6,9 @@
 use std::hash::Hash;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Holds, Operator, Pattern, PatternId, Patterns};
+use super::{AttributePattern, Holds, Operator, Pattern, PatternId, Patterns};
 
 /// Beyond this, variants are widened to one that allows any of their attributes with any content.
 const MAX_VARIANTS: usize = 16;
@@ -21,15 +21,36 @@ pub struct Variant {
 
 pub struct Variants<'p> {
     patterns: &'p mut Patterns,
+    attributes: &'p [AttributePattern],
     known: FxHashMap<PatternId, Rc<[Variant]>>,
 }
 
 impl<'p> Variants<'p> {
-    pub fn new(patterns: &'p mut Patterns) -> Variants<'p> {
-        Variants { patterns, known: FxHashMap::default() }
+    pub fn new(patterns: &'p mut Patterns, attributes: &'p [AttributePattern]) -> Variants<'p> {
+        Variants { patterns, attributes, known: FxHashMap::default() }
     }
 
-    pub fn of(&mut self, id: PatternId) -> Rc<[Variant]> {
+    /// A default is supplied whatever else the element has, so no choice may rule it out.
+    pub fn of_element(&mut self, content: PatternId) -> Rc<[Variant]> {
+        let patterns = &mut *self.patterns;
+        let is_group =
+            |it: &Pattern| matches!(it, Pattern::Combined(by, _) if *by != Operator::Choice);
+        let free: FxHashSet<_> = patterns.parts(content, is_group).into_iter().collect();
+        let mut all = vec![content];
+        for leaf in patterns.leaves(content) {
+            if matches!(patterns[leaf], Pattern::Attribute(it) if self.attributes[it].default.is_some())
+            {
+                let optional = patterns.optional(leaf);
+                all.extend(
+                    (!free.contains(&leaf) && !free.contains(&optional)).then_some(optional),
+                );
+            }
+        }
+        let whole = patterns.combine(Operator::Group, all);
+        self.of(whole)
+    }
+
+    fn of(&mut self, id: PatternId) -> Rc<[Variant]> {
         if let Some(known) = self.known.get(&id) {
             return Rc::clone(known);
         }

@@ -138,3 +138,16 @@ fn roots_limit_what_is_reachable() {
         assert_eq!(schema.with_local_name(Atom::new("other")).len(), 1);
     }
 }
+
+#[test]
+fn a_location_is_resolved_against_xml_base() {
+    let references = "<xs:include schemaLocation='i.xsd'/>\
+        <xs:import namespace='urn:o' xml:base='other/' schemaLocation='o.xsd'/>";
+    let files = [
+        ("a.xsd", xsd("xml:base='lib/'", references)),
+        ("lib/i.xsd", xsd("", "<xs:element name='i'/>")),
+        ("lib/other/o.xsd", xsd(IN_O, "<xs:element name='o'/>")),
+    ];
+    let schema = together(&files, 1);
+    assert_eq!(labels(&schema, &schema.children(&schema.set_of([NodeId::DOCUMENT]))), "i o");
+}

@@ -5,6 +5,7 @@ mod composition;
 mod dtd;
 mod elements;
 mod problems;
+mod relaxng;
 mod types;
 
 use std::collections::BTreeSet;
