@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Module, StaticContext, chained, xpath, xproc, xquery, xslt};
-use crate::source::{Atom, Flavour, SourceFile, Sources};
+use super::{Head, Module, StaticContext, chained, xpath, xproc, xquery, xslt};
+use crate::source::{Atom, Flavour, Name, SourceFile, Sources, uri};
 use crate::xml::Catalog;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +49,32 @@ impl Language {
         ENDINGS.iter().find(|(known, _)| ending.eq_ignore_ascii_case(known)).map(|entry| entry.1)
     }
 
-    /// By its ending, or else by its look: only XSLT and XQuery libraries are read under any name.
+    /// The language of documents with this root.
+    pub fn of_root(root: Name) -> Option<Language> {
+        match root.local.as_str() {
+            "stylesheet" | "transform" | "package" if root.ns == uri::XSL => Some(Language::Xslt),
+            "schema" if schematron::NAMESPACES.contains(&&*root.ns) => Some(Language::Schematron),
+            _ => None,
+        }
+    }
+
+    /// By its ending, or else by its look.
     pub fn of_file(file: &SourceFile) -> Language {
-        let is_markup = || file.text.trim_start().starts_with('<');
-        Language::of(&file.path)
-            .unwrap_or_else(|| if is_markup() { Language::Xslt } else { Language::XQuery })
+        let by_look = || match file.text.trim_start().starts_with('<') {
+            true => Language::of_markup(&file.text).unwrap_or(Language::Xslt),
+            false => Language::XQuery,
+        };
+        Language::of(&file.path).unwrap_or_else(by_look)
+    }
+
+    pub fn of_markup(text: &str) -> Option<Language> {
+        Language::of_root(Head::of(text)?.root)
+    }
+
+    /// Of a file that is given to be linted: by its ending, or else by its root, or else XSLT.
+    pub fn of_given(sources: &Sources, path: &Path) -> Language {
+        let by_root = || Language::of_markup(&sources.load(path, Flavour::Xml).ok()?.text);
+        Language::of(path).or_else(by_root).unwrap_or(Language::Xslt)
     }
 
     pub fn is_xml(self) -> bool {

@@ -16,7 +16,7 @@ use super::schematron::Library;
 use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
-use crate::source::{FileId, ReadError, SourceFile, Sources};
+use crate::source::{FileId, ReadError, SourceFile, Sources, file_uri};
 use crate::xml::Catalog;
 
 pub struct Workspace {
@@ -64,7 +64,7 @@ impl Workspace {
     }
 }
 
-/// A file with an unknown ending is read as XSLT, and an imported one in its importer's language.
+/// An imported file is read in its importer's language.
 pub fn load(
     sources: &Sources,
     catalog: &Catalog,
@@ -75,7 +75,7 @@ pub fn load(
         Surroundings { schematron: Library::read(sources, catalog, files), given: context };
     let given: Vec<Input> = files
         .par_iter()
-        .map(|path| Input::read(sources, path, Language::of(path).unwrap_or(Language::Xslt)))
+        .map(|path| Input::read(sources, path, Language::of_given(sources, path)))
         .collect();
     let mut queue = Queue::default();
     for input in given {
@@ -131,10 +131,28 @@ pub fn load(
             is_conditional: false,
         });
     }
+    mark_unseen_importers(&mut modules, sources);
     queue.imports.extend_with_edges(imports.iter().map(|it| (it.importer.0, it.imported.0)));
     let programs = programs(&queue.imports, &chains, &modules);
     let insertions = Arc::new(insertions(&programs, &modules));
     Workspace { modules, programs, imports, chains, insertions, input_uris: InputUris::default() }
+}
+
+/// A URI that only a build resolves may stand for any other module of that file name.
+fn mark_unseen_importers(modules: &mut [Module], sources: &Sources) {
+    let mut importers: FxHashMap<String, Vec<FileId>> = FxHashMap::default();
+    for Problem { span, kind } in modules.iter().flat_map(|module| &module.problems) {
+        if let ProblemKind::MissingModule { location: Some(location), .. } = kind
+            && file_uri::local_part(location).is_none()
+        {
+            importers.entry(file_uri::last_segment(location).into()).or_default().push(span.file);
+        }
+    }
+    for module in modules {
+        let file = sources.get(module.file);
+        let found = file.path.file_name().and_then(|name| importers.get(name.to_str()?));
+        module.is_whole &= found.is_none_or(|all| all.iter().all(|&it| it == module.file));
+    }
 }
 
 fn insertions(programs: &[Program], modules: &[Module]) -> Insertions {

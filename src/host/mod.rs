@@ -1,6 +1,7 @@
 //! Host languages: where the expressions are, and which context reaches each.
 
 mod chained;
+mod head;
 mod language;
 mod load;
 pub mod names;
@@ -14,6 +15,7 @@ mod xproc;
 mod xquery;
 mod xslt;
 
+pub use head::{Head, Reference};
 pub use language::Language;
 pub use load::{ImportEdge, Workspace, load};
 pub use program::*;

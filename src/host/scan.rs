@@ -7,7 +7,7 @@ use memchr::memmem;
 use super::language::Surroundings;
 use super::schematron::Library;
 use super::{Language, StaticContext, xslt};
-use crate::source::{Atom, Sources, uri};
+use crate::source::{Atom, Sources, file_uri, uri};
 use crate::xml::Catalog;
 
 /// A file without any of these words refers to no other and updates nothing, and need not be parsed.
@@ -29,6 +29,8 @@ const KEYWORDS: &[&str] = &[
 pub struct References {
     /// What it imports, includes or runs.
     pub files: Vec<PathBuf>,
+    /// The file names in the locations that lead to no file.
+    pub unfollowed: Vec<String>,
     /// The XQuery library namespaces that it declares or imports.
     pub namespaces: Vec<Atom>,
     pub updates_documents: bool,
@@ -36,7 +38,7 @@ pub struct References {
 
 pub fn scan_imports(path: &Path, sources: &Sources, catalog: &Catalog) -> References {
     let (language, mut found) =
-        (Language::of(path).unwrap_or(Language::Xslt), References::default());
+        (Language::of_given(sources, path), References::default());
     let Ok(file) = sources.load(path, language.flavour()) else { return found };
     let mentions = |word: &&str| memmem::find(file.text.as_bytes(), word.as_bytes()).is_some();
     if !KEYWORDS.iter().any(mentions) {
@@ -56,9 +58,12 @@ pub fn scan_imports(path: &Path, sources: &Sources, catalog: &Catalog) -> Refere
     };
     let imports = module.imports.iter().map(|it| (&it.location, it.span));
     let locations = imports.chain(module.chained.iter().map(|it| (&it.location, it.span)));
-    let resolved =
-        locations.filter_map(|(it, at)| catalog.resolve(it, &sources.get(at.file).path).ok());
-    found.files.extend(resolved.filter(|path| sources.is_file(path)));
+    for (location, at) in locations.filter(|it| !it.0.is_empty()) {
+        match catalog.resolve(location, &sources.get(at.file).path) {
+            Ok(path) if sources.is_file(&path) => found.files.push(path),
+            _ => found.unfollowed.push(file_uri::last_segment(location).to_owned()),
+        }
+    }
     found
         .namespaces
         .extend(module.imports.iter().filter_map(|it| it.namespace).chain(module.namespace));

@@ -58,6 +58,7 @@ impl Document {
         match Language::of(&self.path) {
             Some(Language::SchematronInXsd) => self.text.contains("/schematron"),
             Some(_) => true,
+            None if Language::of_markup(&self.text).is_some() => true,
             None => self.text.trim_start().starts_with('<') && self.text.contains(uri::XSL),
         }
     }

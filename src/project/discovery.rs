@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use ignore::gitignore::Gitignore;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
-use crate::host::Language;
+use super::git::Ignores;
+use crate::host::{Head, Language};
 use crate::source::{Problem, Sources, describe};
 
 /// The named files, and the source files under the named directories: sorted, and each once.
@@ -19,12 +20,10 @@ pub fn discover(
     for path in paths {
         let failed = |error| Problem::new(cannot_read(path, &error));
         if (path.is_dir() || !sources.has_read(path)) && path.metadata().map_err(failed)?.is_dir() {
-            Walk::new(path, path.canonicalize().map_err(failed)?, is_source).collect(
-                usize::MAX,
-                &|_| false,
-                &mut files,
-                notes,
-            );
+            let mut found = Vec::new();
+            let walk = Walk::new(path, path.canonicalize().map_err(failed)?, may_be_source);
+            walk.collect(usize::MAX, &|_| false, &mut found, notes);
+            files.extend(sources_among(found));
         } else {
             files.push(path.clone());
         }
@@ -63,36 +62,52 @@ pub fn look_around(
     files
 }
 
-pub(super) fn is_source(file: &Path) -> bool {
-    Language::of(file).is_some()
+/// The source files in `home`, and in the folders below it that it does not `skip`.
+pub(super) fn sources_around(
+    home: &Path,
+    skips: &dyn Fn(&Path) -> bool,
+    notes: &mut Vec<Problem>,
+) -> Vec<PathBuf> {
+    sources_among(look_around(home, may_be_source, skips, notes))
+}
+
+/// The endings of files whose root says whether they are code.
+const UNCERTAIN_ENDINGS: &[&str] = &["xml", "isosch", "schematron", "scmt"];
+
+pub fn may_be_source(file: &Path) -> bool {
+    let ending = file.extension().unwrap_or_default();
+    Language::of(file).is_some() || UNCERTAIN_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
+}
+
+fn sources_among(files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let by_root = |file: &Path| Language::of_root(Head::read(file)?.root);
+    files.into_par_iter().filter(|it| Language::of(it).or_else(|| by_root(it)).is_some()).collect()
+}
+
+/// The lock files of editors, and the files in which macOS keeps another's metadata.
+fn is_litter(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().as_encoded_bytes();
+    ["._", ".#", "~$", ".~"].iter().any(|start| name.starts_with(start.as_bytes()))
 }
 
 fn cannot_read(path: &Path, error: &std::io::Error) -> String {
     format!("cannot read `{}`: {}", path.display(), describe(error))
 }
 
-fn gitignore_of(directory: &Path) -> Option<Gitignore> {
-    let file = directory.join(".gitignore");
-    // Like git, pass over a line that is no valid pattern.
-    file.is_file().then(|| Gitignore::new(file).0)
-}
-
 struct Walk<'p> {
     root: &'p Path,
     real_root: PathBuf,
     is_wanted: fn(&Path) -> bool,
-    /// The ignore files around the current entry, outermost first, each with its directory's depth.
-    ignores: Vec<(usize, Gitignore)>,
+    ignores: Ignores,
+    /// The ignored folder that was entered last, for the sake of its tracked files.
+    ignored_folder: Option<PathBuf>,
     followed_links: FxHashSet<PathBuf>,
 }
 
 impl<'p> Walk<'p> {
     fn new(root: &'p Path, real_root: PathBuf, is_wanted: fn(&Path) -> bool) -> Walk<'p> {
-        let levels_up = real_root.ancestors().position(|dir| dir.join(".git").exists());
-        let in_repository = real_root.ancestors().take(levels_up.unwrap_or(0) + 1);
-        let mut ignores: Vec<_> = in_repository.filter_map(gitignore_of).map(|i| (0, i)).collect();
-        ignores.reverse();
-        Walk { root, real_root, is_wanted, ignores, followed_links: FxHashSet::default() }
+        let (ignores, followed_links) = (Ignores::in_folder(&real_root, &real_root), FxHashSet::default());
+        Walk { root, real_root, is_wanted, ignores, ignored_folder: None, followed_links }
     }
 
     /// Whether it got to the end within `budget` entries.
@@ -114,7 +129,7 @@ impl<'p> Walk<'p> {
                     }
                 }
                 Ok(entry) => {
-                    if entry.file_type().is_file() && self.wants(entry.path(), entry.depth()) {
+                    if entry.file_type().is_file() && self.wants(entry.path()) {
                         files.push(entry.into_path());
                     }
                 }
@@ -123,7 +138,7 @@ impl<'p> Walk<'p> {
                         notes.push(Problem::new(cannot_read(path, cause)));
                     }
                     // A broken link to a source file is reported when it is read.
-                    (Some(path), Some(_)) if self.wants(path, error.depth()) => {
+                    (Some(path), Some(_)) if self.wants(path) => {
                         files.push(path.to_owned());
                     }
                     _ => {}
@@ -133,19 +148,19 @@ impl<'p> Walk<'p> {
         false
     }
 
-    fn wants(&mut self, file: &Path, depth: usize) -> bool {
-        (self.is_wanted)(file) && !self.is_ignored(file, depth, false)
+    fn wants(&mut self, file: &Path) -> bool {
+        (self.is_wanted)(file) && !is_litter(file) && !self.is_ignored(file, false)
     }
 
     fn enter(&mut self, directory: &DirEntry) -> bool {
-        let (path, depth) = (directory.path(), directory.depth());
+        let path = directory.path();
         if directory.file_name() == ".git"
-            || self.is_ignored(path, depth, true)
+            || self.is_ignored(path, true)
             || (directory.path_is_symlink() && !self.leads_somewhere_new(path))
         {
             return false;
         }
-        self.ignores.extend(gitignore_of(&self.absolute(path)).map(|ignore| (depth, ignore)));
+        self.ignores.enter(&self.absolute(path));
         true
     }
 
@@ -158,11 +173,15 @@ impl<'p> Walk<'p> {
         })
     }
 
-    fn is_ignored(&mut self, path: &Path, depth: usize, is_directory: bool) -> bool {
-        self.ignores.retain(|&(level, _)| level < depth);
+    fn is_ignored(&mut self, path: &Path, is_folder: bool) -> bool {
         let path = self.absolute(path);
-        let mut verdicts = self.ignores.iter().rev().map(|(_, i)| i.matched(&path, is_directory));
-        verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
+        if self.ignored_folder.as_ref().is_none_or(|folder| !path.starts_with(folder)) {
+            if !self.ignores.matches(&path, is_folder) {
+                return false;
+            }
+            self.ignored_folder = is_folder.then(|| path.clone());
+        }
+        !self.ignores.tracks(&path)
     }
 
     fn absolute(&self, path: &Path) -> PathBuf {

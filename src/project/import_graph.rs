@@ -1,5 +1,6 @@
 //! Finds the files that share a program with the named ones.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -14,6 +15,8 @@ use crate::xml::Catalog;
 enum Link {
     File(PathBuf),
     Namespace(Atom),
+    /// The end of a location that leads to no file.
+    FileName(OsString),
 }
 
 /// Whether a module in the `other` language can matter to one in this. An updating query does to all.
@@ -37,17 +40,24 @@ pub fn among(
         return candidates;
     }
     let (mut links, mut waiting) = (Vec::<Vec<Link>>::new(), Vec::from_iter(0..named.len()));
+    let (mut own_names, mut wanted_names) = (Vec::new(), FxHashSet::default());
     // The named files come first. Later waves hold imported files that no search would find.
     let mut wave = [named, &candidates].concat();
     while !wave.is_empty() {
         let scan = |path: PathBuf| (scan_imports(&path, sources, catalog), path);
         let scans: Vec<_> = std::mem::take(&mut wave).into_par_iter().map(scan).collect();
-        for (References { files, namespaces, updates_documents }, path) in scans {
+        for (References { files, unfollowed, namespaces, updates_documents }, path) in scans {
             waiting.extend(updates_documents.then_some(links.len()));
             let own = files.iter().chain([&path]).map(|it| Link::File(sources.identity(it)));
-            links.push(own.chain(namespaces.into_iter().map(Link::Namespace)).collect());
+            let wanted: Vec<_> = unfollowed.into_iter().map(|it| Link::FileName(it.into())).collect();
+            wanted_names.extend(wanted.iter().cloned());
+            links.push(own.chain(wanted).chain(namespaces.into_iter().map(Link::Namespace)).collect());
+            own_names.push(Link::FileName(path.file_name().unwrap_or_default().into()));
             wave.extend(files.into_iter().filter(|it| seen.insert(sources.identity(it))));
         }
+    }
+    for (own, name) in links.iter_mut().zip(own_names) {
+        own.extend(wanted_names.contains(&name).then_some(name));
     }
 
     let mut holders: FxHashMap<&Link, Vec<usize>> = FxHashMap::default();

@@ -55,7 +55,9 @@ pub fn load_catalog(
             ))),
         }
     }
-    Ok(Catalog::load(sources, &files)?)
+    let catalog = Catalog::load(sources, &files)?;
+    notes.extend_from_slice(catalog.notes());
+    Ok(catalog.with_folders(&options.uri_folders))
 }
 
 pub(super) fn load_schema(

@@ -3,10 +3,12 @@
 mod cache;
 mod config;
 mod discovery;
+mod git;
 mod groups;
 mod import_graph;
 mod imported;
 mod input;
+mod missing;
 mod open;
 mod options;
 mod outcome;
@@ -21,7 +23,7 @@ mod workers;
 
 pub use cache::SchemaCache;
 pub use config::{CONFIG_NAME, Config, ConfigChoice, DEAD_STEP_RULES, Level};
-pub use discovery::{discover, look_around};
+pub use discovery::{discover, look_around, may_be_source};
 pub use groups::reached_from;
 pub use input::{Input, load_catalog};
 pub use open::{Project, Setup};

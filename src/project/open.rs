@@ -148,7 +148,7 @@ impl Opener<'_> {
     /// The project's other files that may bear on `named`, or `all` of them.
     fn surroundings(&mut self, config: &Config, named: &[PathBuf], all: bool) -> Vec<PathBuf> {
         let mut languages = Vec::new();
-        for language in named.iter().map(|it| Language::of(it).unwrap_or(Language::Xslt)) {
+        for language in named.iter().map(|it| Language::of_given(self.sources, it)) {
             languages.extend((!languages.contains(&language)).then_some(language));
         }
         let searched: Vec<PathBuf> =
@@ -166,13 +166,13 @@ impl Opener<'_> {
         let mut files = Vec::new();
         for (home, is_deep) in homes {
             let skips = |folder: &Path| !is_deep || config.excludes(folder, true);
-            files.extend(discovery::look_around(&home, discovery::is_source, &skips, self.notes));
+            files.extend(discovery::sources_around(&home, &skips, self.notes));
         }
         let own = config.file.as_deref().map(absolute);
         let named: FxHashSet<PathBuf> = named.iter().map(|it| absolute(it)).collect();
         files.retain(|file| {
             let meets = |of| languages.iter().any(|&it| import_graph::can_meet(it, of));
-            (all || Language::of(file).is_some_and(meets))
+            (all || meets(Language::of_given(self.sources, file)))
                 && !named.contains(&absolute(file))
                 && !config.excludes(file, false)
                 && self.configs.locate(file).as_deref().map(absolute) == own

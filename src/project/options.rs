@@ -15,6 +15,8 @@ pub struct SchemaOptions {
     pub samples: Vec<PathBuf>,
     pub roots: Vec<RootName>,
     pub catalogs: Vec<PathBuf>,
+    /// The start of a URI, and the folder that it stands for.
+    pub uri_folders: Vec<(String, PathBuf)>,
     pub input_uris: InputUris,
     /// For expressions outside a host file.
     pub context: StaticContext,

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::config::{Config, Level};
 use super::groups::agreed;
 use super::input::Input;
+use super::missing;
 use super::open::{Project, Setup};
 use super::outcome::{Judged, Outcome, put_in_order};
 use super::privacy;
@@ -122,7 +123,8 @@ fn judge(
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned());
 
     let Outcome { mut findings, coverage, mut unchecked, .. } =
-        run.check(embedding.as_ref(), selection);
+        run.check(embedding.as_ref(), selection, sources, catalog);
+    own_notes.extend(missing::drop_generated(&mut findings, sources, catalog));
     let judged = run.judged(embedding.is_some(), selection, sources);
     suppress(sources, workspace, &judged, &mut findings);
     findings.retain_mut(|finding| run.shows(finding, selection, sources));
@@ -150,7 +152,7 @@ fn judge(
 
 impl Run<'_> {
     /// Runs the rules for each group, and keeps what is about the reported files.
-    fn check(&self, embedding: Option<&Schema>, selection: &Selection) -> Outcome {
+    fn check(&self, embedding: Option<&Schema>, selection: &Selection, sources: &Sources, catalog: &Catalog) -> Outcome {
         let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
         let (mut outcome, mut found) = (Outcome::default(), Vec::new());
         let mut uncounted = self.reported.clone();
@@ -182,6 +184,7 @@ impl Run<'_> {
         let files = self.groups.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
         let context: FxHashSet<FileId> = files.filter(|it| !self.reported.contains(it)).collect();
         outcome.findings = agreed(found);
+        missing::fold(&mut outcome.findings, sources, catalog);
         outcome.findings.retain(|it| !context.contains(&it.span.file));
         outcome
     }

@@ -10,7 +10,10 @@ pub static RULE: Rule = Rule {
     summary: "An included or imported module cannot be found.",
     manual: "\
 The program cannot be compiled without the module. Until it is found, the modules that go with it get
-no findings about undeclared names, since it may declare them.
+no findings about undeclared names, since it may declare them. All the uses of one module are one finding.
+
+A module that a build writes gets only a note. That is one whose place git ignores, whose location holds
+`${...}` or `@...@`, or that has a template beside it, such as `a.xsl.in` or `a_template.xsl`.
 
 ## Example
 
@@ -23,6 +26,7 @@ no findings about undeclared names, since it may declare them.
 
 Correct the location, which is relative to the importing file. Nothing is ever fetched from the
 network: map an `http` location to a local copy in an XML catalog, and pass that with `--catalog`.
+Map a scheme of your own to a folder under `[uris]` in xpathlint.toml.
 ",
 };
 

@@ -37,6 +37,7 @@ mod testing;
 #[cfg(test)]
 mod xquery_tests;
 
+pub use missing_module::RULE as MISSING_MODULE;
 pub use registry::RULES;
 pub use rule::{Finding, Label, Repair, RepairKind, Rule, Severity};
 pub use run::{check, check_steps, check_text};

@@ -106,6 +106,8 @@ pub struct Finding {
     /// Other places that explain the finding, in any file.
     pub related: Vec<Label>,
     pub repair: Option<Repair>,
+    /// The other places that have the same cause, and get no finding of their own.
+    pub folded: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +152,7 @@ impl Finding {
             help: None,
             related: Vec::new(),
             repair: None,
+            folded: Vec::new(),
         }
     }
 

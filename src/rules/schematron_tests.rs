@@ -101,7 +101,7 @@ fn an_abstract_rule_is_dead_only_in_all_its_uses() {
         "<pattern><rule abstract='true' id='named'>
           <assert test='phone or label'/>
           <assert test='title'/> <!-- ~ error impossible-step `title` -->
-          <assert test='$gone'/> <!-- ~ error undefined-variable `gone` -->
+          <assert test='$gone'/> <!-- ~ warning undefined-variable `gone` -->
         </rule><rule context='item'><extends rule='named'/></rule></pattern>
         <pattern><rule context='owner'><extends rule='named'/>
           <extends rule='nothing'/></rule></pattern> <!-- ~ error syntax-error `nothing` -->",

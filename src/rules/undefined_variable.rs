@@ -1,7 +1,8 @@
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use super::wording::unresolved::{finding, report};
 use crate::host::names::{Kind, Unresolved};
-use crate::repair::unresolved::spell;
+use crate::repair::unresolved::{meant, spell};
+use crate::source::spelling::Slip;
 
 pub static RULE: Rule = Rule {
     name: "undefined-variable",
@@ -15,7 +16,8 @@ A processor rejects the program, or, in XSLT 1.0, may fail only when the express
 variable is visible to the instructions that follow it inside its parent, and nowhere else.
 
 A module that looks like a part of a larger program gets only a warning, and only for a near miss. Check
-it together with the stylesheet that imports it to get every finding.
+it together with the stylesheet that imports it to get every finding. In Schematron, a name that resembles
+no declared one gets a warning, since the program that compiles the rules may supply it.
 
 ## Example
 
@@ -39,7 +41,15 @@ fn check(unresolved: &Unresolved<'_>) -> Option<Finding> {
     let Kind::Variable = unresolved.kind else { return None };
     let name = spell(unresolved.name, unresolved);
     let Some(span) = unresolved.out_of_scope.filter(|_| unresolved.is_certain) else {
-        return report(&RULE, unresolved, format!("the variable `${name}` is not declared"));
+        let mut finding =
+            report(&RULE, unresolved, format!("the variable `${name}` is not declared"))?;
+        if unresolved.is_in_schematron && meant(unresolved).is_none_or(|it| it.1 > Slip::OneEdit) {
+            finding.severity = Severity::Warning;
+            finding.help = Some(format!(
+                "if the validator supplies it, add `variables = [\"{name}\"]` under `[external]` in xpathlint.toml"
+            ));
+        }
+        return Some(finding);
     };
     let mut finding =
         finding(&RULE, unresolved, format!("the variable `${name}` is not in scope here"));

@@ -42,6 +42,11 @@ pub fn scheme(reference: &str) -> Option<&str> {
     (valid && scheme.len() > 1).then_some(scheme)
 }
 
+/// The file name that a location ends in, whatever its scheme.
+pub fn last_segment(location: &str) -> &str {
+    location.rsplit(['/', ':', '\\']).next().unwrap_or_default()
+}
+
 /// The path in a reference that names no other host.
 pub fn local_part(reference: &str) -> Option<&str> {
     let rest = match scheme(reference) {

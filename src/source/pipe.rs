@@ -1,4 +1,4 @@
-//! Reads text that may come from a pipe.
+//! Reads text that is not kept as a source: from a pipe, or the start of a file.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -19,6 +19,14 @@ pub fn read_text(path: &Path, sources: &Sources) -> Result<String, Problem> {
         File::open(path).and_then(read_stream)
     };
     text.map_err(|it| Problem::new(format!("cannot read `{}`: {}", path.display(), describe(&it))))
+}
+
+/// Up to `bytes` of a regular file, taken for UTF-8 unless a byte-order mark says otherwise.
+pub fn read_start(path: &Path, bytes: usize) -> Option<String> {
+    let mut start = Vec::with_capacity(bytes);
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    file.take(bytes as u64).read_to_end(&mut start).ok()?;
+    Some(encoding_rs::UTF_8.decode(&start).0.into_owned())
 }
 
 fn read_stream(stream: impl Read) -> io::Result<String> {

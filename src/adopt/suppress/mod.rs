@@ -11,7 +11,7 @@ use self::comments::{Comment, WORD};
 use crate::host::{ProblemKind, Workspace};
 use crate::project::{DEAD_STEP_RULES, Judged, Selector};
 use crate::rules::{Finding, RULES, Repair, RepairKind, Rule, Severity, UNUSED_SUPPRESSION};
-use crate::source::{FileId, SourceFile, Sources};
+use crate::source::{FileId, SourceFile, Sources, Span};
 
 struct Suppression {
     file: Arc<SourceFile>,
@@ -66,17 +66,17 @@ pub fn suppress(
 }
 
 fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Finding>) {
+    let mut is_hidden = |rule: &Rule, span: Span| {
+        let nearby = by_file.get_mut(&span.file).into_iter().flatten();
+        let covering = nearby.filter(|it| it.comment.target.contains(&(span.start as usize)));
+        let entries = covering.flat_map(|it| &mut it.entries);
+        let fitting = entries.filter(|entry| entry.rule.is_some_and(|named| hides(named, rule)));
+        fitting.map(|entry| entry.is_needed = true).count() > 0
+    };
     findings.retain(|finding| {
-        let nearby = by_file.get_mut(&finding.span.file).into_iter().flatten();
-        let covering =
-            nearby.filter(|it| it.comment.target.contains(&(finding.span.start as usize)));
-        let mut is_shown = true;
-        for entry in covering.flat_map(|it| &mut it.entries) {
-            if entry.rule.is_some_and(|rule| hides(rule, finding.rule)) {
-                (entry.is_needed, is_shown) = (true, false);
-            }
-        }
-        is_shown
+        // A comment on a folded place is needed again once the first place is mended.
+        finding.folded.iter().for_each(|&span| _ = is_hidden(finding.rule, span));
+        !is_hidden(finding.rule, finding.span)
     });
 }
 

@@ -33,6 +33,7 @@ pub struct Unresolved<'w> {
     pub namespaces: &'w Namespaces,
     /// False in what looks like a part of a larger program, which may hold the declaration.
     pub is_certain: bool,
+    pub is_in_schematron: bool,
     /// The names that could stand there, in no order.
     pub candidates: Vec<Name>,
     /// What a function of this name takes instead.
@@ -121,6 +122,7 @@ fn resolve_program<'w>(program: &'w Program, workspace: &'w Workspace) -> Resolu
                 unresolved.is_certain = is_proved
                     || module.language == Language::XQuery
                     || !entries.is_disjoint(&mains);
+                unresolved.is_in_schematron = module.language.is_schematron();
                 explain(&mut unresolved, module, &symbols, entries, &mut budget);
                 resolution.unresolved.push(unresolved);
             }

@@ -256,6 +256,7 @@ impl<'w> Walker<'w, '_> {
             other_uses: Vec::new(),
             namespaces,
             is_certain: true,
+            is_in_schematron: false,
             candidates: if has_locals { self.locals.names().collect() } else { Vec::new() },
             signature: None,
             declaration: None,

@@ -48,7 +48,7 @@ enum ReferenceKind {
 impl Library {
     pub fn read(sources: &Sources, catalog: &Catalog, files: &[PathBuf]) -> Library {
         let wanted = |path: &PathBuf| {
-            let language = Language::of(path).filter(|language| language.is_schematron())?;
+            let language = Some(Language::of_given(sources, path)).filter(|it| it.is_schematron())?;
             let file = sources.load(path, Flavour::Xml).ok()?;
             (language == Language::Schematron || mentions_schematron(&file)).then_some(file)
         };

@@ -22,7 +22,7 @@ use crate::source::{SourceFile, Span, limits};
 use crate::syntax::{self, Comparisons, Purpose, Version};
 use crate::xml::Element;
 
-const NAMESPACES: [&str; 2] =
+pub(super) const NAMESPACES: [&str; 2] =
     ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 
 /// What an element counts for in the limit on expansion.

@@ -20,7 +20,7 @@ type Read<T> = Result<T, Problem>;
 
 const SETTINGS: &[&str] = &["schemas", "samples", "roots", "documents", "rules", "external"];
 const TOP_ONLY: &[&str] =
-    &["version", "catalogs", "namespaces", "exclude", "baseline", "overrides"];
+    &["version", "catalogs", "uris", "namespaces", "exclude", "baseline", "overrides"];
 const EXTERNALS: &[(&str, External)] = &[
     ("names", External::Name),
     ("variables", External::Variable),
@@ -72,6 +72,10 @@ impl Reader<'_> {
         for (prefix, uri) in self.section(top, "namespaces")?.into_iter().flatten() {
             let wrong = || self.problem(prefix.span(), "expected a prefix and its URI".into());
             config.namespaces.push(binding(prefix.get_ref(), self.text(uri)?).ok_or_else(wrong)?);
+        }
+        for (start, folder) in self.section(top, "uris")?.into_iter().flatten() {
+            let folder = join_path(self.path, Path::new(self.text(folder)?));
+            config.uri_folders.push((start.get_ref().to_string(), folder));
         }
         for value in self.items(top, "overrides")?.unwrap_or_default() {
             let table = self.table(value)?;

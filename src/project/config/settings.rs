@@ -20,6 +20,7 @@ pub struct Config {
     pub file: Option<PathBuf>,
     pub baseline: Option<PathBuf>,
     pub catalogs: Vec<PathBuf>,
+    pub(super) uri_folders: Vec<(String, PathBuf)>,
     pub(super) namespaces: Vec<Binding>,
     /// Absolute. Patterns start here.
     pub(super) folder: PathBuf,
@@ -80,6 +81,7 @@ impl Config {
         );
         SchemaOptions {
             samples: samples.to_vec(),
+            uri_folders: self.uri_folders.clone(),
             input_uris: InputUris(given_or(&flags.input_uris.0, &documents)),
             ..options
         }

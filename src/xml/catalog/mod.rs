@@ -27,6 +27,8 @@ type CatalogId = usize;
 pub struct Catalog {
     files: Vec<CatalogFile>,
     roots: Vec<CatalogId>,
+    /// About the entries and linked catalogs that were passed over.
+    notes: Vec<Problem>,
     /// Where linted files may take entities from. `None` for schemas, which the user named.
     project_roots: Option<Arc<ProjectRoots>>,
 }
@@ -77,11 +79,29 @@ impl Catalog {
         Ok(loader.catalog)
     }
 
+    /// Puts these before all other entries: each start of a URI, with the folder that it stands for.
+    pub fn with_folders(mut self, folders: &[(String, PathBuf)]) -> Catalog {
+        if !folders.is_empty() {
+            let mut file = CatalogFile::default();
+            file.locations.rewrites.extend(folders.iter().map(|(start, folder)| {
+                (Identifier::Location.normalize(start), Location::Directory(folder.clone()))
+            }));
+            self.roots.insert(0, self.files.len());
+            self.files.push(file);
+        }
+        self
+    }
+
+    pub fn notes(&self) -> &[Problem] {
+        &self.notes
+    }
+
     /// The same mappings, for files that may not take text from beyond `project_roots`.
     pub fn confined_to(&self, project_roots: Arc<ProjectRoots>) -> Catalog {
         Catalog {
             files: self.files.clone(),
             roots: self.roots.clone(),
+            notes: Vec::new(),
             project_roots: Some(project_roots),
         }
     }
@@ -234,8 +254,10 @@ impl Loader<'_> {
             if matches!(element.name().local.as_str(), "catalog" | "group") {
                 let children = element.elements().filter(|child| child.name().ns == NAMESPACE);
                 waiting.extend(children.rev().map(|child| (child, base.clone())));
-            } else {
-                self.entry(element, &base, depth, &mut entries)?;
+            } else if let Err(error) = self.entry(element, &base, depth, &mut entries) {
+                // The standard has a resolver carry on without what it cannot use.
+                let message = format!("a part of a catalog was passed over: {}", error.message);
+                self.catalog.notes.push(Problem { message, ..error.into() });
             }
         }
         self.catalog.files[id] = entries;
@@ -291,7 +313,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// The standard says to ignore a linked catalog that cannot be read.
+    /// Catalogs commonly link to others that are remote or not installed, which is worth no note.
     fn linked(
         &mut self,
         location: &Location,

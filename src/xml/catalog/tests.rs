@@ -80,10 +80,16 @@ fn the_entry_shown_for_a_remote_location_resolves_it() {
 }
 
 #[test]
-fn broken_catalogs_are_errors() {
-    assert!(
-        load(&[("main.xml", "<uri name='a'/>")]).unwrap_err().message.contains("attribute `uri`")
-    );
+fn a_bad_entry_or_link_is_a_note_and_the_rest_counts() {
+    let main = "<uri name='a'/><nextCatalog catalog='bad.xml'/><uri name='urn:b' uri='b'/>";
+    let catalog = load(&[("main.xml", main), ("bad.xml", "<unclosed>")]).unwrap();
+    assert_eq!(catalog.lookup("urn:b"), Some("b".into()));
+    assert_eq!(catalog.notes().len(), 2);
+    assert!(catalog.notes()[0].message.contains("attribute `uri`"));
+}
+
+#[test]
+fn a_named_catalog_must_be_one() {
     let sources = Sources::default();
     sources.add(Path::new("other.xml"), "<catalog/>");
     let message = |path: &str| Catalog::load(&sources, &[path.into()]).unwrap_err().message;
