@@ -59,6 +59,22 @@ fn given(expression: &Expression, is_dead: &dyn Fn(&Step) -> bool) -> Option<&'s
     Premise { is_dead, falsehood: None }.effect(expression)
 }
 
+/// What the code around an expression needs from it to run.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Test,
+    Selection,
+}
+
+/// Whether the dead steps make a test false, or a selection empty.
+pub fn is_ruled_out(expr: &Expr, role: Role, is_dead: &dyn Fn(&Step) -> bool) -> bool {
+    let premise = Premise { is_dead, falsehood: None };
+    match role {
+        Role::Test => premise.truth(expr) == Some(false),
+        Role::Selection => premise.is_empty(expr),
+    }
+}
+
 /// What follows for the whole expression where `part` is always false or empty.
 pub fn effect_of_falsehood(expression: &Expression, part: &Expr) -> Option<&'static str> {
     Premise { is_dead: &|_| false, falsehood: Some(part) }.effect(expression)

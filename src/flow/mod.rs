@@ -28,7 +28,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 pub use coverage::{Census, Coverage, Tally};
-pub use effect::{DeadPlaces, effect_of_falsehood};
+pub use effect::{DeadPlaces, Role, effect_of_falsehood, is_ruled_out};
 pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
 pub use observations::{Observation, Probe, Subject};
 pub use refute::{ANY_XML, ProbeKey, Refuted, extent, judge_probes, repeats_schema};

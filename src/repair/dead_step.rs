@@ -46,6 +46,10 @@ pub struct DeadStep<'w> {
     pub is_alternative: bool,
     /// What follows for the Schematron rule or assertion around the step.
     pub effect: Option<&'static str>,
+    /// The dead step in the test, selection or pattern that keeps this one from running.
+    pub guard: Option<Span>,
+    /// The dead steps of which this one is the guard.
+    pub folded: Vec<Span>,
 }
 
 /// Whether the schema says which names the namespace of the test has.
@@ -134,6 +138,8 @@ impl<'w> DeadStep<'w> {
             is_near_miss,
             is_alternative,
             effect: None,
+            guard: None,
+            folded: Vec::new(),
         })
     }
 

@@ -1,7 +1,9 @@
 //! Finds the dead steps of a program, and groups those that have one cause.
 
-use super::dead_step::{DeadStep, Knowledge, is_in_schema_namespace};
+use super::dead_step::{DeadStep, Fault, Knowledge, is_in_schema_namespace};
+use super::guards;
 use super::lost_prefix::Prefixes;
+use super::misfit::{Fit, Misfit};
 use super::namespace_cause::{self, NamespaceCause};
 use super::other_vocabulary::{self, OtherVocabulary};
 use super::usage::Usage;
@@ -9,6 +11,7 @@ use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
 use crate::flow::{DeadPlaces, Flow, Instances, Tally};
 use crate::host::Module;
+use crate::schema::Schema;
 use crate::source::Span;
 use crate::syntax::{Axis, ExprKind};
 
@@ -21,14 +24,30 @@ pub struct Diagnosis<'w> {
     /// The places of the Schematron steps that are live, which another program may find dead.
     pub live: Vec<Span>,
     pub tally: Tally,
+    pub fit: Fit,
+}
+
+/// Fewer findings than this are shown as they are, whatever their cause.
+const FEWEST_FINDINGS_OF_A_MISFIT: usize = 3;
+
+impl Diagnosis<'_> {
+    /// `Some` where the schema is more likely wrong than the program.
+    pub fn misfit(&self, schema: &Schema) -> Option<Misfit> {
+        let shown = self.steps.iter().filter(|it| it.fault != Fault::Alternative).count();
+        let explained: usize = self.namespaces.iter().map(|it| it.steps.len()).sum();
+        let is_in_doubt = shown + self.vocabularies.len() >= FEWEST_FINDINGS_OF_A_MISFIT
+            && explained * 2 < self.fit.dead_steps.len()
+            && schema.samples().is_none();
+        is_in_doubt.then(|| self.fit.misfit(schema)).flatten()
+    }
 }
 
 pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
     let (paths, mut diagnosis) = (&mut flow.paths, Diagnosis::default());
-    for (module, observations) in &flow.observations {
+    for (module, all) in &flow.observations {
         let instances =
-            module.language.is_schematron().then(|| Instances::new(paths, observations));
-        let observations = instances.as_ref().map_or(observations, |it| &it.merged);
+            module.language.is_schematron().then(|| Instances::new(paths, all));
+        let observations = instances.as_ref().map_or(all, |it| &it.merged);
         let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
         for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
             let is_judged = match seen.outcome {
@@ -49,12 +68,15 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
             add_effects(module, instances, &mut steps);
             diagnosis.live.extend(&instances.live);
         }
+        guards::mark(module, all, &mut steps);
+        diagnosis.fit.add(paths, observations, &steps);
         diagnosis.vocabularies.extend(other_vocabulary::fold(
             paths.schema,
             observations,
             &mut steps,
         ));
         diagnosis.namespaces.extend(namespace_cause::fold(paths, module, observations, &mut steps));
+        guards::fold(&mut steps);
         diagnosis.steps.append(&mut steps);
     }
     diagnosis

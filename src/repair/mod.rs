@@ -5,7 +5,9 @@
 mod dead_step;
 pub mod describe;
 mod diagnosis;
+mod guards;
 mod lost_prefix;
+mod misfit;
 mod namespace_cause;
 mod other_vocabulary;
 mod route;
@@ -15,7 +17,8 @@ pub mod unresolved;
 mod usage;
 
 pub use dead_step::{DeadStep, Fault, Knowledge};
-pub use diagnosis::diagnose;
+pub use diagnosis::{Diagnosis, diagnose};
+pub use misfit::Misfit;
 pub use namespace_cause::NamespaceCause;
 pub use other_vocabulary::OtherVocabulary;
 pub use usage::Usage;

@@ -27,7 +27,7 @@ struct Names {
     unknown_patterns: usize,
 }
 
-fn element(seen: &Observation) -> Option<Name> {
+pub(super) fn element(seen: &Observation) -> Option<Name> {
     match seen.filter {
         Filter::Named(NodeKind::Element, name) => Some(name),
         _ => None,

@@ -23,8 +23,8 @@ Remove the alternative that the schema no longer has:
 <xsl:apply-templates select="info"/>
 ```
 
-The items of `(a, b)[1]` and the operands of `self::a or parent::b` count as alternatives too. An
-alternative that is one slip away from a live name is reported as `impossible-step` or
+The items of `(a, b)[1]` and the operands of `self::a or parent::b` count as alternatives too, and so
+does the test of an `xsl:when` or `else if` that has a live one beside it. An alternative that is one slip away from a live name is reported as `impossible-step` or
 `unknown-name` instead."#,
 };
 

@@ -5,9 +5,9 @@ use crate::flow::Probe;
 use crate::flow::{Flow, Refuted};
 use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
-use crate::repair::{DeadStep, OtherVocabulary, Usage};
+use crate::repair::{DeadStep, Misfit, OtherVocabulary, Usage};
 use crate::schema::Schema;
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::syntax::{Expr, Expression};
 
 pub struct Rule {
@@ -49,6 +49,8 @@ pub enum Check {
     DeadStep(fn(&DeadStep) -> Option<Severity>),
     /// Each module's names that belong to other documents.
     OtherVocabulary(fn(&Schema, &OtherVocabulary) -> Finding),
+    /// Each program that its schema does not fit. No other check judges it by that schema.
+    Misfit(fn(&Misfit) -> Finding),
     /// Each comparison, condition and filtered path, with its context.
     Probe(fn(&mut Paths, &Probe, &Usage) -> Vec<Finding>),
     /// Each condition or filtered path that cannot hold.
@@ -108,6 +110,8 @@ pub struct Finding {
     pub repair: Option<Repair>,
     /// The other places that have the same cause, and get no finding of their own.
     pub folded: Vec<Span>,
+    /// Where the schema is in doubt, the element names that a better one would have.
+    pub wanted_names: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -153,6 +157,7 @@ impl Finding {
             related: Vec::new(),
             repair: None,
             folded: Vec::new(),
+            wanted_names: Vec::new(),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::flow::{
     Unchecked,
 };
 use crate::host::{Module, Program, Workspace, names};
-use crate::repair::{self, DeadStep, Usage};
+use crate::repair::{self, DeadStep, Diagnosis, Usage};
 use crate::schema::Schema;
 use crate::source::Span;
 
@@ -129,7 +129,8 @@ pub fn check_steps(workspace: &Workspace, schema: &Schema) -> Vec<Finding> {
     for program in &workspace.programs {
         let mut flow = flow::analyse(workspace, program, schema);
         let usage = Usage::of(&flow);
-        check_dead_steps(RULES, &mut flow, &usage, &mut results);
+        let diagnosis = repair::diagnose(&mut flow, &usage);
+        check_dead_steps(RULES, &mut flow, diagnosis, &mut results);
     }
     results.into_findings().0
 }
@@ -181,21 +182,28 @@ fn check_program<'w>(
     let mut results = Results::default();
     let mut flow = flow::analyse(workspace, program, schema.unwrap_or_else(|| &ANY_XML));
     let usage = Usage::of(&flow);
-    if schema.is_some() {
+    let mut is_misfit = false;
+    if let Some(schema) = schema {
         // Schematron modules share text, so a step may be live only in one that is not reported.
         flow.observations
             .retain(|(module, _)| module.language.is_schematron() || is_reported(module));
-        check_dead_steps(rules, &mut flow, &usage, &mut results);
+        let diagnosis = repair::diagnose(&mut flow, &usage);
+        if let Some(misfit) = diagnosis.misfit(schema) {
+            is_misfit = true;
+            results.findings.extend(checks!(rules, Misfit).iter().map(|check| check(&misfit)));
+        } else {
+            check_dead_steps(rules, &mut flow, diagnosis, &mut results);
+        }
         if lists_unchecked {
             results.obstacles = Obstacles::of(&flow);
         }
     }
-    // Samples prove nothing, so the other checks run as they do without a schema.
-    let is_inferred = flow.paths.schema.samples().is_some();
-    if is_inferred {
+    // Samples and a wrong schema prove nothing, so the other checks run as they do without one.
+    let proves_nothing = is_misfit || flow.paths.schema.samples().is_some();
+    if proves_nothing {
         flow = flow::analyse(workspace, program, &ANY_XML);
     }
-    let has_schema = schema.is_some() && !is_inferred;
+    let has_schema = schema.is_some() && !proves_nothing;
     if has_schema {
         results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(&mut flow)));
     }
@@ -215,14 +223,18 @@ fn check_program<'w>(
 fn check_dead_steps(
     rules: &[&'static Rule],
     flow: &mut Flow,
-    usage: &Usage,
+    diagnosis: Diagnosis,
     results: &mut Results,
 ) {
-    let (diagnosis, schema) = (repair::diagnose(flow, usage), flow.paths.schema);
-    // What samples lack may well be valid, so they give no errors and no edits.
+    let schema = flow.paths.schema;
+    // What samples lack may well be valid, so only a near miss is a warning, and none gets an edit.
     let is_inferred = schema.samples().is_some();
-    let gravest = if is_inferred { Severity::Warning } else { Severity::Error };
     let claim = |step: &DeadStep| {
+        let gravest = match is_inferred {
+            true if step.is_near_miss => Severity::Warning,
+            true => Severity::Info,
+            false => Severity::Error,
+        };
         rules.iter().find_map(|&rule| {
             let severity = checks!([rule], DeadStep).iter().find_map(|claim| claim(step))?;
             Some((rule, severity.min(gravest)))

@@ -25,6 +25,7 @@ pub fn finding(
     finding.help = (!help.is_empty()).then(|| help.join("\n"));
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
+    finding.folded.clone_from(&step.folded);
     finding.with_effect(step.effect)
 }
 

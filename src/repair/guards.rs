@@ -1,0 +1,152 @@
+//! What a dead test or selection means for the code under it, and beside it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::dead_step::{DeadStep, Fault};
+use crate::flow::{Observation, Role, is_ruled_out, place};
+use crate::host::{Declaration, Instruction, Module, Parsed, Part, Template, walk};
+use crate::source::{Span, TextRange};
+use crate::syntax::{Clause, Expr, ExprKind, Expression};
+
+struct Search {
+    dead: FxHashSet<Span>,
+    /// For each expression, the parts that never run, outermost first, with the step to blame.
+    idle: FxHashMap<*const Expression, Vec<(TextRange, Span)>>,
+    /// The dead steps in the test of a branch that has a live one beside it.
+    fallbacks: FxHashSet<Span>,
+}
+
+/// Gives each step the dead step that keeps it from running, and marks the tests that are fallbacks.
+pub(super) fn mark(module: &Module, observations: &[Observation], steps: &mut [DeadStep]) {
+    if steps.is_empty() {
+        return;
+    }
+    let dead = steps.iter().map(DeadStep::span).collect();
+    let mut search = Search { dead, idle: FxHashMap::default(), fallbacks: FxHashSet::default() };
+    module.declarations.iter().for_each(|it| search.declaration(it));
+
+    // Schematron text has several instances, of which none may run.
+    let (mut guards, mut searched) = (FxHashMap::default(), FxHashSet::default());
+    for seen in observations {
+        let span = place(seen.expression, seen.step);
+        if search.dead.contains(&span) {
+            if searched.insert(std::ptr::from_ref(seen.expression)) {
+                seen.expression.tree.walk(&mut |expr| search.expr(seen.expression, expr));
+            }
+            let mut parts = search.idle.get(&std::ptr::from_ref(seen.expression)).into_iter().flatten();
+            let guard = parts.find(|it| it.0.contains(seen.step.head)).map(|it| it.1);
+            let known: &mut Option<Span> = guards.entry(span).or_insert(guard);
+            *known = known.and(guard).filter(|&it| it != span);
+        }
+    }
+    for step in steps {
+        step.guard = guards.get(&step.span()).copied().flatten();
+        if search.fallbacks.contains(&step.span()) && !step.is_near_miss {
+            (step.is_alternative, step.fault) = (true, Fault::Alternative);
+        }
+    }
+}
+
+/// Moves the steps under a guard into the guard's own. One that is only an info keeps no slip from view.
+pub(super) fn fold(steps: &mut Vec<DeadStep>) {
+    let is_info = |it: &&DeadStep| it.fault == Fault::Alternative;
+    let infos: FxHashSet<Span> = steps.iter().filter(is_info).map(DeadStep::span).collect();
+    let mut folded: FxHashMap<Span, Vec<Span>> = FxHashMap::default();
+    steps.retain(|step| {
+        let guard = step.guard.filter(|it| !(step.is_near_miss && infos.contains(it)));
+        guard.map(|it| folded.entry(it).or_default().push(step.span())).is_none()
+    });
+    for step in steps {
+        step.folded = folded.remove(&step.span()).unwrap_or_default();
+    }
+}
+
+impl Search {
+    fn dead_steps(&self, expression: &Expression, expr: &Expr) -> Vec<Span> {
+        let mut found = Vec::new();
+        expr.walk(&mut |part| {
+            if let ExprKind::Step(step) = &part.kind {
+                found.extend(Some(place(expression, step)).filter(|it| self.dead.contains(it)));
+            }
+        });
+        found
+    }
+
+    /// The first of the dead steps, if they make `expr` false or empty.
+    fn guard(&self, expression: &Expression, expr: &Expr, role: Role) -> Option<Span> {
+        let first = self.dead_steps(expression, expr).first().copied()?;
+        is_ruled_out(expr, role, &|step| self.dead.contains(&place(expression, step))).then_some(first)
+    }
+
+    fn declaration(&mut self, declaration: &Declaration) {
+        if let Declaration::Template(Template { name: None, rule: Some(rule), body, .. }) = declaration {
+            self.block(&rule.pattern, Role::Selection, body);
+        }
+        walk::declaration(declaration, &mut |part| match part {
+            Part::Instruction(Instruction::Choose(branches)) => {
+                let mut tests = Vec::new();
+                for branch in branches {
+                    branch.test.iter().for_each(|test| self.block(test, Role::Test, &branch.body));
+                    tests.extend(branch.test.iter().flatten().map(|it| (&**it, &it.tree)));
+                }
+                self.branches(&tests);
+            }
+            Part::Instruction(
+                Instruction::ForEach { select, body }
+                | Instruction::ForEachMatch { pattern: select, body }
+                | Instruction::ForEachGroup { select, body, .. }
+                | Instruction::Iterate { select, body, .. },
+            ) => self.block(select, Role::Selection, body),
+            _ => {}
+        });
+    }
+
+    fn block(&mut self, head: &Parsed, role: Role, body: &[Instruction]) {
+        let Some(guard) = head.as_deref().and_then(|it| self.guard(it, &it.tree, role)) else {
+            return;
+        };
+        walk::body(body, &mut |part| {
+            if let Part::Expression(expression) = part {
+                self.idle.entry(expression).or_default().push((expression.tree.range, guard));
+            }
+        });
+    }
+
+    fn branches(&mut self, tests: &[(&Expression, &Expr)]) {
+        let (dead, live): (Vec<_>, Vec<&(_, _)>) =
+            tests.iter().partition(|it| self.guard(it.0, it.1, Role::Test).is_some());
+        for (expression, test) in dead.into_iter().filter(|_| !live.is_empty()) {
+            self.fallbacks.extend(self.dead_steps(expression, test));
+        }
+    }
+
+    fn expr(&mut self, expression: &Expression, expr: &Expr) {
+        let (heads, end): (Vec<(&Expr, Role)>, u32) = match &expr.kind {
+            ExprKind::If { condition, then, .. } => {
+                let (mut tests, mut rest) = (Vec::new(), expr);
+                while let ExprKind::If { condition, otherwise, .. } = &rest.kind {
+                    tests.push((expression, &**condition));
+                    rest = otherwise;
+                }
+                self.branches(&tests);
+                (vec![(condition, Role::Test)], then.range.end)
+            }
+            ExprKind::And(all) => (all.iter().map(|it| (it, Role::Test)).collect(), expr.range.end),
+            ExprKind::Flwor { clauses, .. } => {
+                let heads = clauses.iter().map_while(|clause| match clause {
+                    Clause::For(binding) => Some(Some((&binding.value, Role::Selection))),
+                    Clause::Where(test) => Some(Some((test, Role::Test))),
+                    Clause::Let(_) => Some(None),
+                    Clause::Phrase(_) => None,
+                });
+                (heads.flatten().collect(), expr.range.end)
+            }
+            _ => return,
+        };
+        let idle_after = |(head, role): (&Expr, Role)| {
+            Some((TextRange { start: head.range.end, end }, self.guard(expression, head, role)?))
+        };
+        let first = heads.into_iter().find_map(idle_after);
+        self.idle.entry(expression).or_default().extend(first);
+    }
+}

@@ -1,0 +1,106 @@
+//! Doubts the schema, or its roots, where a large part of a program is dead.
+
+use rustc_hash::FxHashSet;
+
+use super::dead_step::{DeadStep, Fault};
+use super::other_vocabulary::element;
+use crate::eval::{Outcome, Paths};
+use crate::flow::Observation;
+use crate::schema::{NodeId, NodeKind, Schema};
+use crate::source::{Name, Span};
+use crate::syntax::Axis;
+
+/// Fewer names than this, that no valid document has, are more likely mistakes of their own.
+const FEWEST_FOREIGN_NAMES: usize = 4;
+/// The same for the steps from the document node, and for names that are only in the wrong place.
+const FEWEST_DEAD_STARTS: usize = 3;
+const FEWEST_MISPLACED_NAMES: usize = 12;
+/// How many of the missing names are tried as the root.
+const MOST_ROOTS_TRIED: usize = 64;
+
+/// How a program fares on a schema.
+#[derive(Default)]
+pub struct Fit {
+    pub live_steps: usize,
+    /// Those that are no mere alternatives, in the order of modules and text.
+    pub dead_steps: Vec<Span>,
+    live_names: FxHashSet<Name>,
+    /// The element names of dead steps that are no near misses.
+    dead_names: FxHashSet<Name>,
+    has_live_start: bool,
+    /// The element names that the document node is asked for in vain.
+    dead_starts: Vec<Name>,
+}
+
+/// The one finding that stands for all the dead steps of a program.
+pub struct Misfit {
+    /// Not empty.
+    pub dead_steps: Vec<Span>,
+    pub live_steps: usize,
+    /// All the element names that the program asks of its input.
+    pub names: Vec<Name>,
+    /// Those that no valid document has.
+    pub foreign: Vec<Name>,
+    /// A global element, below which most of those would be found.
+    pub better_root: Option<Name>,
+}
+
+fn is_start(paths: &Paths, seen: &Observation) -> bool {
+    seen.context.nodes == paths.root && seen.step.axis == Axis::Child
+}
+
+impl Fit {
+    pub(super) fn add(&mut self, paths: &Paths, observations: &[Observation], dead: &[DeadStep]) {
+        for seen in observations.iter().filter(|it| it.outcome == Outcome::Live) {
+            self.live_steps += 1;
+            self.live_names.extend(element(seen));
+            self.has_live_start |= is_start(paths, seen) && !seen.is_admitted;
+        }
+        for step in dead.iter().filter(|it| it.fault != Fault::Alternative) {
+            self.dead_steps.push(step.span());
+            let name = element(&step.seen).filter(|_| !step.is_near_miss);
+            self.dead_names.extend(name);
+            self.dead_starts.extend(name.filter(|_| is_start(paths, &step.seen)));
+        }
+    }
+
+    pub(super) fn misfit(&self, schema: &Schema) -> Option<Misfit> {
+        let mut dead_names: Vec<Name> = self.dead_names.difference(&self.live_names).copied().collect();
+        dead_names.sort_unstable();
+        let nodes = |name: Name| {
+            let namesakes = schema.with_local_name(name.local).iter().copied();
+            namesakes.filter(move |&it| schema.name(it) == Some(name) && schema.kind(it) == NodeKind::Element)
+        };
+        let mut foreign = dead_names.clone();
+        foreign.retain(|&name| !nodes(name).any(|it| schema.reachable().contains(it)));
+        let is_misfit = (foreign.len() >= FEWEST_FOREIGN_NAMES && foreign.len() * 2 >= self.live_names.len())
+            || (self.dead_starts.len() >= FEWEST_DEAD_STARTS && !self.has_live_start)
+            || (self.dead_names.len() >= FEWEST_MISPLACED_NAMES && self.dead_steps.len() > self.live_steps);
+        if !is_misfit {
+            return None;
+        }
+        let found_below = |root: Name| {
+            let own = schema.set_of(schema.global(root, NodeKind::Element).iter().copied());
+            let below = schema.descendants(&own);
+            let is_found = |&&name: &&Name| nodes(name).any(|it| own.contains(it) || below.contains(it));
+            (foreign.iter().filter(is_found).count(), self.dead_starts.contains(&root))
+        };
+        let mut roots: Vec<Name> = self.dead_starts.iter().chain(&foreign).copied().collect();
+        roots.extend(schema.names().map(|it| it.0));
+        let present_roots = schema.children(&schema.set_of([NodeId::DOCUMENT]));
+        let is_new_root = |&name: &Name| {
+            schema.global(name, NodeKind::Element).iter().any(|&it| !present_roots.contains(it))
+        };
+        let scored = roots.into_iter().filter(is_new_root).take(MOST_ROOTS_TRIED).map(|it| (found_below(it), it));
+        let better_root = scored.max().filter(|((count, is_asked_for), _)| {
+            count * 2 >= foreign.len() && (*count > 0 || *is_asked_for)
+        });
+        Some(Misfit {
+            dead_steps: self.dead_steps.clone(),
+            live_steps: self.live_steps,
+            names: self.live_names.iter().copied().chain(dead_names).collect(),
+            better_root: better_root.map(|it| it.1),
+            foreign,
+        })
+    }
+}
