@@ -1,7 +1,7 @@
 //! `xpathlint check`.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use globset::Glob;
@@ -15,6 +15,7 @@ use crate::eval::InputUris;
 use crate::project::{self, Outcome, Selection, Selector};
 use crate::report::{self, Form, Layout, Printout};
 use crate::rules::Severity;
+use crate::setup::advise;
 use crate::source::{Problem, Sources};
 
 #[derive(Args)]
@@ -135,7 +136,10 @@ impl Check {
         let outcome =
             stdin::paths(&self.paths, self.stdin_filename.as_deref(), sources).and_then(|paths| {
                 progress::during(sources, || {
-                    project::check(sources, &paths, &setup, &selection, suppress, &mut notes)
+                    let mut outcome =
+                        project::check(sources, &paths, &setup, &selection, suppress, &mut notes)?;
+                    advise(sources, Path::new("."), &mut outcome.findings);
+                    Ok(outcome)
                 })
                 .map(|outcome| (outcome, paths))
             });

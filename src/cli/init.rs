@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Status, progress, terminal};
-use crate::report::Layout;
+use crate::report::{self, Layout};
 use crate::setup;
 use crate::source::Sources;
 
@@ -22,7 +22,7 @@ impl Init {
         let advice = progress::during(sources, || setup::init(sources, &self.folder, &mut notes));
         terminal::print_notes(&notes, Layout::Concise, sources);
         match advice {
-            Ok(advice) => terminal::show(&advice, sources),
+            Ok(advice) => terminal::show(&report::harmless(&advice), sources),
             Err(problem) => terminal::fail(&problem, Layout::Concise, sources),
         }
     }

@@ -28,6 +28,6 @@ pub fn paths(
     let read = io::stdin().take(limits::FILE_SIZE.max as u64 + 1).read_to_end(&mut bytes);
     read.and_then(|size| limits::FILE_SIZE.check(size).map_err(io::Error::other))
         .map_err(|it| Problem::new(format!("cannot read standard input: {}", describe(&it))))?;
-    sources.add_bytes(name, bytes, Language::of(name).unwrap_or(Language::Xslt).flavour());
+    sources.add_bytes(name, bytes, Language::of(name).unwrap_or(Language::Xslt).flavour_of(name));
     Ok(vec![name.to_owned()])
 }

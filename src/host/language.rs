@@ -13,7 +13,7 @@ pub enum Language {
     Xslt,
     XQuery,
     Schematron,
-    SchematronInXsd,
+    SchematronInSchema,
     /// A list of expressions.
     XPath,
     /// Read only to learn which stylesheets it chains.
@@ -36,11 +36,18 @@ const ENDINGS: &[(&str, Language)] = &[
     ("xqy", Language::XQuery),
     ("xquery", Language::XQuery),
     ("sch", Language::Schematron),
-    ("xsd", Language::SchematronInXsd),
+    ("xsd", Language::SchematronInSchema),
+    ("rng", Language::SchematronInSchema),
+    ("rnc", Language::SchematronInSchema),
     ("xpath", Language::XPath),
     ("xpl", Language::XProc),
     ("xproc", Language::XProc),
 ];
+
+/// Whether the file is a RELAX NG grammar in the compact syntax.
+pub fn is_compact(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rnc"))
+}
 
 impl Language {
     /// The language that the file's ending stands for, in any letter case.
@@ -82,7 +89,7 @@ impl Language {
     }
 
     pub fn is_schematron(self) -> bool {
-        matches!(self, Language::Schematron | Language::SchematronInXsd)
+        matches!(self, Language::Schematron | Language::SchematronInSchema)
     }
 
     /// The language of the modules that a module of this one imports.
@@ -95,7 +102,7 @@ impl Language {
         match self {
             Language::XQuery => format!("declare namespace {prefix} = \"{uri}\";"),
             Language::Xslt | Language::XProc => format!("xmlns:{prefix}=\"{uri}\""),
-            Language::Schematron | Language::SchematronInXsd => {
+            Language::Schematron | Language::SchematronInSchema => {
                 format!("<sch:ns prefix=\"{prefix}\" uri=\"{uri}\"/>")
             }
             Language::XPath => format!("--ns {prefix}={uri}"),
@@ -111,7 +118,7 @@ impl Language {
             Language::Xslt | Language::XProc => format!(
                 "add `xpath-default-namespace=\"{ns}\"` (XSLT 2.0 and later), or bind a prefix to that namespace and use it"
             ),
-            Language::Schematron | Language::SchematronInXsd => format!(
+            Language::Schematron | Language::SchematronInSchema => format!(
                 "bind a prefix to `{ns}` with `sch:ns` and use it: Schematron has no default namespace"
             ),
             Language::XPath => {
@@ -120,7 +127,11 @@ impl Language {
         }
     }
 
-    pub fn flavour(self) -> Flavour {
+    pub fn flavour_of(self, path: &Path) -> Flavour {
+        if is_compact(path) { Flavour::Text } else { self.flavour() }
+    }
+
+    fn flavour(self) -> Flavour {
         match self {
             Language::XQuery | Language::XPath => Flavour::Text,
             _ => Flavour::Xml,
@@ -138,7 +149,7 @@ impl Language {
             Language::XProc => return xproc::lower(file, sources, catalog),
             Language::XQuery => xquery::lower(file),
             Language::Xslt => xslt::lower(file, sources, catalog),
-            Language::Schematron | Language::SchematronInXsd => {
+            Language::Schematron | Language::SchematronInSchema => {
                 schematron::lower(file, self, &around.schematron)
             }
             Language::XPath => xpath::lower(file, around.given),

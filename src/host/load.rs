@@ -214,7 +214,7 @@ struct Input {
 
 impl Input {
     fn read(sources: &Sources, path: &Path, language: Language) -> Input {
-        Input { file: sources.load(path, language.flavour()), language }
+        Input { file: sources.load(path, language.flavour_of(path)), language }
     }
 
     /// The module, and the files that it imports.

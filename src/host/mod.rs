@@ -16,7 +16,7 @@ mod xquery;
 mod xslt;
 
 pub use head::{Head, Reference};
-pub use language::Language;
+pub use language::{Language, is_compact};
 pub use load::{ImportEdge, Workspace, load};
 pub use program::*;
 pub use reader::StaticContext;

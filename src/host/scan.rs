@@ -37,9 +37,8 @@ pub struct References {
 }
 
 pub fn scan_imports(path: &Path, sources: &Sources, catalog: &Catalog) -> References {
-    let (language, mut found) =
-        (Language::of_given(sources, path), References::default());
-    let Ok(file) = sources.load(path, language.flavour()) else { return found };
+    let (language, mut found) = (Language::of_given(sources, path), References::default());
+    let Ok(file) = sources.load(path, language.flavour_of(path)) else { return found };
     let mentions = |word: &&str| memmem::find(file.text.as_bytes(), word.as_bytes()).is_some();
     if !KEYWORDS.iter().any(mentions) {
         return found;

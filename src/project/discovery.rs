@@ -74,9 +74,10 @@ pub(super) fn sources_around(
 /// The endings of files whose root says whether they are code.
 const UNCERTAIN_ENDINGS: &[&str] = &["xml", "isosch", "schematron", "scmt"];
 
-pub fn may_be_source(file: &Path) -> bool {
+fn may_be_source(file: &Path) -> bool {
     let ending = file.extension().unwrap_or_default();
-    Language::of(file).is_some() || UNCERTAIN_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
+    Language::of(file).is_some()
+        || UNCERTAIN_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
 }
 
 fn sources_among(files: Vec<PathBuf>) -> Vec<PathBuf> {
@@ -106,7 +107,8 @@ struct Walk<'p> {
 
 impl<'p> Walk<'p> {
     fn new(root: &'p Path, real_root: PathBuf, is_wanted: fn(&Path) -> bool) -> Walk<'p> {
-        let (ignores, followed_links) = (Ignores::in_folder(&real_root, &real_root), FxHashSet::default());
+        let (ignores, followed_links) =
+            (Ignores::in_folder(&real_root, &real_root), FxHashSet::default());
         Walk { root, real_root, is_wanted, ignores, ignored_folder: None, followed_links }
     }
 

@@ -49,9 +49,12 @@ pub fn among(
         for (References { files, unfollowed, namespaces, updates_documents }, path) in scans {
             waiting.extend(updates_documents.then_some(links.len()));
             let own = files.iter().chain([&path]).map(|it| Link::File(sources.identity(it)));
-            let wanted: Vec<_> = unfollowed.into_iter().map(|it| Link::FileName(it.into())).collect();
+            let wanted: Vec<_> =
+                unfollowed.into_iter().map(|it| Link::FileName(it.into())).collect();
             wanted_names.extend(wanted.iter().cloned());
-            links.push(own.chain(wanted).chain(namespaces.into_iter().map(Link::Namespace)).collect());
+            links.push(
+                own.chain(wanted).chain(namespaces.into_iter().map(Link::Namespace)).collect(),
+            );
             own_names.push(Link::FileName(path.file_name().unwrap_or_default().into()));
             wave.extend(files.into_iter().filter(|it| seen.insert(sources.identity(it))));
         }

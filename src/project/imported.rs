@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::scope::Scope;
-use super::vocabulary;
+use super::vocabulary::{self, Demand};
 use crate::host::{ConstructedName, Module};
 use crate::schema::{self, NodeKind, Schema};
 use crate::source::{Name, Problem, Sources, Span};
@@ -30,8 +30,8 @@ impl<'r> Imported<'r> {
     ) -> Option<(Vec<PathBuf>, Arc<Schema>)> {
         let imports: Vec<_> = modules.iter().flat_map(|it| &it.schema_locations).collect();
         let &&(_, first) = imports.first()?;
-        let tested: vocabulary::Names =
-            modules.iter().flat_map(|it| vocabulary::tested(it)).collect();
+        let demands: Vec<Demand> = modules.iter().map(|it| Demand::of(it)).collect();
+        let tested: Vec<Name> = demands.iter().collect::<Demand>().elements().collect();
         let Imported { sources, scope, .. } = *self;
         let mut files = Vec::new();
         for (location, at) in imports {

@@ -8,7 +8,7 @@ use crate::schema::{self, Schema};
 use crate::source::{Problem, Sources};
 use crate::xml::Catalog;
 
-const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
+pub const CATALOG_VARIABLE: &str = "XML_CATALOG_FILES";
 
 /// A schema that is loaded once, for many expressions or runs.
 pub struct Input {

@@ -49,7 +49,8 @@ pub fn fold(findings: &mut Vec<Finding>, sources: &Sources, catalog: &Catalog) {
     let mut by_target: FxHashMap<PathBuf, Vec<Finding>> = FxHashMap::default();
     for finding in missing {
         let remote = finding.subject.as_deref().filter(|it| file_uri::local_part(it).is_none());
-        match target(&finding, sources, catalog).as_deref().or(remote.map(Path::new)).map(absolute) {
+        match target(&finding, sources, catalog).as_deref().or(remote.map(Path::new)).map(absolute)
+        {
             Some(target) => by_target.entry(target).or_default().push(finding),
             None => findings.push(finding),
         }
@@ -89,9 +90,9 @@ fn has_template(path: &Path) -> bool {
     };
     let wanted = [path.file_name(), path.file_stem()].map(|it| words(it.unwrap_or_default()));
     let is_template = |neighbour: Vec<String>| {
-        (0..neighbour.len()).filter(|&at| TEMPLATE_WORDS.contains(&&*neighbour[at])).any(|at| {
-            wanted.contains(&[&neighbour[..at], &neighbour[at + 1..]].concat())
-        })
+        (0..neighbour.len())
+            .filter(|&at| TEMPLATE_WORDS.contains(&&*neighbour[at]))
+            .any(|at| wanted.contains(&[&neighbour[..at], &neighbour[at + 1..]].concat()))
     };
     let neighbours = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
     neighbours.map(|it| words(&it.file_name())).any(is_template)

@@ -17,15 +17,14 @@ mod run;
 mod scope;
 mod selection;
 pub mod vocabulary;
-#[allow(dead_code)]
 pub mod well_known;
 mod workers;
 
 pub use cache::SchemaCache;
 pub use config::{CONFIG_NAME, Config, ConfigChoice, DEAD_STEP_RULES, Level};
-pub use discovery::{discover, look_around, may_be_source};
+pub use discovery::{discover, look_around};
 pub use groups::reached_from;
-pub use input::{Input, load_catalog};
+pub use input::{CATALOG_VARIABLE, Input, load_catalog};
 pub use open::{Project, Setup};
 pub use options::{SchemaOptions, binding, parse_root};
 pub use outcome::{Judged, Outcome, put_in_order};

@@ -232,7 +232,7 @@ fn is_setting(path: &Path, config: &Config) -> bool {
 
 fn describes_input(path: &Path, config: &Config) -> bool {
     let ending = path.extension().unwrap_or_default();
-    Language::of(path) == Some(Language::SchematronInXsd)
+    Language::of(path) == Some(Language::SchematronInSchema)
         || DTD_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
         || path.ends_with(CONFIG_NAME)
         || is_setting(path, config)

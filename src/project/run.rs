@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::{Config, Level};
@@ -13,6 +14,8 @@ use super::outcome::{Judged, Outcome, put_in_order};
 use super::privacy;
 use super::scope::Scope;
 use super::selection::Selection;
+use super::vocabulary::Demand;
+use super::well_known::{Vocabulary, fetch_command};
 use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Finding, Rule, Severity};
 use crate::schema::{self, Schema};
@@ -122,6 +125,7 @@ fn judge(
     let embedding = embedding.flatten();
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned());
 
+    own_notes.extend(run.well_known_inputs());
     let Outcome { mut findings, coverage, mut unchecked, .. } =
         run.check(embedding.as_ref(), selection, sources, catalog);
     own_notes.extend(missing::drop_generated(&mut findings, sources, catalog));
@@ -152,12 +156,18 @@ fn judge(
 
 impl Run<'_> {
     /// Runs the rules for each group, and keeps what is about the reported files.
-    fn check(&self, embedding: Option<&Schema>, selection: &Selection, sources: &Sources, catalog: &Catalog) -> Outcome {
+    fn check(
+        &self,
+        embedding: Option<&Schema>,
+        selection: &Selection,
+        sources: &Sources,
+        catalog: &Catalog,
+    ) -> Outcome {
         let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
         let (mut outcome, mut found) = (Outcome::default(), Vec::new());
         let mut uncounted = self.reported.clone();
         for &(workspace, given) in self.groups {
-            // An XSD is the default schema only for the rules embedded in it: other files may read anything.
+            // A schema is the default only for the rules embedded in it: other files may read anything.
             let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
             let is_reported =
                 |module: &Module| module.files().any(|it| self.reported.contains(&it));
@@ -187,6 +197,19 @@ impl Run<'_> {
         missing::fold(&mut outcome.findings, sources, catalog);
         outcome.findings.retain(|it| !context.contains(&it.span.file));
         outcome
+    }
+
+    /// Says how to get the schemas of what the modules without one read.
+    fn well_known_inputs(&self) -> Vec<Problem> {
+        let bare = self.groups.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
+        let bare: Vec<&Module> =
+            bare.filter(|it| self.reported.contains(&it.file) && !is_embedded(it)).collect();
+        let demands: Vec<Demand> = bare.into_par_iter().map(Demand::of).collect();
+        let note = |known: &Vocabulary| {
+            Problem::new(format!("code that reads {} has no schema", known.name))
+                .with_help(format!("get one with `{}`", fetch_command(&known.addresses)))
+        };
+        demands.iter().collect::<Demand>().well_known().into_iter().map(note).collect()
     }
 
     fn judged(
@@ -230,10 +253,10 @@ impl Run<'_> {
 }
 
 fn is_embedded(module: &Module) -> bool {
-    module.language == Language::SchematronInXsd
+    module.language == Language::SchematronInSchema
 }
 
-/// The XSDs with embedded rules, loaded together. The user did not name them, so an error is a note.
+/// The schemas with embedded rules, loaded together. The user did not name them, so an error is a note.
 fn default_schema(
     sources: &Sources,
     catalog: &Catalog,

@@ -36,6 +36,18 @@ pub fn of_names(is_tested: &dyn Fn(&str) -> bool) -> Option<&'static Vocabulary>
     LIST.vocabulary.iter().find(|it| it.elements.iter().filter(|name| is_tested(name)).count() > 1)
 }
 
+/// Quotes what a shell would read otherwise, as an address may come from a document.
+pub fn fetch_command(addresses: &[String]) -> String {
+    let word = |address: &String| match address
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || ":/._-%".contains(c))
+    {
+        true => address.clone(),
+        false => format!("'{}'", address.replace('\'', "%27")),
+    };
+    format!("xpathlint fetch {}", addresses.iter().map(word).collect::<Vec<_>>().join(" "))
+}
+
 #[cfg(test)]
 mod tests {
     use rustc_hash::FxHashSet;

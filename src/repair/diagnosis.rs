@@ -45,8 +45,7 @@ impl Diagnosis<'_> {
 pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
     let (paths, mut diagnosis) = (&mut flow.paths, Diagnosis::default());
     for (module, all) in &flow.observations {
-        let instances =
-            module.language.is_schematron().then(|| Instances::new(paths, all));
+        let instances = module.language.is_schematron().then(|| Instances::new(paths, all));
         let observations = instances.as_ref().map_or(all, |it| &it.merged);
         let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
         for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {

@@ -33,7 +33,8 @@ pub(super) fn mark(module: &Module, observations: &[Observation], steps: &mut [D
             if searched.insert(std::ptr::from_ref(seen.expression)) {
                 seen.expression.tree.walk(&mut |expr| search.expr(seen.expression, expr));
             }
-            let mut parts = search.idle.get(&std::ptr::from_ref(seen.expression)).into_iter().flatten();
+            let mut parts =
+                search.idle.get(&std::ptr::from_ref(seen.expression)).into_iter().flatten();
             let guard = parts.find(|it| it.0.contains(seen.step.head)).map(|it| it.1);
             let known: &mut Option<Span> = guards.entry(span).or_insert(guard);
             *known = known.and(guard).filter(|&it| it != span);
@@ -75,11 +76,14 @@ impl Search {
     /// The first of the dead steps, if they make `expr` false or empty.
     fn guard(&self, expression: &Expression, expr: &Expr, role: Role) -> Option<Span> {
         let first = self.dead_steps(expression, expr).first().copied()?;
-        is_ruled_out(expr, role, &|step| self.dead.contains(&place(expression, step))).then_some(first)
+        is_ruled_out(expr, role, &|step| self.dead.contains(&place(expression, step)))
+            .then_some(first)
     }
 
     fn declaration(&mut self, declaration: &Declaration) {
-        if let Declaration::Template(Template { name: None, rule: Some(rule), body, .. }) = declaration {
+        if let Declaration::Template(Template { name: None, rule: Some(rule), body, .. }) =
+            declaration
+        {
             self.block(&rule.pattern, Role::Selection, body);
         }
         walk::declaration(declaration, &mut |part| match part {

@@ -65,24 +65,30 @@ impl Fit {
     }
 
     pub(super) fn misfit(&self, schema: &Schema) -> Option<Misfit> {
-        let mut dead_names: Vec<Name> = self.dead_names.difference(&self.live_names).copied().collect();
+        let mut dead_names: Vec<Name> =
+            self.dead_names.difference(&self.live_names).copied().collect();
         dead_names.sort_unstable();
         let nodes = |name: Name| {
             let namesakes = schema.with_local_name(name.local).iter().copied();
-            namesakes.filter(move |&it| schema.name(it) == Some(name) && schema.kind(it) == NodeKind::Element)
+            namesakes.filter(move |&it| {
+                schema.name(it) == Some(name) && schema.kind(it) == NodeKind::Element
+            })
         };
         let mut foreign = dead_names.clone();
         foreign.retain(|&name| !nodes(name).any(|it| schema.reachable().contains(it)));
-        let is_misfit = (foreign.len() >= FEWEST_FOREIGN_NAMES && foreign.len() * 2 >= self.live_names.len())
+        let is_misfit = (foreign.len() >= FEWEST_FOREIGN_NAMES
+            && foreign.len() * 2 >= self.live_names.len())
             || (self.dead_starts.len() >= FEWEST_DEAD_STARTS && !self.has_live_start)
-            || (self.dead_names.len() >= FEWEST_MISPLACED_NAMES && self.dead_steps.len() > self.live_steps);
+            || (self.dead_names.len() >= FEWEST_MISPLACED_NAMES
+                && self.dead_steps.len() > self.live_steps);
         if !is_misfit {
             return None;
         }
         let found_below = |root: Name| {
             let own = schema.set_of(schema.global(root, NodeKind::Element).iter().copied());
             let below = schema.descendants(&own);
-            let is_found = |&&name: &&Name| nodes(name).any(|it| own.contains(it) || below.contains(it));
+            let is_found =
+                |&&name: &&Name| nodes(name).any(|it| own.contains(it) || below.contains(it));
             (foreign.iter().filter(is_found).count(), self.dead_starts.contains(&root))
         };
         let mut roots: Vec<Name> = self.dead_starts.iter().chain(&foreign).copied().collect();
@@ -91,7 +97,11 @@ impl Fit {
         let is_new_root = |&name: &Name| {
             schema.global(name, NodeKind::Element).iter().any(|&it| !present_roots.contains(it))
         };
-        let scored = roots.into_iter().filter(is_new_root).take(MOST_ROOTS_TRIED).map(|it| (found_below(it), it));
+        let scored = roots
+            .into_iter()
+            .filter(is_new_root)
+            .take(MOST_ROOTS_TRIED)
+            .map(|it| (found_below(it), it));
         let better_root = scored.max().filter(|((count, is_asked_for), _)| {
             count * 2 >= foreign.len() && (*count > 0 || *is_asked_for)
         });

@@ -10,7 +10,11 @@ pub static RULE: Rule = Rule {
     level: Severity::Warning,
     needs: Needs::SchemaOrSamples,
     is_opt_in: false,
-    checks: &[Check::DeadStep(claim), Check::OtherVocabulary(other_vocabulary), Check::Misfit(misfit)],
+    checks: &[
+        Check::DeadStep(claim),
+        Check::OtherVocabulary(other_vocabulary),
+        Check::Misfit(misfit),
+    ],
     summary: "The schema does not know a name, in a context that cannot be seen in full",
     manual: r#"Where nodes have computed names, or come from another document, a wildcard or an unknown caller,
 nothing can be proved. A name is still very likely wrong if the schema defines its namespace and
@@ -81,8 +85,12 @@ fn misfit(Misfit { dead_steps, live_steps, names, foreign, better_root }: &Misfi
         message += &format!(", and no valid document has {}", describe::list(&quoted, 3, "or"));
     }
     let help = match better_root {
-        Some(root) => format!("it seems to read `{}`: give `--root {root}`, or add that to `roots`", root.local),
-        None => "give it the schema of its input, or none, under `[[overrides]]` in xpathlint.toml".into(),
+        Some(root) => format!(
+            "it seems to read `{}`: give `--root {root}`, or add that to `roots`",
+            root.local
+        ),
+        None => "give it the schema of its input, or none, under `[[overrides]]` in xpathlint.toml"
+            .into(),
     };
     Finding {
         label: Some("the first of them".to_owned()),

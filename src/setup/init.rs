@@ -1,14 +1,21 @@
-//! Writes a first configuration.
+//! Writes a first configuration, and says what it chose.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::propose::propose;
+use super::draft::Draft;
+use super::propose::{Proposal, propose};
+use crate::flow::Coverage;
 use crate::project::CONFIG_NAME;
+use crate::project::well_known::fetch_command;
+use crate::repair::describe::list;
 use crate::source::{Problem, Sources, describe, normalize_path};
 
-/// Never overwrites a configuration. Gives the line that tells the user what to do next.
+const MOST_SHOWN: usize = 3;
+
+/// Never overwrites a configuration. Gives the lines for the user.
 pub fn init(sources: &Sources, folder: &Path, notes: &mut Vec<Problem>) -> Result<String, Problem> {
     let path = normalize_path(&folder.join(CONFIG_NAME));
     let shown = path.display();
@@ -16,12 +23,81 @@ pub fn init(sources: &Sources, folder: &Path, notes: &mut Vec<Problem>) -> Resul
         return Err(Problem::new(format!("`{shown}` exists already, and is left as it is")));
     }
     let proposal = propose(sources, folder, notes)?;
+    let draft = Draft::new(folder, &proposal);
     File::create_new(&path)
-        .and_then(|mut file| file.write_all(proposal.text.as_bytes()))
+        .and_then(|mut file| file.write_all(draft.text().as_bytes()))
         .map_err(|it| Problem::new(format!("cannot write `{shown}`: {}", describe(&it))))?;
-    let advice = match (proposal.matched, proposal.entries) {
-        (0, _) => "no schema here fits the sources, so name one under `schemas`".to_owned(),
-        (some, all) => format!("{some} of {all} entry modules got a schema; look it over"),
-    };
-    Ok(format!("wrote `{shown}`: {advice}, then run `xpathlint check`\n"))
+    let lines = [
+        Some(format!("Wrote `{shown}`.")),
+        schemas(&draft, &proposal),
+        left_out(&proposal),
+        share(&proposal),
+    ];
+    Ok(lines.into_iter().flatten().chain([next_step(&proposal)]).map(|it| it + "\n").collect())
+}
+
+fn schemas(draft: &Draft, proposal: &Proposal) -> Option<String> {
+    let mut names = Vec::new();
+    for path in draft.groups.iter().flat_map(|it| it.0) {
+        let name = format!("`{}`", path.file_name()?.display());
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    let (served, all) =
+        (proposal.inputs.values().filter(|it| !it.is_empty()).count(), proposal.inputs.len());
+    Some(match served {
+        _ if !proposal.has_code => "There is no XSLT, XQuery or Schematron here.".to_owned(),
+        _ if all == 0 => return None,
+        0 => "Input: no schema here fits the code.".to_owned(),
+        _ if served == all => format!("Input: {}.", list(&names, MOST_SHOWN, "and")),
+        _ => format!(
+            "Input: {}, for {served} of {all} entry modules.",
+            list(&names, MOST_SHOWN, "and")
+        ),
+    })
+}
+
+fn left_out(proposal: &Proposal) -> Option<String> {
+    let reasons: BTreeSet<_> = proposal.excludes.values().collect();
+    let words: Vec<&str> = reasons.iter().map(|it| it.words()).collect();
+    (!words.is_empty()).then(|| format!("Left out: {}.", words.join("; ")))
+}
+
+fn share(proposal: &Proposal) -> Option<String> {
+    let Coverage { steps, steps_checked, .. } = proposal.coverage;
+    let percent = (steps_checked * 100).checked_div(steps)?;
+    Some(match steps_checked {
+        0 => "Without a schema, `check` finds errors of syntax and names, but no dead paths."
+            .to_owned(),
+        _ if proposal.is_estimate => format!("It can check up to {percent}% of the steps."),
+        _ => format!("It can check {percent}% of the steps."),
+    })
+}
+
+/// To get a schema comes first only where that would serve more of the code than those that are here.
+fn next_step(proposal: &Proposal) -> String {
+    let Coverage { steps, steps_checked, .. } = proposal.coverage;
+    let is_mostly_unserved =
+        proposal.unserved.uses.values().sum::<usize>() * 2 > steps && steps_checked * 2 < steps;
+    let is_served = proposal.inputs.values().any(|it: &Vec<PathBuf>| !it.is_empty());
+    match (proposal.unserved.well_known().first(), proposal.addresses.first()) {
+        _ if !is_mostly_unserved => "Next: `xpathlint check`".to_owned(),
+        (Some(known), named) => {
+            let addresses = named.map_or(&known.addresses[..], std::slice::from_ref);
+            format!(
+                "Next: the code reads {}, so get its schema with `{}`",
+                known.name,
+                fetch_command(addresses)
+            )
+        }
+        (None, Some(named)) => {
+            format!(
+                "Next: get the schema that the documents here name, with `{}`",
+                fetch_command(std::slice::from_ref(named))
+            )
+        }
+        (None, None) if is_served => "Next: `xpathlint check`".to_owned(),
+        (None, None) => {
+            "Next: name the input's schema under `schemas`, and run `xpathlint check`".to_owned()
+        }
+    }
 }

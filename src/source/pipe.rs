@@ -23,7 +23,7 @@ pub fn read_text(path: &Path, sources: &Sources) -> Result<String, Problem> {
 
 /// Up to `bytes` of a regular file, taken for UTF-8 unless a byte-order mark says otherwise.
 pub fn read_start(path: &Path, bytes: usize) -> Option<String> {
-    let mut start = Vec::with_capacity(bytes);
+    let mut start = Vec::with_capacity(bytes.min(1 << 16));
     let file = path.is_file().then(|| File::open(path).ok())??;
     file.take(bytes as u64).read_to_end(&mut start).ok()?;
     Some(encoding_rs::UTF_8.decode(&start).0.into_owned())

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use crate::source::{SourceError, SourceFile, Sources};
 
 pub use base::apply_base;
-pub use catalog::Catalog;
+pub use catalog::{Catalog, NAMESPACE as CATALOG_NAMESPACE};
 pub use compact::parse_compact;
 pub use outline::{Mark, open_quote, outline};
 pub use tree::{Attribute, Child, Document, Element, ElementId, Text};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::host::Language;
+use crate::host::{Language, is_compact};
 use crate::rules::{Finding, RepairKind};
 use crate::source::{SourceFile, Span};
 use crate::xml::{Mark, entity_reference, open_quote, outline};
@@ -51,6 +51,10 @@ impl<'f> Editor<'f> {
     /// `None` where there is no repair, or where it cannot be written without loss.
     pub fn edit(&self, finding: &Finding) -> Option<Edit> {
         let repair = finding.repair.as_ref().filter(|it| it.span.file == self.file.id)?;
+        // The literals of a compact grammar have no escapes for their own quotes.
+        if is_compact(&self.file.path) {
+            return None;
+        }
         let safety = if repair.kind == RepairKind::Guess { Safety::Unsafe } else { Safety::Safe };
         if repair.kind == RepairKind::Markup {
             return Some(Edit { span: repair.span, text: repair.text.clone(), safety });

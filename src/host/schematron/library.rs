@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{NAMESPACES, local_name};
-use crate::host::{Language, Problem, ProblemKind};
-use crate::source::{FileId, Flavour, SourceError, SourceFile, Sources, Span, uri};
+use crate::host::{Language, Problem, ProblemKind, is_compact};
+use crate::source::{FileId, SourceError, SourceFile, Sources, Span, uri};
 use crate::xml::{self, Attribute, Catalog, Document, Element};
 
 #[derive(Default)]
@@ -16,7 +16,7 @@ pub struct Library {
     documents: FxHashMap<FileId, Result<Document, SourceError>>,
     /// By the span of the `href`.
     targets: FxHashMap<Span, Result<FileId, Failure>>,
-    /// The XSDs that hold Schematron, in the order in which they were found.
+    /// The XSDs and grammars that hold Schematron, in the order in which they were found.
     hosts: Vec<FileId>,
     /// For each included file, whether some other file takes all of it.
     included: FxHashMap<FileId, bool>,
@@ -41,15 +41,16 @@ struct Reference {
 enum ReferenceKind {
     Whole,
     Part,
-    /// An XSD that may bind prefixes for embedded rules.
+    /// A schema that may bind prefixes for embedded rules.
     Schema,
 }
 
 impl Library {
     pub fn read(sources: &Sources, catalog: &Catalog, files: &[PathBuf]) -> Library {
         let wanted = |path: &PathBuf| {
-            let language = Some(Language::of_given(sources, path)).filter(|it| it.is_schematron())?;
-            let file = sources.load(path, Flavour::Xml).ok()?;
+            let language =
+                Some(Language::of_given(sources, path)).filter(|it| it.is_schematron())?;
+            let file = sources.load(path, language.flavour_of(path)).ok()?;
             (language == Language::Schematron || mentions_schematron(&file)).then_some(file)
         };
         let mut wave: Vec<Arc<SourceFile>> = files.par_iter().filter_map(wanted).collect();
@@ -57,13 +58,16 @@ impl Library {
         while !wave.is_empty() {
             wave.retain(|file| seen.insert(file.id));
             let read = |file: Arc<SourceFile>| {
-                let document = xml::parse(&file, sources, catalog);
+                let document = match is_compact(&file.path) {
+                    true => xml::parse_compact(&file),
+                    false => xml::parse(&file, sources, catalog),
+                };
                 let found = document.iter().flat_map(|it| references(it, sources, catalog));
                 (file.id, found.collect::<Vec<_>>(), document)
             };
             let parsed: Vec<_> = std::mem::take(&mut wave).into_par_iter().map(read).collect();
             for (id, references, document) in parsed {
-                if document.as_ref().is_ok_and(|it| is_xsd(it) && embedded(it).next().is_some()) {
+                if document.as_ref().is_ok_and(|it| is_host(it) && embedded(it).next().is_some()) {
                     library.hosts.push(id);
                 }
                 library.documents.insert(id, document);
@@ -90,12 +94,12 @@ impl Library {
         self.targets.insert(href, target);
     }
 
-    /// Whether a given file has nothing to be judged on its own: an XSD without rules, or a part.
+    /// Whether a given file has nothing to be judged on its own: a schema without rules, or a part.
     pub fn passes_over(&self, file: Option<FileId>, language: Language) -> bool {
         let document = file.and_then(|file| self.documents.get(&file));
         match (language, file, document) {
-            (Language::SchematronInXsd, _, None) => true,
-            (Language::SchematronInXsd, _, Some(Ok(document))) => {
+            (Language::SchematronInSchema, _, None) => true,
+            (Language::SchematronInSchema, _, Some(Ok(document))) => {
                 embedded(document).all(|it| matches!(local_name(it), Some("ns" | "title" | "p")))
             }
             (Language::Schematron, Some(file), Some(document)) => {
@@ -137,7 +141,7 @@ impl Library {
         }))
     }
 
-    /// The Schematron in every XSD that was read.
+    /// The Schematron in every schema that was read.
     pub(super) fn all_embedded(&self) -> impl Iterator<Item = Element<'_>> {
         let hosts = self.hosts.iter().filter_map(|id| self.documents.get(id)?.as_ref().ok());
         hosts.flat_map(embedded)
@@ -174,13 +178,17 @@ fn mentions_schematron(file: &SourceFile) -> bool {
     NAMESPACES.iter().any(|ns| memchr::memmem::find(file.text.as_bytes(), ns.as_bytes()).is_some())
 }
 
-pub(super) fn is_xsd(document: &Document) -> bool {
-    document.root().name().is(uri::XS, "schema")
+/// Whether it is a schema in which Schematron may be embedded.
+pub(super) fn is_host(document: &Document) -> bool {
+    let root = document.root().name();
+    root.is(uri::XS, "schema") || root.ns == uri::RELAX_NG
 }
 
-/// The Schematron children of `xs:appinfo`.
+/// The outermost Schematron elements: in `xs:appinfo`, or among the annotations of a grammar.
 pub(super) fn embedded(document: &Document) -> impl Iterator<Item = Element<'_>> {
-    let containers = document.all_elements().filter(|it| it.name().is(uri::XS, "appinfo"));
+    let is_container =
+        |it: &Element| it.name().is(uri::XS, "appinfo") || it.name().ns == uri::RELAX_NG;
+    let containers = document.all_elements().filter(is_container);
     containers.flat_map(Element::elements).filter(|&it| local_name(it).is_some())
 }
 
@@ -204,6 +212,8 @@ fn references(document: &Document, sources: &Sources, catalog: &Catalog) -> Vec<
             (href, if split(href).1.is_some() { ReferenceKind::Part } else { ReferenceKind::Whole })
         } else if element.parent() == Some(document.root()) && element.name().ns == uri::XS {
             (element.attribute("schemaLocation")?, ReferenceKind::Schema)
+        } else if element.name().is(uri::RELAX_NG, "include") {
+            (element.attribute("href")?, ReferenceKind::Schema)
         } else {
             return None;
         };
@@ -230,8 +240,10 @@ fn open(
     let path = catalog
         .resolve(location, base)
         .map_err(|unresolved| Failure { message: unresolved.message, help: unresolved.help })?;
-    sources.load(&path, Flavour::Xml).map_err(|error| match error.not_found {
-        true => not_found(location, Some(&path)),
-        false => Failure { message: error.message, help: None },
+    sources.load(&path, Language::Schematron.flavour_of(&path)).map_err(|error| {
+        match error.not_found {
+            true => not_found(location, Some(&path)),
+            false => Failure { message: error.message, help: None },
+        }
     })
 }

@@ -51,7 +51,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         None => return Module::new(language, file.span(0, 0)),
     };
     let root = document.root();
-    let is_embedded = library::is_xsd(document);
+    let is_embedded = library::is_host(document);
     let is_schema = local_name(root) == Some("schema");
     let mut lowering = Lowering {
         library,

@@ -18,7 +18,7 @@ use crate::source::{
     FileId, Flavour, Problem, ProjectRoots, SourceError, Sources, folder_of, limits, uri,
 };
 
-const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+pub const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
 /// The index of a catalog file.
 type CatalogId = usize;

@@ -1,0 +1,53 @@
+//! Names the schema that would fit, where `check` doubts the one that it has.
+
+use std::path::{Path, PathBuf};
+
+use super::candidates::Candidates;
+use super::choose::{Chooser, fits};
+use super::locations::Locator;
+use super::survey::Survey;
+use crate::project::vocabulary::Demand;
+use crate::project::well_known::fetch_command;
+use crate::repair::describe::list;
+use crate::rules::Finding;
+use crate::source::Sources;
+use crate::xml::Catalog;
+
+/// Puts the advice first in the help of each such finding. It looks for schemas in `top`.
+pub fn advise(sources: &Sources, top: &Path, findings: &mut [Finding]) {
+    let doubts = findings.iter_mut().filter(|it| !it.wanted_names.is_empty());
+    let doubts: Vec<(Demand, &mut Finding)> =
+        doubts.map(|it| (Demand::of_elements(&it.wanted_names), it)).collect();
+    if doubts.is_empty() {
+        return;
+    }
+    let survey = Survey::of(top, &mut Vec::new());
+    let locator = Locator::new(sources, Catalog::default(), survey.catalogs.clone());
+    let candidates = Candidates::find(&survey, &locator, &doubts.iter().map(|it| &it.0).collect());
+    let mut chooser = Chooser::new(sources, top, candidates);
+    for (demand, finding) in doubts {
+        let choice = chooser.choose(&demand, &sources.get(finding.span.file).path);
+        let has_nearly_all = |schema: &_| {
+            let lacking =
+                demand.elements().filter(|&it| !crate::project::vocabulary::declares(schema, it));
+            fits(schema, &demand) && lacking.count() * 5 <= demand.uses.len()
+        };
+        let advice = if !choice.is_empty()
+            && chooser.together(&choice).is_some_and(|it| has_nearly_all(&it))
+        {
+            let paths = choice.iter().map(|&it| &chooser.candidates.all[it].path);
+            let quoted: Vec<String> =
+                paths.map(|it: &PathBuf| format!("`{}`", it.display())).collect();
+            format!("{} would fit", list(&quoted, 3, "and"))
+        } else if let Some(known) = demand.well_known().first() {
+            format!(
+                "it reads {}: get that schema with `{}`",
+                known.name,
+                fetch_command(&known.addresses)
+            )
+        } else {
+            continue;
+        };
+        finding.help = Some(format!("{advice}\n{}", finding.help.take().unwrap_or_default()));
+    }
+}

@@ -1,0 +1,291 @@
+//! Chooses the schemas that have the names which a program asks for.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::candidates::{Candidate, Candidates};
+use super::excludes::is_fixture;
+use crate::project::vocabulary::{Demand, Tested};
+use crate::project::{SchemaOptions, load_catalog};
+use crate::schema::{self, NodeKind, Schema};
+use crate::source::{Atom, Problem, Sources};
+
+/// How many candidates may be loaded for one pick, and in all.
+const MOST_LOADS: (usize, usize) = (4, 40);
+const MOST_SCHEMAS: usize = 12;
+/// A schema among the tests is taken for a real one if it has so many of the element names.
+const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
+
+/// Positions among the candidates, sorted.
+pub type Choice = Vec<usize>;
+
+pub struct Chooser<'r> {
+    sources: &'r Sources,
+    top: &'r Path,
+    pub candidates: Candidates,
+    /// The choices so far, which later programs share where they can.
+    earlier: Vec<Choice>,
+    loaded: FxHashMap<Choice, Result<Arc<Schema>, Problem>>,
+    /// The most promising candidate that did not load, with its promise.
+    pub failure: Option<(usize, PathBuf, Problem)>,
+}
+
+impl<'r> Chooser<'r> {
+    pub fn new(sources: &'r Sources, top: &'r Path, candidates: Candidates) -> Chooser<'r> {
+        Chooser {
+            sources,
+            top,
+            candidates,
+            earlier: Vec::new(),
+            loaded: FxHashMap::default(),
+            failure: None,
+        }
+    }
+
+    /// For a program that lies at `place`. Empty where nothing fits.
+    pub fn choose(&mut self, demand: &Demand, place: &Path) -> Choice {
+        let (mut chosen, mut left) = (Choice::new(), demand.clone());
+        let mut refused = FxHashSet::default();
+        while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_SCHEMAS {
+            let Some((best, schema)) = self.pick(&left, place, &refused) else { break };
+            if self.is_convincing(best, &schema, &left, &chosen) && !is_output(&schema, demand) {
+                chosen.push(best);
+                left.uses.retain(|&(name, kind), _| !schema.declares(name, kind));
+            } else {
+                refused.insert(best);
+            }
+        }
+        let explained = demand.weight(|it| !left.uses.contains_key(&it));
+        let nearness = |choice: &Choice| choice.iter().map(|&it| self.nearness(it, place)).max();
+        let is_as_good = |choice: &&Choice| {
+            let schemas: Vec<&Schema> = choice.iter().filter_map(|&it| self.schema(it)).collect();
+            let own =
+                demand.weight(|(name, kind)| schemas.iter().any(|it| it.declares(name, kind)));
+            own > 0 && own * 10 >= explained * 9 && nearness(choice) >= nearness(&chosen)
+        };
+        if let Some(choice) = self.earlier.iter().find(is_as_good) {
+            return choice.clone();
+        }
+        self.complete_family(&mut chosen);
+        // Those that came last add least.
+        while !chosen.is_empty() && self.together(&chosen).is_none() {
+            chosen.pop();
+        }
+        chosen.sort_unstable();
+        chosen
+    }
+
+    /// Later programs prefer it.
+    pub fn remember(&mut self, choice: &Choice) {
+        if !self.earlier.contains(choice) {
+            self.earlier.push(choice.clone());
+        }
+    }
+
+    /// Other schemas that may have all the names of `demand` that this one has, such as other versions.
+    pub fn rivals(&self, own: usize, demand: &Demand) -> Vec<usize> {
+        let Some(schema) = self.schema(own) else { return Vec::new() };
+        let names: Vec<_> =
+            demand.elements().filter(|&it| schema.declares(it, NodeKind::Element)).collect();
+        let is_rival = |&other: &usize| {
+            let candidate = &self.candidates.all[other];
+            other != own
+                && candidate.is_top
+                && !self.is_fixture(candidate)
+                && names.iter().all(|&name| self.candidates.may_declare(candidate, name))
+        };
+        (0..self.candidates.all.len()).rev().filter(is_rival).collect()
+    }
+
+    /// The schemas of a choice, as `check` will load them.
+    pub fn together(&mut self, choice: &[usize]) -> Option<Arc<Schema>> {
+        let mut choice = choice.to_vec();
+        choice.sort_unstable();
+        let Chooser { sources, candidates, loaded, .. } = self;
+        let load = |choice: &Choice| {
+            let members = || choice.iter().map(|&it| &candidates.all[it]);
+            let catalogs = members().flat_map(|it| it.catalogs.clone()).collect();
+            let catalog = load_catalog(
+                sources,
+                &SchemaOptions { catalogs, ..Default::default() },
+                &mut Vec::new(),
+            )?;
+            let files: Vec<PathBuf> = members().map(|it| it.path.clone()).collect();
+            schema::load(sources, &catalog, &files, &[]).map(Arc::new)
+        };
+        loaded.entry(choice).or_insert_with_key(load).as_ref().ok().cloned()
+    }
+
+    /// The schema of one candidate, if that has been loaded.
+    fn schema(&self, position: usize) -> Option<&Schema> {
+        self.loaded.get(&[position][..])?.as_deref().ok()
+    }
+
+    fn is_fixture(&self, candidate: &Candidate) -> bool {
+        is_fixture(candidate.path.strip_prefix(self.top).unwrap_or(&candidate.path))
+    }
+
+    /// How many folders the candidate and `place` have in common.
+    fn nearness(&self, position: usize, place: &Path) -> usize {
+        self.candidates.all[position].path.iter().zip(place).take_while(|(a, b)| a == b).count()
+    }
+
+    /// The candidate that declares most of what is `left`. Skimming gives a bound on that, so few are loaded.
+    fn pick(
+        &mut self,
+        left: &Demand,
+        place: &Path,
+        refused: &FxHashSet<usize>,
+    ) -> Option<(usize, Arc<Schema>)> {
+        let rank = |this: &Self, position: usize, gain: usize| {
+            let candidate = &this.candidates.all[position];
+            let factor =
+                match (this.is_fixture(candidate), candidate.documents > 0, candidate.is_top) {
+                    (true, ..) => 5,
+                    (_, true, _) => 12,
+                    (_, _, true) => 10,
+                    _ => 9,
+                };
+            // Of several versions, the newest has the last name.
+            (gain * factor, this.nearness(position, place), candidate.documents, position)
+        };
+        let bound = |position: usize| {
+            let candidate = &self.candidates.all[position];
+            let gain = match self.loaded.get(&[position][..]) {
+                Some(Ok(schema)) => left.weight(|(name, kind)| schema.declares(name, kind)),
+                Some(Err(_)) => 0,
+                None => left.weight(|(name, _)| self.candidates.may_declare(candidate, name)),
+            };
+            rank(self, position, gain)
+        };
+        let open = (0..self.candidates.all.len()).filter(|it| !refused.contains(it));
+        let mut bounds: Vec<_> = open.map(bound).filter(|it| it.0 > 0).collect();
+        bounds.sort_unstable_by_key(|&it| Reverse(it));
+        let (mut best, mut loads) = (None, 0);
+        for bound @ (promise, .., position) in bounds {
+            let is_new = self.schema(position).is_none();
+            let is_spent = loads == MOST_LOADS.0 || self.loaded.len() >= MOST_LOADS.1;
+            if best.is_some_and(|it| it >= bound) || (is_new && is_spent) {
+                continue;
+            }
+            if let Some(schema) = self.together(&[position]) {
+                loads += usize::from(is_new);
+                best = best.max(Some(rank(
+                    self,
+                    position,
+                    left.weight(|(name, kind)| schema.declares(name, kind)),
+                )));
+            } else if let Some(Err(problem)) = self.loaded.get(&[position][..])
+                && self.failure.as_ref().is_none_or(|it| it.0 < promise)
+            {
+                self.failure =
+                    Some((promise, self.candidates.all[position].path.clone(), problem.clone()));
+            }
+        }
+        let (.., position) = best.filter(|it| it.0 > 0)?;
+        Some((position, self.together(&[position])?))
+    }
+
+    /// Whether the names that it adds are more than chance: any vocabulary has a `title` and an `@id`.
+    fn is_convincing(
+        &self,
+        position: usize,
+        schema: &Schema,
+        left: &Demand,
+        chosen: &[usize],
+    ) -> bool {
+        let candidate = &self.candidates.all[position];
+        let is_added = |(name, kind): Tested| schema.declares(name, kind);
+        let elements: Vec<_> =
+            left.elements().filter(|&it| is_added((it, NodeKind::Element))).collect();
+        if self.is_fixture(candidate) && elements.len() < FEWEST_NAMES_OF_A_FIXTURE {
+            return false;
+        }
+        if !elements.is_empty() && chosen.iter().any(|&it| self.is_family(position, it)) {
+            return true;
+        }
+        let served: FxHashSet<Atom> =
+            left.uses.keys().filter(|&&it| is_added(it)).map(|it| it.0.ns).collect();
+        let is_namespaced = elements.iter().any(|it| !it.ns.is_empty());
+        let is_served = |(name, kind): Tested| {
+            served.contains(&name.ns) && !(is_namespaced && kind == NodeKind::Attribute)
+        };
+        let has_documents = candidate.documents > 0
+            || self.candidates.roots.keys().any(|&root| schema.is_global(root, NodeKind::Element));
+        let fewest = if chosen.is_empty() { 2 } else { 3 };
+        let added = left.uses.keys().filter(|&&it| is_added(it)).count();
+        left.weight(|it| is_served(it) && is_added(it)) * 2 >= left.weight(is_served)
+            && (is_namespaced
+                || has_documents
+                || (!elements.is_empty() && added >= fewest.min(left.uses.len())))
+    }
+
+    /// Whether they are two document types that share half of their files.
+    fn is_family(&self, one: usize, other: usize) -> bool {
+        let [one, other] = [one, other].map(|it| &self.candidates.all[it].parts);
+        one.intersection_count(other) * 2 >= one.count_ones(..).min(other.count_ones(..))
+    }
+
+    /// Adds the relatives of the chosen schemas that documents need, as one program may read them all.
+    fn complete_family(&mut self, chosen: &mut Choice) {
+        let mut refused = FxHashSet::default();
+        while chosen.len() + refused.len() < MOST_SCHEMAS {
+            let is_root = |position: usize, root| {
+                self.schema(position).is_some_and(|it| it.is_global(root, NodeKind::Element))
+            };
+            let mut roots: Vec<_> = self.candidates.roots.keys().copied().collect();
+            roots.retain(|&root| !chosen.iter().any(|&it| is_root(it, root)));
+            let rank = |position: usize| {
+                let candidate = &self.candidates.all[position];
+                let is_offered = candidate.documents > 0
+                    || (candidate.is_top
+                        && chosen.iter().all(|&it| self.candidates.all[it].documents == 0));
+                let is_open = is_offered
+                    && !chosen.contains(&position)
+                    && !refused.contains(&position)
+                    && chosen.iter().any(|&it| self.is_family(position, it));
+                let served = roots
+                    .iter()
+                    .filter(|&&it| is_open && self.candidates.may_declare(candidate, it));
+                (served.map(|it| self.candidates.roots[it]).sum::<usize>(), position)
+            };
+            let Some((1.., best)) = (0..self.candidates.all.len()).map(rank).max() else { break };
+            match self.together(&[best]) {
+                Some(schema) if roots.iter().any(|&it| schema.is_global(it, NodeKind::Element)) => {
+                    chosen.push(best)
+                }
+                _ => _ = refused.insert(best),
+            }
+        }
+    }
+}
+
+/// Whether the schema has most of what a program asks for, or of the vocabulary that it mostly reads.
+pub fn fits(schema: &Schema, demand: &Demand) -> bool {
+    let is_declared = |(name, kind): Tested| schema.declares(name, kind);
+    let is_element_of =
+        |ns: Atom| move |(name, kind): Tested| name.ns == ns && kind == NodeKind::Element;
+    // Lookup tables and temporary trees are mostly in no namespace.
+    let weighed = demand
+        .namespaces()
+        .into_iter()
+        .map(|(ns, weight)| (if ns.is_empty() { weight / 2 } else { weight }, ns));
+    let serves_main = weighed.max().is_some_and(|(weight, ns)| {
+        !ns.is_empty() && demand.weight(|it| is_element_of(ns)(it) && is_declared(it)) * 2 >= weight
+    });
+    let (all, foreign) =
+        (demand.weight(|_| true), demand.weight(|it| !it.0.ns.is_empty() && !is_declared(it)));
+    serves_main || (demand.weight(is_declared) * 2 >= all && foreign * 4 <= all)
+}
+
+/// Whether the schema describes the output: the program builds its elements, and tests for more
+/// undeclared names than typos explain.
+fn is_output(schema: &Schema, demand: &Demand) -> bool {
+    let own = demand.built.iter().filter(|it| !schema.with_local_name(it.local).is_empty()).count();
+    let near: Vec<_> = demand.elements().filter(|it| schema.defines(it.ns)).collect();
+    let strays = near.iter().filter(|&&name| !schema.declares(name, NodeKind::Element)).count();
+    own * 4 > demand.built.len() * 3 && strays > 1 && near.len() <= strays * 20
+}

@@ -1,0 +1,86 @@
+//! The schemas, catalogs and documents in a tree.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::host::{Head, Language};
+use crate::project::look_around;
+use crate::project::vocabulary::Demand;
+use crate::schema::NodeKind;
+use crate::source::file_uri::scheme;
+use crate::source::{Name, Problem};
+use crate::xml::CATALOG_NAMESPACE;
+
+const SCHEMA_ENDINGS: &[&str] = &["xsd", "dtd", "rng", "rnc"];
+/// Of files that are parts of a schema, but never the whole.
+const PART_ENDINGS: &[&str] = &["mod", "ent"];
+/// Of common files that are no XML, or whose DOCTYPE says nothing about an input.
+const OTHER_ENDINGS: &[&str] = &[
+    "html", "htm", "js", "css", "java", "py", "json", "md", "txt", "png", "jpg", "gif", "pdf",
+    "jar",
+];
+
+/// Of more files than this, an evenly spread sample is read.
+const MOST_DOCUMENTS: usize = 4000;
+
+#[derive(Default)]
+pub struct Survey {
+    pub schemas: Vec<PathBuf>,
+    pub catalogs: Vec<PathBuf>,
+    pub documents: Vec<(PathBuf, Head)>,
+    /// Every file, in the order of a walk.
+    pub files: Vec<PathBuf>,
+}
+
+fn ends_in(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| endings.iter().any(|it| own.eq_ignore_ascii_case(it)))
+}
+
+pub fn is_schema_file(path: &Path) -> bool {
+    ends_in(path, SCHEMA_ENDINGS) || ends_in(path, PART_ENDINGS)
+}
+
+impl Survey {
+    pub fn of(folder: &Path, notes: &mut Vec<Problem>) -> Survey {
+        let files = look_around(folder, |it| !ends_in(it, OTHER_ENDINGS), &|_| false, notes);
+        let is_other = |it: &&PathBuf| !is_schema_file(it) && Language::of(it).is_none();
+        let others: Vec<&PathBuf> = files.iter().filter(is_other).collect();
+        let stride = others.len().div_ceil(MOST_DOCUMENTS).max(1);
+        let read = |(position, path): (usize, &PathBuf)| {
+            let may_be_catalog = path.file_name()?.to_string_lossy().to_lowercase().contains("cat");
+            (position % stride == 0 || may_be_catalog)
+                .then(|| Some((path.clone(), Head::read(path)?)))?
+        };
+        let mut documents: Vec<_> = others.into_par_iter().enumerate().filter_map(read).collect();
+        documents.retain(|it| Language::of_root(it.1.root).is_none());
+        let catalogs = documents.extract_if(.., |it| it.1.root.is(CATALOG_NAMESPACE, "catalog"));
+        let catalogs = catalogs.map(|it| it.0).collect();
+        let schemas = files.iter().filter(|it| ends_in(it, SCHEMA_ENDINGS)).cloned().collect();
+        Survey { schemas, catalogs, documents, files }
+    }
+
+    /// The remote schemas that documents name whose roots fit the `demand`, the most common first.
+    pub fn remote_schemas(&self, demand: &Demand) -> Vec<String> {
+        let main = demand.namespaces().first().map(|it| it.0);
+        let is_read = |root: Name| {
+            (Some(root.ns) == main && !root.ns.is_empty())
+                || demand.uses.contains_key(&(root, NodeKind::Element))
+        };
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        for (_, head) in self.documents.iter().filter(|it| is_read(it.1.root)) {
+            // `xsi:schemaLocation` may go on with the schemas of other vocabularies.
+            let mut locations = head.schemas.iter().map(|it| it.location.as_str());
+            let remote = locations.find(|it| ends_in(Path::new(it), SCHEMA_ENDINGS));
+            if let Some(address) = remote.filter(|it| matches!(scheme(it), Some("http" | "https")))
+            {
+                *counts.entry(address).or_default() += 1;
+            }
+        }
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|it| Reverse(it.1));
+        counts.into_iter().map(|it| it.0.to_owned()).collect()
+    }
+}
