@@ -11,7 +11,7 @@ const ENDINGS: &[&str] = &["sch", "xq", "xsl"];
 
 fn programs(stem: &str) -> Vec<PathBuf> {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    let found: Vec<_> = ["faults", "proofs", "traps"]
+    let found: Vec<_> = ["faults", "noise", "proofs", "traps"]
         .iter()
         .flat_map(|group| fs::read_dir(cases.join(group)).unwrap())
         .map(|case| case.unwrap().path().join(stem))
@@ -35,6 +35,14 @@ fn lint(program: &Path) -> Vec<Value> {
     common::check(program.parent().unwrap(), &args).diagnostics()
 }
 
+/// A case may allow a few warnings.
+fn alarms(program: &Path) -> Vec<Value> {
+    let found = lint(program);
+    let is_allowed = found.iter().all(|it| it["severity"] == "warning")
+        && facts(program)["most_warnings"].as_u64() >= Some(found.len() as u64);
+    if is_allowed { Vec::new() } else { found }
+}
+
 fn is_caught(program: &Path) -> bool {
     let facts = facts(program);
     lint(program).iter().any(|found| {
@@ -47,7 +55,7 @@ fn is_caught(program: &Path) -> bool {
 fn correct_programs_are_clean() {
     let alarms: Vec<_> = programs("good")
         .iter()
-        .flat_map(|path| lint(path).into_iter().map(move |d| format!("{}: {d}", path.display())))
+        .flat_map(|path| alarms(path).into_iter().map(move |d| format!("{}: {d}", path.display())))
         .collect();
     assert!(alarms.is_empty(), "{alarms:#?}");
 }

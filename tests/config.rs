@@ -1,10 +1,10 @@
-//! `xpathlint.toml`, `init`, imported schemas, and checking a part of a project.
+//! `xpathlint.toml`, imported schemas, and checking a part of a project.
 
 mod common;
 
 use std::fs::{self, File};
 
-use common::{Run, check, check_command, command};
+use common::{Run, check, check_command};
 use tempfile::TempDir;
 
 const CONFIG: &str = "xpathlint.toml";
@@ -211,39 +211,6 @@ fn an_imported_schema_is_used_only_if_it_describes_the_input() {
     assert_eq!(found(&tree, ""), ["input.xsl error itme", "q.xq error titel"]);
     let broken = run(&tree, "broken.xsl");
     assert!(broken.status == 0 && broken.stderr.contains("cannot be loaded"), "{}", broken.stderr);
-}
-
-#[test]
-fn init_matches_sources_to_top_level_schemas_and_never_overwrites() {
-    let top = "<schema xmlns='http://www.w3.org/2001/XMLSchema'><include schemaLocation='shop.xsd'/></schema>";
-    let order = module(&rule("/order", "item"));
-    let tree = project(&[
-        ("all.xsd", top),
-        ("memo.dtd", "<!ELEMENT memo (to)><!ELEMENT to EMPTY>"),
-        ("a.xsl", &order),
-        ("b.xsl", &order),
-        ("memo[1].xsl", &module(&rule("/memo", "to"))),
-        ("books/html/c.xsl", &module(&rule("/book", "title, titel"))),
-        ("other/d.xsl", &module(&rule("/feed", "entry/title"))),
-    ]);
-    let init = || Run::of(&mut command(tree.path(), "init", &[])).status;
-    let written = || fs::read_to_string(tree.path().join(CONFIG)).unwrap();
-    assert_eq!(init(), 0);
-    let text = written();
-    assert!(text.contains("input.\nschemas = [\"all.xsd\"]\n"), "{text}");
-    assert!(text.contains("files = [\"/books/\"]\nschemas = [\"book.xsd\"]"), "{text}");
-    assert!(text.contains("schemas = [\"memo.dtd\"]"), "{text}");
-    assert_eq!(found(&tree, ""), ["books/html/c.xsl error titel"]);
-    fs::write(tree.path().join(CONFIG), "# mine").unwrap();
-    assert_eq!((init(), written()), (2, "# mine".to_owned()));
-}
-
-#[test]
-fn init_does_not_take_the_output_of_a_converter_for_its_input() {
-    let body = "<x:template match='order'><order><x:copy-of select='item, old, older'/></order></x:template>";
-    let tree = project(&[("upgrade.xsl", &module(body))]);
-    let run = Run::of(&mut command(tree.path(), "init", &[]));
-    assert!(run.stdout.contains("no schema here fits"), "{}", run.stdout);
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn a_step_from_a_sampled_path_is_live_exactly_if_its_pair_was_seen() {
 
 #[test]
 fn findings_are_warnings_and_hold_no_order_count_or_value_against_the_code() {
-    let body = "{price}{item[3]}{card/following-sibling::item}{@id[. = 'x']}{card/text()}\
+    let body = "{itme}{price}{item[3]}{card/following-sibling::item}{@id[. = 'x']}{card/text()}\
         {.[not(item)]}</xsl:template><xsl:template match='price' mode='m'>";
     let scratch = Scratch::with("a.xsl", stylesheet(body));
     scratch.write("in/a.xml", SHOP);
@@ -91,7 +91,9 @@ fn findings_are_warnings_and_hold_no_order_count_or_value_against_the_code() {
     let found = run(&scratch, "check", &[&args[..], &["--format", "json"]].concat()).diagnostics();
     assert_eq!(found.len(), 1, "{found:?}");
     assert_eq!(found[0]["severity"], "warning");
-    assert_eq!(found[0]["message"], "`price` never occurs in the 2 samples as a child of `order`");
+    assert_eq!(found[0]["message"], "`itme` never occurs in the 2 samples as a child of `order`");
+    let all = [&args[..], &["--format", "json", "--select", "impossible-step"]].concat();
+    assert_eq!(run(&scratch, "check", &all).diagnostics()[1]["severity"], "info");
     let shown = run(&scratch, "check", &args);
     let shown = shown.stdout + &shown.stderr;
     assert!(shown.contains("did you mean") && !shown.contains("--fix"), "{shown}");

@@ -15,6 +15,8 @@ const FEWEST_FOREIGN_NAMES: usize = 4;
 /// The same for the steps from the document node, and for names that are only in the wrong place.
 const FEWEST_DEAD_STARTS: usize = 3;
 const FEWEST_MISPLACED_NAMES: usize = 12;
+/// Fewer dead steps than this are shown one by one, unless another root explains them.
+const FEWEST_DEAD_STEPS: usize = 12;
 /// How many of the missing names are tried as the root.
 const MOST_ROOTS_TRIED: usize = 64;
 
@@ -105,7 +107,7 @@ impl Fit {
         let better_root = scored.max().filter(|((count, is_asked_for), _)| {
             count * 2 >= foreign.len() && (*count > 0 || *is_asked_for)
         });
-        Some(Misfit {
+        (better_root.is_some() || self.dead_steps.len() >= FEWEST_DEAD_STEPS).then(|| Misfit {
             dead_steps: self.dead_steps.clone(),
             live_steps: self.live_steps,
             names: self.live_names.iter().copied().chain(dead_names).collect(),

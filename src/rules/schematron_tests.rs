@@ -60,18 +60,12 @@ fn rules_and_reports_have_effects_of_their_own() {
           <report test='x'/> <!-- ~ error impossible-step `x` -->
           <report test='not(x | y)'/> <!-- ~ error impossible-step `x` ~ error impossible-step `y` -->
         </rule><rule context='owner/item'> <!-- ~ error impossible-step `item` -->
-          <assert test='$shop/x'/> <!-- ~ error impossible-step `x` -->
+          <assert test='$shop/x'/>
         </rule></pattern><let name='shop' value='shop'/>",
     );
     let effects = outcome.messages().into_iter().map(|it| it.split(" this ").nth(1));
     let always = Some("report always fires");
-    assert!(effects.eq([
-        Some("report never fires"),
-        always,
-        always,
-        Some("rule never fires"),
-        None
-    ]));
+    assert!(effects.eq([Some("report never fires"), always, always, Some("rule never fires")]));
 }
 
 #[test]

@@ -43,7 +43,8 @@ computed names excuse a missing prefix only if the program asks for more than on
 Where a large part of a program is dead, one finding says that the schema or its root does not fit, and
 names a better one if it finds one. The program then counts as unchecked. That happens where a third of
 its element names, and at least four, are in no valid document; where three steps from the document node
-are dead and none is live; or where more steps are dead than live, with twelve names or more."#,
+are dead and none is live; or where more steps are dead than live, with twelve names or more. Unless
+another root explains them, it takes twelve dead steps."#,
 };
 
 fn claim(step: &DeadStep) -> Option<Severity> {

@@ -1,0 +1,332 @@
+//! `init`, what a search finds, and what `check` says where the set-up is in doubt.
+
+mod common;
+
+use std::fs;
+use std::process::Command;
+
+use common::{Run, check, command};
+use tempfile::TempDir;
+
+const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
+const SHOP: &str = "<!ELEMENT shop (order*)> <!ELEMENT order (item*)> <!ELEMENT item (price)>
+    <!ELEMENT price (#PCDATA)> <!ATTLIST order state CDATA #IMPLIED>";
+
+struct Tree(TempDir);
+
+impl Tree {
+    fn of(files: &[(&str, &str)]) -> Tree {
+        let tree = Tree(TempDir::new().unwrap());
+        fs::create_dir_all(tree.0.path().join(".git/info")).unwrap();
+        for (name, text) in files {
+            let path = tree.0.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        tree
+    }
+
+    /// What it prints, and what it writes.
+    fn init(&self) -> (String, String) {
+        let run = Run::of(command(self.0.path(), "init", &[]).env("XML_CATALOG_FILES", ""));
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        (run.stdout, fs::read_to_string(self.0.path().join("xpathlint.toml")).unwrap())
+    }
+
+    fn schemas(&self) -> String {
+        let text = self.init().1;
+        text.lines().find_map(|it| it.strip_prefix("schemas = ")).unwrap().to_owned()
+    }
+
+    fn check(&self, words: &str) -> Run {
+        check(
+            self.0.path(),
+            &format!("--format json {words}").split_whitespace().collect::<Vec<_>>(),
+        )
+    }
+
+    /// Each finding as `path severity subject`.
+    fn found(&self, words: &str) -> Vec<String> {
+        let line = |it: &serde_json::Value| {
+            ["path", "severity", "subject"].map(|key| it[key].as_str().unwrap_or("-")).join(" ")
+        };
+        self.check(words).diagnostics().iter().map(line).collect()
+    }
+}
+
+fn module(body: &str) -> String {
+    format!(
+        "<x:stylesheet version='2.0' xmlns:x='http://www.w3.org/1999/XSL/Transform'>{body}</x:stylesheet>"
+    )
+}
+
+fn rule(pattern: &str, select: &str) -> String {
+    format!("<x:template match='{pattern}'><x:value-of select='{select}'/></x:template>")
+}
+
+fn reader(pattern: &str, select: &str) -> String {
+    module(&rule(pattern, select))
+}
+
+fn import(location: &str) -> String {
+    module(&format!("<x:import href='{location}'/>"))
+}
+
+#[track_caller]
+fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no `{part}` in:\n{text}");
+}
+
+#[test]
+fn init_gives_each_program_its_schema_or_none_and_never_overwrites() {
+    let tree = Tree::of(&[
+        ("shop.dtd", SHOP),
+        ("memo.rnc", "start = element memo { element to { text } }"),
+        ("a.xsl", &reader("/shop", "order/item")),
+        ("b.xsl", &reader("order", "item/price, item/prcie")),
+        ("c.xsl", &reader("item", "price")),
+        ("memo[1].xsl", &reader("/memo", "to")),
+        ("other/d.xsl", &reader("/feed", "entry/title")),
+    ]);
+    let (said, written) = tree.init();
+    assert_has(&written, "input.\nschemas = [\"shop.dtd\"]\n");
+    assert_has(&written, "schemas = [\"memo.rnc\"]");
+    assert_has(&written, "files = [\"/other/\"]\nschemas = []");
+    assert_has(&said, "for 4 of 5 entry modules");
+    assert_has(&said, "Next: `xpathlint check`");
+    assert_eq!(tree.found(""), ["b.xsl error prcie"]);
+    assert_eq!(Run::of(&mut command(tree.0.path(), "init", &[])).status, 2);
+    assert_eq!(fs::read_to_string(tree.0.path().join("xpathlint.toml")).unwrap(), written);
+}
+
+#[test]
+fn init_takes_neither_an_output_nor_a_fixture_for_the_input() {
+    let body = "<x:template match='order'><order><x:copy-of select='item, old, older'/></order></x:template>";
+    assert_eq!(Tree::of(&[("shop.dtd", SHOP), ("upgrade.xsl", &module(body))]).schemas(), "[]");
+    let tree = Tree::of(&[("test/shop.dtd", SHOP), ("a.xsl", &reader("/shop", "order"))]);
+    assert_has(&tree.init().0, "no schema here fits");
+}
+
+#[test]
+fn init_prefers_the_version_that_documents_name() {
+    let namings = [
+        "<!DOCTYPE shop SYSTEM 'v1/shop.dtd'><shop/>",
+        "<?xml-model href='https://example.org/v1/shop.dtd'?><shop/>",
+    ];
+    for document in namings {
+        let code = reader("/shop", "order/item");
+        let tree = Tree::of(&[
+            ("v1/shop.dtd", SHOP),
+            ("v2/shop.dtd", SHOP),
+            ("a.xsl", &code),
+            ("in.xml", document),
+        ]);
+        assert_eq!(tree.schemas(), "[\"v1/shop.dtd\"]");
+    }
+}
+
+#[test]
+fn init_tries_its_choice_on_the_code() {
+    let flat = "<!ELEMENT shop (order | item | price)*> <!ELEMENT order EMPTY> <!ELEMENT item EMPTY> <!ELEMENT price EMPTY>";
+    let code = module(
+        &[
+            rule("order", "item"),
+            rule("item", "price"),
+            rule("price", "parent::item, ancestor::order"),
+        ]
+        .concat(),
+    );
+    assert_eq!(
+        Tree::of(&[("a.dtd", SHOP), ("z.dtd", flat), ("a.xsl", &code)]).schemas(),
+        "[\"a.dtd\"]"
+    );
+    assert_eq!(Tree::of(&[("z.dtd", flat), ("a.xsl", &code)]).schemas(), "[]");
+}
+
+#[test]
+fn init_takes_the_document_types_of_a_family_together() {
+    let member =
+        |root: &str| format!("<!ENTITY % c SYSTEM 'common.mod'> %c; <!ELEMENT {root} (party)>");
+    let tree = Tree::of(&[
+        ("common.mod", "<!ELEMENT party (name)> <!ELEMENT name (#PCDATA)>"),
+        ("bill.dtd", &member("bill")),
+        ("credit.dtd", &member("credit")),
+        ("unused.dtd", &member("unused")),
+        ("1.xml", "<bill/>"),
+        ("2.xml", "<credit/>"),
+        ("a.xsl", &reader("/bill", "party/name")),
+    ]);
+    assert_eq!(tree.schemas(), "[\"bill.dtd\", \"credit.dtd\"]");
+}
+
+#[test]
+fn init_finds_catalogs_and_the_folders_behind_a_scheme() {
+    let catalog = "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>
+        <uri name='http://example.org/base.xsl' uri='../copy.xsl'/></catalog>";
+    let tree = Tree::of(&[
+        ("etc/catalog.xml", catalog),
+        ("copy.xsl", &module("")),
+        ("a.xsl", &import("http://example.org/base.xsl")),
+        ("b.xsl", &import("addon:red:xsl/c.xsl")),
+        ("addons/blue/xsl/c.xsl", &module("")),
+        ("addons/red/xsl/c.xsl", &module("")),
+    ]);
+    assert_eq!(tree.found("").len(), 2);
+    let written = tree.init().1;
+    assert_has(&written, "catalogs = [\"etc/catalog.xml\"]");
+    assert_has(&written, "\"addon:red:\" = \"addons/red\"");
+    assert_eq!(tree.found(""), [""; 0]);
+}
+
+#[test]
+fn init_leaves_out_what_the_maintainers_would_not_mend() {
+    let broken = reader("a", "(");
+    let tree = Tree::of(&[
+        ("LICENSE", ""),
+        ("lib/theirs/LICENSE.txt", ""),
+        ("lib/theirs/a.xsl", &broken),
+        ("src/test/a.xsl", &broken),
+        ("third-party/a.xsl", &broken),
+        ("made.xsl", &format!("<!-- Do not edit. -->{broken}")),
+        ("lib/own.xsl", &broken),
+    ]);
+    tree.init();
+    assert_eq!(tree.found(""), ["lib/own.xsl error -"]);
+    assert!(!Tree::of(&[("tests/a.xsl", &broken)]).init().1.contains("exclude"));
+}
+
+#[test]
+fn a_well_known_vocabulary_is_named_with_the_command_that_gets_it() {
+    let tree =
+        Tree::of(&[("a.xq", "declare namespace t = 'http://www.tei-c.org/ns/1.0'; /t:TEI/t:text")]);
+    for said in [tree.check("").stderr, tree.init().0] {
+        assert_has(&said, "TEI P5");
+        assert_has(&said, "`xpathlint fetch https://");
+    }
+}
+
+#[test]
+fn a_wrong_root_is_one_finding_that_names_the_right_one() {
+    let code = reader("/", "shop/order, shop/order/item, shop//price, shop/order/@state");
+    let tree = Tree::of(&[("shop.dtd", SHOP), ("a.xsl", &code)]);
+    let report = tree.check("--schema shop.dtd --root item").json();
+    assert_eq!(report["diagnostics"].as_array().unwrap().len(), 1, "{report}");
+    assert_has(report["diagnostics"][0]["help"].as_str().unwrap(), "--root shop");
+    assert_eq!(report["summary"]["steps_checked"], 0);
+}
+
+#[test]
+fn a_wrong_schema_is_one_finding_that_names_the_right_one() {
+    let names = ["alpha", "bravo", "charlie", "delta", "echo"];
+    let right: String = names.iter().map(|it| format!("<!ELEMENT {it} ANY>")).collect();
+    let paths: Vec<String> =
+        names.iter().map(|it| format!("//{it}, /shop/{it}, //order/{it}")).collect();
+    let tree = Tree::of(&[
+        ("shop.dtd", SHOP),
+        ("right.dtd", &format!("{right}<!ELEMENT shop ANY><!ELEMENT order ANY>")),
+        ("a.xq", &paths.join(", ")),
+    ]);
+    let found = tree.check("--schema shop.dtd").diagnostics();
+    assert_eq!(found.len(), 1, "{found:?}");
+    assert_has(found[0]["help"].as_str().unwrap(), "`right.dtd` would fit");
+}
+
+#[test]
+fn code_is_found_by_its_root_and_litter_is_not() {
+    let rules =
+        format!("<schema xmlns='{SCHEMATRON}'><pattern><rule context='ordr'/></pattern></schema>");
+    let code = reader("order", "itme");
+    let tree = Tree::of(&[
+        ("shop.dtd", SHOP),
+        ("rules.sch.xml", &rules),
+        ("style.xml", &format!("<!--{}-->{code}", " ".repeat(5000))),
+        ("data.xml", "<schema><unclosed></schema>"),
+        ("._a.xsl", "\0\u{5}"),
+        (".#a.xsl", "lock"),
+        ("~$a.xsl", "lock"),
+        ("local.xsl", &code),
+        (".git/info/exclude", "local.xsl"),
+    ]);
+    assert_eq!(
+        tree.found("--schema shop.dtd"),
+        ["rules.sch.xml error ordr", "style.xml error itme"]
+    );
+}
+
+#[test]
+fn tracked_files_are_found_below_an_ignored_folder() {
+    let broken = reader("a", "(");
+    for version in ["2", "3", "4"] {
+        let files =
+            ["lib/deep/kept.xsl", "lib/deep/left.xsl", "lib/left.xsl", "lib/meant.xsl", "libs.xsl"];
+        let tree =
+            Tree::of(&[&files.map(|it| (it, &*broken))[..], &[(".gitignore", "lib*")]].concat());
+        let git =
+            |args: &[&str]| Command::new("git").args(args).current_dir(tree.0.path()).output();
+        if git(&["init"]).is_err() {
+            return eprintln!("skipped, as git is not installed");
+        }
+        git(&["add", "-f", ".gitignore", "lib/deep/kept.xsl"]).unwrap();
+        git(&["add", "-f", "--intent-to-add", "lib/meant.xsl"]).unwrap();
+        git(&["update-index", "--index-version", version]).unwrap();
+        assert_eq!(tree.found(""), ["lib/deep/kept.xsl error -", "lib/meant.xsl error -"]);
+    }
+}
+
+#[test]
+fn a_module_that_a_build_writes_is_a_note_and_a_missing_one_is_one_finding() {
+    let tree = Tree::of(&[
+        (".gitignore", "/build/"),
+        ("b_template.xsl", &module("")),
+        ("c.xsl.in", ""),
+        ("1.xsl", &import("build/deep/a.xsl")),
+        ("2.xsl", &import("b.xsl")),
+        ("3.xsl", &import("c.xsl")),
+        ("4.xsl", &import("${home}/d.xsl")),
+        ("5.xsl", &import("gone.xsl")),
+        ("sub/6.xsl", &import("../gone.xsl")),
+    ]);
+    assert_eq!(tree.found(""), ["5.xsl error gone.xsl"]);
+    assert_has(&tree.check("").stderr, "a build seems to write them");
+}
+
+#[test]
+fn schematron_in_a_grammar_is_checked_against_it() {
+    let compact = format!(
+        "namespace s = '{SCHEMATRON}'
+        start = [ s:pattern [ s:rule [ context = 'memo' s:assert [ test = 'to and frmo' ] ] ] ]
+          element memo {{ element to {{ text }}, element from {{ text }} }}"
+    );
+    let xml = format!(
+        "<element name='list' xmlns='http://relaxng.org/ns/structure/1.0'>
+          <pattern xmlns='{SCHEMATRON}'><rule context='list'><assert test='entyr'/></rule></pattern>
+          <element name='entry'><empty/></element></element>"
+    );
+    let tree = Tree::of(&[("a.rnc", &compact), ("b.rng", &xml)]);
+    assert_eq!(tree.found(""), ["a.rnc error frmo", "b.rng error entyr"]);
+    assert_eq!(tree.check("").diagnostics()[0]["line"], 2);
+}
+
+#[test]
+fn two_versions_of_a_schema_may_be_given_together() {
+    let xsd = |child: &str| {
+        format!(
+            "<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='order'><complexType><sequence>
+            <element name='{child}' type='string'/></sequence></complexType></element></schema>"
+        )
+    };
+    let dtd = |child: &str| format!("<!ELEMENT order ({child})> <!ELEMENT {child} EMPTY>");
+    let rnc = |child: &str| format!("element order {{ element {child} {{ text }} }}");
+    let languages: [(&str, &dyn Fn(&str) -> String); 3] =
+        [("xsd", &xsd), ("dtd", &dtd), ("rnc", &rnc)];
+    for (ending, write) in languages {
+        let (old, new) = (format!("old.{ending}"), format!("new.{ending}"));
+        let code = reader("/order", "item, line, total");
+        let tree = Tree::of(&[(&old, &write("item")), (&new, &write("line")), ("a.xsl", &code)]);
+        assert_eq!(
+            tree.found(&format!("--schema {old} --schema {new}")),
+            ["a.xsl error total"],
+            "{ending}"
+        );
+    }
+}
