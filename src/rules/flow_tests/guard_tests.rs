@@ -1,31 +1,25 @@
 //! One dead guard is one finding, and a dead branch beside a live one is a fallback.
 
-use crate::rules::shop::plain;
-use crate::rules::testing::{Case, stylesheet};
-
-fn check(body: &str) {
-    let rule = format!("<xsl:template match='/shop/order'>{body}</xsl:template>");
-    Case::default().schema(plain()).file("a.xsl", &stylesheet("3.0", &rule)).check();
-}
+use crate::rules::shop::in_order;
 
 #[test]
 fn nothing_more_is_reported_under_a_dead_guard() {
     let mark = "<!-- ~ error impossible-step `itme` -->";
     for (open, close) in [("if test", "if"), ("for-each select", "for-each")] {
-        check(&format!(
+        in_order(&format!(
             "<xsl:{open}='itme'>{mark}\n<a b='{{itme}} {{/shop/nothing}}'/></xsl:{close}>"
         ));
     }
     for guarded in
         ["if (itme) then itme else 1", "itme and itme/price", "for $i in itme return itme"]
     {
-        check(&format!("<a b='{{{guarded}}}'/>{mark}"));
+        in_order(&format!("<a b='{{{guarded}}}'/>{mark}"));
     }
 }
 
 #[test]
 fn code_that_still_runs_is_reported() {
-    check(
+    in_order(
         "<xsl:if test='not(itme)'> <!-- ~ error impossible-step `itme` -->
           <a b='{nothing}'/></xsl:if> <!-- ~ error impossible-step `nothing` -->
         <a b='{if (itme) then 1 else none}'/> <!-- ~ error impossible-step `itme` ~ error impossible-step `none` -->",
@@ -34,7 +28,7 @@ fn code_that_still_runs_is_reported() {
 
 #[test]
 fn a_dead_branch_beside_a_live_one_is_an_info_unless_it_is_a_slip() {
-    check(
+    in_order(
         "<xsl:choose><xsl:when test='item'/>
           <xsl:when test='article'><a b='{article}'/></xsl:when> <!-- ~ info dead-alternative `article` -->
           <xsl:when test='itme'/> <!-- ~ error impossible-step `itme` -->
