@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Head, Module, StaticContext, chained, xpath, xproc, xquery, xslt};
+use super::{Module, StaticContext, chained, xpath, xproc, xquery, xslt};
 use crate::source::{Atom, Flavour, Name, SourceFile, Sources, uri};
-use crate::xml::Catalog;
+use crate::xml::{Catalog, Head};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {

@@ -1,7 +1,6 @@
 //! Host languages: where the expressions are, and which context reaches each.
 
 mod chained;
-mod head;
 mod language;
 mod load;
 pub mod names;
@@ -15,7 +14,6 @@ mod xproc;
 mod xquery;
 mod xslt;
 
-pub use head::{Head, Reference};
 pub use language::{Language, is_compact};
 pub use load::{ImportEdge, Workspace, load};
 pub use program::*;

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
 use super::git::Ignores;
-use crate::host::{Head, Language};
+use crate::host::Language;
 use crate::source::{Problem, Sources, describe};
+use crate::xml::Head;
 
 /// The named files, and the source files under the named directories: sorted, and each once.
 pub fn discover(

@@ -10,10 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::locations::Locator;
 use super::survey::{Survey, is_schema_file};
-use crate::host::Reference;
 use crate::project::vocabulary::Demand;
 use crate::source::file_uri::last_segment;
 use crate::source::{Name, limits, normalize_path, read_start};
+use crate::xml::Reference;
 
 pub struct Candidate {
     pub path: PathBuf,

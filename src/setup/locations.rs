@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::host::{ProblemKind, Reference, Workspace};
+use crate::host::{ProblemKind, Workspace};
 use crate::source::file_uri::{last_segment, scheme};
 use crate::source::{Sources, normalize_path};
-use crate::xml::Catalog;
+use crate::xml::{Catalog, Reference};
 
 /// Where libxml2, and so most systems, keep theirs.
 const SYSTEM_CATALOG: &str = "/etc/xml/catalog";

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::host::{Head, Language};
+use crate::host::Language;
 use crate::project::look_around;
 use crate::project::vocabulary::Demand;
 use crate::schema::NodeKind;
 use crate::source::file_uri::scheme;
 use crate::source::{Name, Problem};
-use crate::xml::CATALOG_NAMESPACE;
+use crate::xml::{CATALOG_NAMESPACE, Head};
 
 const SCHEMA_ENDINGS: &[&str] = &["xsd", "dtd", "rng", "rnc"];
 /// Of files that are parts of a schema, but never the whole.

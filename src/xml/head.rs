@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::{Mark, outline};
 use crate::source::{Name, read_start, uri};
-use crate::xml::{Mark, outline};
 
 /// Most files have their root within the first, and the rest within the second.
 const BYTES_TO_READ: [usize; 2] = [2 << 10, 64 << 10];
