@@ -2,6 +2,7 @@
 
 mod baseline;
 mod fix;
+mod repeats;
 mod run;
 mod suppress;
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::baseline::{self, Matched};
 use super::fix::{self, Change, Fixed, Safety};
+use super::repeats;
 use crate::project::Outcome;
 use crate::source::{Problem, ProjectRoots, Sources};
 
@@ -66,7 +67,7 @@ pub fn run(
         let (edits, files) = (fixed.count, fixed.changes.len());
         summary.fixed = Some(FixCount { edits, files, is_saved: false });
     }
-    let Fixed { sources, outcome, changes, is_settled, .. } = fixed;
+    let Fixed { sources, mut outcome, changes, is_settled, .. } = fixed;
     for edit in fix::edits(&sources, &outcome.findings, &project).into_iter().flat_map(|it| it.1) {
         match edit.safety {
             // It was tried, and would break its file.
@@ -75,6 +76,7 @@ pub fn run(
             Safety::Unsafe => summary.risky += 1,
         }
     }
+    repeats::fold(&mut outcome.findings);
     Ok(Adopted { sources, outcome, summary, changes })
 }
 

@@ -16,7 +16,8 @@ use super::schematron::Library;
 use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
-use crate::source::{FileId, ReadError, SourceFile, Sources, file_uri};
+use crate::source::file_uri::{last_segment, local_part};
+use crate::source::{FileId, ReadError, SourceFile, Sources};
 use crate::xml::Catalog;
 
 pub struct Workspace {
@@ -138,20 +139,24 @@ pub fn load(
     Workspace { modules, programs, imports, chains, insertions, input_uris: InputUris::default() }
 }
 
-/// A URI that only a build resolves may stand for any other module of that file name.
+/// An import that leads nowhere may mean another module of that file name: behind a URI that only a
+/// build resolves, or in another letter case.
 fn mark_unseen_importers(modules: &mut [Module], sources: &Sources) {
-    let mut importers: FxHashMap<String, Vec<FileId>> = FxHashMap::default();
+    let mut imports: FxHashMap<String, Vec<(FileId, String)>> = FxHashMap::default();
     for Problem { span, kind } in modules.iter().flat_map(|module| &module.problems) {
-        if let ProblemKind::MissingModule { location: Some(location), .. } = kind
-            && file_uri::local_part(location).is_none()
-        {
-            importers.entry(file_uri::last_segment(location).into()).or_default().push(span.file);
+        if let ProblemKind::MissingModule { location: Some(location), .. } = kind {
+            let name = last_segment(location).to_lowercase();
+            imports.entry(name).or_default().push((span.file, location.clone()));
         }
     }
     for module in modules {
         let file = sources.get(module.file);
-        let found = file.path.file_name().and_then(|name| importers.get(name.to_str()?));
-        module.is_whole &= found.is_none_or(|all| all.iter().all(|&it| it == module.file));
+        let name = file.path.file_name().unwrap_or_default().to_string_lossy();
+        let may_mean = |(importer, location): &(FileId, String)| {
+            *importer != file.id
+                && (local_part(location).is_none() || last_segment(location) != name)
+        };
+        module.is_whole &= !imports.get(&name.to_lowercase()).into_iter().flatten().any(may_mean);
     }
 }
 

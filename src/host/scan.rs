@@ -29,7 +29,7 @@ const KEYWORDS: &[&str] = &[
 pub struct References {
     /// What it imports, includes or runs.
     pub files: Vec<PathBuf>,
-    /// The file names in the locations that lead to no file.
+    /// In lower case, the file names in the locations that lead to no file.
     pub unfollowed: Vec<String>,
     /// The XQuery library namespaces that it declares or imports.
     pub namespaces: Vec<Atom>,
@@ -60,7 +60,7 @@ pub fn scan_imports(path: &Path, sources: &Sources, catalog: &Catalog) -> Refere
     for (location, at) in locations.filter(|it| !it.0.is_empty()) {
         match catalog.resolve(location, &sources.get(at.file).path) {
             Ok(path) if sources.is_file(&path) => found.files.push(path),
-            _ => found.unfollowed.push(file_uri::last_segment(location).to_owned()),
+            _ => found.unfollowed.push(file_uri::last_segment(location).to_lowercase()),
         }
     }
     found

@@ -1,6 +1,5 @@
 //! Finds the files that share a program with the named ones.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -16,7 +15,7 @@ enum Link {
     File(PathBuf),
     Namespace(Atom),
     /// The end of a location that leads to no file.
-    FileName(OsString),
+    FileName(String),
 }
 
 /// Whether a module in the `other` language can matter to one in this. An updating query does to all.
@@ -49,13 +48,14 @@ pub fn among(
         for (References { files, unfollowed, namespaces, updates_documents }, path) in scans {
             waiting.extend(updates_documents.then_some(links.len()));
             let own = files.iter().chain([&path]).map(|it| Link::File(sources.identity(it)));
-            let wanted: Vec<_> =
-                unfollowed.into_iter().map(|it| Link::FileName(it.into())).collect();
+            let wanted: Vec<_> = unfollowed.into_iter().map(Link::FileName).collect();
             wanted_names.extend(wanted.iter().cloned());
             links.push(
                 own.chain(wanted).chain(namespaces.into_iter().map(Link::Namespace)).collect(),
             );
-            own_names.push(Link::FileName(path.file_name().unwrap_or_default().into()));
+            own_names.push(Link::FileName(
+                path.file_name().unwrap_or_default().to_string_lossy().to_lowercase(),
+            ));
             wave.extend(files.into_iter().filter(|it| seen.insert(sources.identity(it))));
         }
     }

@@ -1,15 +1,15 @@
-//! Tells a module that a build writes from one that is missing, and reports each missing one once.
+//! Tells a module that a build writes from one that is missing.
 
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
 use super::git;
-use super::outcome::put_in_order;
 use crate::repair::describe::list;
-use crate::rules::{Finding, Label, MISSING_MODULE};
-use crate::source::{Problem, Sources, absolute, file_uri, folder_of};
+use crate::rules::{Cause, Finding, MISSING_MODULE};
+use crate::source::{Problem, Sources, absolute, folder_of};
 use crate::xml::Catalog;
 
 /// What the name of a template adds to that of the file that is made from it.
@@ -18,15 +18,32 @@ const TEMPLATE_WORDS: &[&str] =
 
 const MOST_SHOWN: usize = 3;
 
-/// Takes the findings about modules that a build writes out of `findings`, and gives a note for them.
-pub fn drop_generated(
+/// Gives each finding about a missing module its cause. Takes those about modules that a build
+/// writes out of `findings`, and gives a note for them.
+pub fn sort_out(
     findings: &mut Vec<Finding>,
     sources: &Sources,
     catalog: &Catalog,
 ) -> Option<Problem> {
     let mut verdicts = FxHashMap::default();
-    findings.retain(|finding| {
-        let Some(path) = target(finding, sources, catalog) else { return true };
+    findings.retain_mut(|finding| {
+        let is_missing = finding.rule.name == MISSING_MODULE.name;
+        let Some(location) = finding.subject.as_ref().filter(|_| is_missing) else { return true };
+        let path = match catalog.resolve(location, &sources.get(finding.span.file).path) {
+            Ok(path) if path.exists() => return true,
+            Ok(path) => path,
+            Err(_) => {
+                finding.cause = Some(Cause::Module(location.into()));
+                return true;
+            }
+        };
+        finding.cause = Some(Cause::Module(absolute(&path)));
+        let is_namesake =
+            |it: &OsString| path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(it));
+        if let Some(name) = neighbours(&path).find(is_namesake) {
+            finding.help =
+                Some(format!("did you mean `{}`? The letter case differs", name.display()));
+        }
         !*verdicts.entry(path).or_insert_with_key(|it| is_generated(it))
     });
     let generated = verdicts.into_iter().filter(|it| it.1);
@@ -41,37 +58,8 @@ pub fn drop_generated(
     (!names.is_empty()).then(|| Problem::new(message).with_help(help))
 }
 
-/// Leaves only the first finding for each missing module.
-pub fn fold(findings: &mut Vec<Finding>, sources: &Sources, catalog: &Catalog) {
-    let mut missing: Vec<_> =
-        findings.extract_if(.., |it| it.rule.name == MISSING_MODULE.name).collect();
-    put_in_order(&mut missing, sources);
-    let mut by_target: FxHashMap<PathBuf, Vec<Finding>> = FxHashMap::default();
-    for finding in missing {
-        let remote = finding.subject.as_deref().filter(|it| file_uri::local_part(it).is_none());
-        match target(&finding, sources, catalog).as_deref().or(remote.map(Path::new)).map(absolute)
-        {
-            Some(target) => by_target.entry(target).or_default().push(finding),
-            None => findings.push(finding),
-        }
-    }
-    for mut all in by_target.into_values() {
-        let mut first = all.remove(0);
-        first.folded = all.iter().map(|it| it.span).collect();
-        if !all.is_empty() {
-            first.message = format!("{} ({} uses)", first.message, all.len() + 1);
-        }
-        let label = |it: &Finding| Label { span: it.span, text: "also asked for here".to_owned() };
-        first.related.extend(all.iter().take(MOST_SHOWN).map(label));
-        findings.push(first);
-    }
-}
-
-/// Where the module that a finding misses should be.
-fn target(finding: &Finding, sources: &Sources, catalog: &Catalog) -> Option<PathBuf> {
-    let location = finding.subject.as_ref().filter(|_| finding.rule.name == MISSING_MODULE.name)?;
-    let path = catalog.resolve(location, &sources.get(finding.span.file).path).ok()?;
-    (!path.exists()).then_some(path)
+fn neighbours(path: &Path) -> impl Iterator<Item = OsString> {
+    fs::read_dir(folder_of(path)).into_iter().flatten().flatten().map(|it| it.file_name())
 }
 
 fn is_generated(path: &Path) -> bool {
@@ -85,7 +73,7 @@ fn has_placeholder(location: &str) -> bool {
 
 /// `a.xsl.in`, `a.in`, `a_template.xsl` and the like, beside `a.xsl`.
 fn has_template(path: &Path) -> bool {
-    let words = |name: &std::ffi::OsStr| -> Vec<String> {
+    let words = |name: &OsStr| -> Vec<String> {
         name.to_string_lossy().to_lowercase().split(['.', '_', '-']).map(str::to_owned).collect()
     };
     let wanted = [path.file_name(), path.file_stem()].map(|it| words(it.unwrap_or_default()));
@@ -94,6 +82,5 @@ fn has_template(path: &Path) -> bool {
             .filter(|&at| TEMPLATE_WORDS.contains(&&*neighbour[at]))
             .any(|at| wanted.contains(&[&neighbour[..at], &neighbour[at + 1..]].concat()))
     };
-    let neighbours = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
-    neighbours.map(|it| words(&it.file_name())).any(is_template)
+    neighbours(path).map(|it| words(&it)).any(is_template)
 }

@@ -119,16 +119,13 @@ fn judge(
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut own_notes = Vec::new();
-    let lacks_schema = run.groups.iter().any(|it| it.1.is_none());
-    let embedding =
-        lacks_schema.then(|| default_schema(sources, catalog, workspace, &mut own_notes));
-    let embedding = embedding.flatten();
+    let embedding = default_schema(sources, catalog, run.without_schema(), &mut own_notes);
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned());
 
     own_notes.extend(run.well_known_inputs());
     let Outcome { mut findings, coverage, mut unchecked, .. } =
-        run.check(embedding.as_ref(), selection, sources, catalog);
-    own_notes.extend(missing::drop_generated(&mut findings, sources, catalog));
+        run.check(embedding.as_ref(), selection);
+    own_notes.extend(missing::sort_out(&mut findings, sources, catalog));
     let judged = run.judged(embedding.is_some(), selection, sources);
     suppress(sources, workspace, &judged, &mut findings);
     findings.retain_mut(|finding| run.shows(finding, selection, sources));
@@ -155,14 +152,12 @@ fn judge(
 }
 
 impl Run<'_> {
+    fn without_schema(&self) -> impl Iterator<Item = &Module> {
+        self.groups.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules)
+    }
+
     /// Runs the rules for each group, and keeps what is about the reported files.
-    fn check(
-        &self,
-        embedding: Option<&Schema>,
-        selection: &Selection,
-        sources: &Sources,
-        catalog: &Catalog,
-    ) -> Outcome {
+    fn check(&self, embedding: Option<&Schema>, selection: &Selection) -> Outcome {
         let is_named = |rule: &Rule| selection.names(rule) || self.config.enables(rule);
         let (mut outcome, mut found) = (Outcome::default(), Vec::new());
         let mut uncounted = self.reported.clone();
@@ -194,14 +189,13 @@ impl Run<'_> {
         let files = self.groups.iter().flat_map(|it| &it.0.modules).flat_map(Module::files);
         let context: FxHashSet<FileId> = files.filter(|it| !self.reported.contains(it)).collect();
         outcome.findings = agreed(found);
-        missing::fold(&mut outcome.findings, sources, catalog);
         outcome.findings.retain(|it| !context.contains(&it.span.file));
         outcome
     }
 
     /// Says how to get the schemas of what the modules without one read.
     fn well_known_inputs(&self) -> Vec<Problem> {
-        let bare = self.groups.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
+        let bare = self.without_schema();
         let bare: Vec<&Module> =
             bare.filter(|it| self.reported.contains(&it.file) && !is_embedded(it)).collect();
         let demands: Vec<Demand> = bare.into_par_iter().map(Demand::of).collect();
@@ -218,8 +212,7 @@ impl Run<'_> {
         selection: &Selection,
         sources: &Sources,
     ) -> FxHashMap<FileId, Judged> {
-        let bare = self.groups.iter().filter(|it| it.1.is_none()).flat_map(|it| &it.0.modules);
-        let bare = bare.filter(|module| !(has_embedding && is_embedded(module)));
+        let bare = self.without_schema().filter(|module| !(has_embedding && is_embedded(module)));
         let without_schema: FxHashSet<FileId> = bare.flat_map(Module::files).collect();
         let inferred = self.groups.iter().filter(|it| it.1.and_then(Schema::samples).is_some());
         let sampled: FxHashSet<FileId> =
@@ -257,14 +250,13 @@ fn is_embedded(module: &Module) -> bool {
 }
 
 /// The schemas with embedded rules, loaded together. The user did not name them, so an error is a note.
-fn default_schema(
+fn default_schema<'w>(
     sources: &Sources,
     catalog: &Catalog,
-    workspace: &Workspace,
+    modules: impl Iterator<Item = &'w Module>,
     notes: &mut Vec<Problem>,
 ) -> Option<Schema> {
-    let hosts =
-        workspace.modules.iter().filter(|it| is_embedded(it) && !it.declarations.is_empty());
+    let hosts = modules.filter(|it| is_embedded(it) && !it.declarations.is_empty());
     let files: Vec<PathBuf> = hosts.map(|module| sources.get(module.file).path.clone()).collect();
     if files.is_empty() {
         return None;

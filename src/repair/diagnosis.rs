@@ -24,7 +24,8 @@ pub struct Diagnosis<'w> {
     /// The places of the Schematron steps that are live, which another program may find dead.
     pub live: Vec<Span>,
     pub tally: Tally,
-    pub fit: Fit,
+    /// One for each module of the flow.
+    pub fits: Vec<Fit>,
 }
 
 /// Fewer findings than this are shown as they are, whatever their cause.
@@ -36,9 +37,9 @@ impl Diagnosis<'_> {
         let shown = self.steps.iter().filter(|it| it.fault != Fault::Alternative).count();
         let explained: usize = self.namespaces.iter().map(|it| it.steps.len()).sum();
         let is_in_doubt = shown + self.vocabularies.len() >= FEWEST_FINDINGS_OF_A_MISFIT
-            && explained * 2 < self.fit.dead_steps.len()
+            && explained * 2 < self.fits.iter().map(|it| it.dead_steps.len()).sum()
             && schema.samples().is_none();
-        is_in_doubt.then(|| self.fit.misfit(schema)).flatten()
+        is_in_doubt.then(|| self.fits.iter().collect::<Fit>().misfit(schema)).flatten()
     }
 }
 
@@ -68,7 +69,7 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
             diagnosis.live.extend(&instances.live);
         }
         guards::mark(module, all, &mut steps);
-        diagnosis.fit.add(paths, observations, &steps);
+        diagnosis.fits.push(Fit::of(paths, observations, &steps));
         diagnosis.vocabularies.extend(other_vocabulary::fold(
             paths.schema,
             observations,

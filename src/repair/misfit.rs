@@ -51,19 +51,46 @@ fn is_start(paths: &Paths, seen: &Observation) -> bool {
     seen.context.nodes == paths.root && seen.step.axis == Axis::Child
 }
 
+impl<'f> FromIterator<&'f Fit> for Fit {
+    fn from_iter<I: IntoIterator<Item = &'f Fit>>(parts: I) -> Fit {
+        let mut sum = Fit::default();
+        for part in parts {
+            sum.live_steps += part.live_steps;
+            sum.dead_steps.extend(&part.dead_steps);
+            sum.live_names.extend(&part.live_names);
+            sum.dead_names.extend(&part.dead_names);
+            sum.has_live_start |= part.has_live_start;
+            sum.dead_starts.extend(&part.dead_starts);
+        }
+        sum
+    }
+}
+
 impl Fit {
-    pub(super) fn add(&mut self, paths: &Paths, observations: &[Observation], dead: &[DeadStep]) {
+    pub(super) fn of(paths: &Paths, observations: &[Observation], dead: &[DeadStep]) -> Fit {
+        let mut fit = Fit::default();
         for seen in observations.iter().filter(|it| it.outcome == Outcome::Live) {
-            self.live_steps += 1;
-            self.live_names.extend(element(seen));
-            self.has_live_start |= is_start(paths, seen) && !seen.is_admitted;
+            fit.live_steps += 1;
+            fit.live_names.extend(element(seen));
+            fit.has_live_start |= is_start(paths, seen) && !seen.is_admitted;
         }
         for step in dead.iter().filter(|it| it.fault != Fault::Alternative) {
-            self.dead_steps.push(step.span());
+            fit.dead_steps.push(step.span());
             let name = element(&step.seen).filter(|_| !step.is_near_miss);
-            self.dead_names.extend(name);
-            self.dead_starts.extend(name.filter(|_| is_start(paths, &step.seen)));
+            fit.dead_names.extend(name);
+            fit.dead_starts.extend(name.filter(|_| is_start(paths, &step.seen)));
         }
+        fit
+    }
+
+    /// A milder test than `misfit`, for a schema that nobody has vouched for yet.
+    pub fn is_doubtful(&self) -> bool {
+        let (dead, names) = (self.dead_steps.len(), self.dead_names.len());
+        (names >= FEWEST_FOREIGN_NAMES && names * 8 >= self.live_names.len())
+            || (names > 1 && dead >= self.live_steps)
+            || (!self.dead_starts.is_empty()
+                && !self.has_live_start
+                && dead * 10 >= self.live_steps)
     }
 
     pub(super) fn misfit(&self, schema: &Schema) -> Option<Misfit> {

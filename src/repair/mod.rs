@@ -18,7 +18,7 @@ mod usage;
 
 pub use dead_step::{DeadStep, Fault, Knowledge};
 pub use diagnosis::{Diagnosis, diagnose};
-pub use misfit::Misfit;
+pub use misfit::{Fit, Misfit};
 pub use namespace_cause::NamespaceCause;
 pub use other_vocabulary::OtherVocabulary;
 pub use usage::Usage;

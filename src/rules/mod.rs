@@ -39,7 +39,7 @@ mod xquery_tests;
 
 pub use missing_module::RULE as MISSING_MODULE;
 pub use registry::RULES;
-pub use rule::{Finding, Label, Repair, RepairKind, Rule, Severity};
+pub use rule::{Cause, Finding, Label, Repair, RepairKind, Rule, Severity};
 pub use run::{check, check_steps, check_text};
 pub use unknown_name::RULE as UNKNOWN_NAME;
 

@@ -1,5 +1,7 @@
 //! What a rule declares, and what it reports.
 
+use std::path::PathBuf;
+
 use crate::eval::Paths;
 use crate::flow::Probe;
 use crate::flow::{Flow, Refuted};
@@ -7,7 +9,7 @@ use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
 use crate::repair::{DeadStep, Misfit, OtherVocabulary, Usage};
 use crate::schema::Schema;
-use crate::source::{Name, Span};
+use crate::source::{FileId, Name, Span};
 use crate::syntax::{Expr, Expression};
 
 pub struct Rule {
@@ -110,8 +112,18 @@ pub struct Finding {
     pub repair: Option<Repair>,
     /// The other places that have the same cause, and get no finding of their own.
     pub folded: Vec<Span>,
+    pub cause: Option<Cause>,
     /// Where the schema is in doubt, the element names that a better one would have.
     pub wanted_names: Vec<Name>,
+}
+
+/// What several findings may have in common, so that a report shows them as one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Cause {
+    /// Where a missing module should be.
+    Module(PathBuf),
+    /// A name that is no slip, and that one file asks for in vain: the message says which, and where.
+    Name(FileId, String),
 }
 
 #[derive(Clone, Debug)]
@@ -157,6 +169,7 @@ impl Finding {
             related: Vec::new(),
             repair: None,
             folded: Vec::new(),
+            cause: None,
             wanted_names: Vec::new(),
         }
     }

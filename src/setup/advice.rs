@@ -1,12 +1,12 @@
 //! Names the schema that would fit, where `check` doubts the one that it has.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::candidates::Candidates;
-use super::choose::{Chooser, fits};
+use super::choose::Chooser;
 use super::locations::Locator;
 use super::survey::Survey;
-use crate::project::vocabulary::Demand;
+use crate::project::vocabulary::{Demand, declares};
 use crate::project::well_known::fetch_command;
 use crate::repair::describe::list;
 use crate::rules::Finding;
@@ -27,17 +27,12 @@ pub fn advise(sources: &Sources, top: &Path, findings: &mut [Finding]) {
     let mut chooser = Chooser::new(sources, top, candidates);
     for (demand, finding) in doubts {
         let choice = chooser.choose(&demand, &sources.get(finding.span.file).path);
-        let has_nearly_all = |schema: &_| {
-            let lacking =
-                demand.elements().filter(|&it| !crate::project::vocabulary::declares(schema, it));
-            fits(schema, &demand) && lacking.count() * 5 <= demand.uses.len()
-        };
-        let advice = if !choice.is_empty()
-            && chooser.together(&choice).is_some_and(|it| has_nearly_all(&it))
-        {
-            let paths = choice.iter().map(|&it| &chooser.candidates.all[it].path);
-            let quoted: Vec<String> =
-                paths.map(|it: &PathBuf| format!("`{}`", it.display())).collect();
+        let lacking = chooser
+            .together(&choice)
+            .map(|loaded| demand.elements().filter(|&it| !declares(&loaded.schema, it)).count());
+        let advice = if lacking.is_some_and(|it| it * 5 <= demand.uses.len()) {
+            let paths = choice.iter().map(|&it| chooser.candidates.all[it].path.display());
+            let quoted: Vec<String> = paths.map(|it| format!("`{it}`")).collect();
             format!("{} would fit", list(&quoted, 3, "and"))
         } else if let Some(known) = demand.well_known().first() {
             format!(

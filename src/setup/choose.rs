@@ -1,6 +1,7 @@
 //! Chooses the schemas that have the names which a program asks for.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,17 +11,24 @@ use super::candidates::{Candidate, Candidates};
 use super::excludes::is_fixture;
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
-use crate::schema::{self, NodeKind, Schema};
+use crate::schema::{self, NodeId, NodeKind, Schema};
 use crate::source::{Atom, Problem, Sources};
 
 /// How many candidates may be loaded for one pick, and in all.
-const MOST_LOADS: (usize, usize) = (4, 40);
+const MOST_LOADS: (usize, usize) = (3, 30);
 const MOST_SCHEMAS: usize = 12;
+const MOST_ROOTS: usize = 30;
 /// A schema among the tests is taken for a real one if it has so many of the element names.
 const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
 
 /// Positions among the candidates, sorted.
 pub type Choice = Vec<usize>;
+
+pub struct Loaded {
+    pub schema: Schema,
+    /// Those that it needs.
+    pub catalogs: Vec<PathBuf>,
+}
 
 pub struct Chooser<'r> {
     sources: &'r Sources,
@@ -28,21 +36,12 @@ pub struct Chooser<'r> {
     pub candidates: Candidates,
     /// The choices so far, which later programs share where they can.
     earlier: Vec<Choice>,
-    loaded: FxHashMap<Choice, Result<Arc<Schema>, Problem>>,
-    /// The most promising candidate that did not load, with its promise.
-    pub failure: Option<(usize, PathBuf, Problem)>,
+    loaded: FxHashMap<Choice, Result<Arc<Loaded>, Problem>>,
 }
 
 impl<'r> Chooser<'r> {
     pub fn new(sources: &'r Sources, top: &'r Path, candidates: Candidates) -> Chooser<'r> {
-        Chooser {
-            sources,
-            top,
-            candidates,
-            earlier: Vec::new(),
-            loaded: FxHashMap::default(),
-            failure: None,
-        }
+        Chooser { sources, top, candidates, earlier: Vec::new(), loaded: FxHashMap::default() }
     }
 
     /// For a program that lies at `place`. Empty where nothing fits.
@@ -50,8 +49,9 @@ impl<'r> Chooser<'r> {
         let (mut chosen, mut left) = (Choice::new(), demand.clone());
         let mut refused = FxHashSet::default();
         while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_SCHEMAS {
-            let Some((best, schema)) = self.pick(&left, place, &refused) else { break };
-            if self.is_convincing(best, &schema, &left, &chosen) && !is_output(&schema, demand) {
+            let Some((best, loaded)) = self.pick(&left, place, &refused) else { break };
+            let schema = &loaded.schema;
+            if self.is_convincing(best, schema, &left, &chosen) && !is_output(schema, demand) {
                 chosen.push(best);
                 left.uses.retain(|&(name, kind), _| !schema.declares(name, kind));
             } else {
@@ -101,27 +101,86 @@ impl<'r> Chooser<'r> {
     }
 
     /// The schemas of a choice, as `check` will load them.
-    pub fn together(&mut self, choice: &[usize]) -> Option<Arc<Schema>> {
-        let mut choice = choice.to_vec();
+    pub fn together(&mut self, choice: &[usize]) -> Option<Arc<Loaded>> {
+        let mut choice = Some(choice.to_vec()).filter(|it| !it.is_empty())?;
         choice.sort_unstable();
         let Chooser { sources, candidates, loaded, .. } = self;
         let load = |choice: &Choice| {
             let members = || choice.iter().map(|&it| &candidates.all[it]);
-            let catalogs = members().flat_map(|it| it.catalogs.clone()).collect();
-            let catalog = load_catalog(
-                sources,
-                &SchemaOptions { catalogs, ..Default::default() },
-                &mut Vec::new(),
-            )?;
             let files: Vec<PathBuf> = members().map(|it| it.path.clone()).collect();
-            schema::load(sources, &catalog, &files, &[]).map(Arc::new)
+            let with = |catalogs: Vec<PathBuf>| {
+                let options = SchemaOptions { catalogs, ..Default::default() };
+                let catalog = load_catalog(sources, &options, &mut Vec::new())?;
+                let schema = schema::load(sources, &catalog, &files, &[])?;
+                Ok(Arc::new(Loaded { schema, catalogs: options.catalogs }))
+            };
+            // Skimming also finds references that the schema does not use.
+            let catalogs: BTreeSet<PathBuf> =
+                members().flat_map(|it| it.catalogs.clone()).collect();
+            match with(Vec::new()) {
+                Ok(plain) if plain.schema.notes().is_empty() => Ok(plain),
+                plain if catalogs.is_empty() => plain,
+                _ => with(Vec::from_iter(catalogs)),
+            }
         };
         loaded.entry(choice).or_insert_with_key(load).as_ref().ok().cloned()
     }
 
+    /// A note on the candidate that seems to have most of `demand`, but that did not load.
+    pub fn failure(&self, demand: &Demand) -> Option<Problem> {
+        let failed = self.loaded.iter().filter_map(|(choice, result)| {
+            let (&[position], Err(problem)) = (&choice[..], result) else { return None };
+            let candidate = Some(&self.candidates.all[position]).filter(|it| it.is_top)?;
+            let promise = demand.weight(|(name, _)| self.candidates.may_declare(candidate, name));
+            Some(((promise, &candidate.path), problem))
+        });
+        let ((promise, path), problem) = failed.max_by_key(|it| it.0)?;
+        let message =
+            format!("`{}` may fit, but cannot be loaded: {}", path.display(), problem.message);
+        (promise * 3 > demand.weight(|_| true) * 2).then(|| Problem { message, ..problem.clone() })
+    }
+
+    /// Whether the schema has most of what an entry asks for, or of the vocabulary that it mostly reads.
+    pub fn fits(&self, schema: &Schema, demand: &Demand) -> bool {
+        let is_declared = |(name, kind): Tested| schema.declares(name, kind);
+        // Lookup tables and temporary trees are mostly in no namespace.
+        let namespaces = demand.namespaces().into_iter();
+        let main = namespaces
+            .map(|(ns, weight)| (if ns.is_empty() { weight / 2 } else { weight }, ns))
+            .max();
+        let serves_main = main.is_some_and(|(weight, ns)| {
+            !ns.is_empty() && demand.weight(|it| it.0.ns == ns && is_declared(it)) * 2 >= weight
+        });
+        let all = demand.weight(|_| true);
+        let foreign = demand.weight(|it| !it.0.ns.is_empty() && !is_declared(it));
+        let (mut known_documents, mut other_documents) = (0, 0);
+        for (&root, count) in &self.candidates.roots {
+            let tested = (root, NodeKind::Element);
+            if is_declared(tested) {
+                known_documents += count;
+            } else if demand.uses.contains_key(&tested) && !demand.built.contains(&root) {
+                other_documents += count;
+            }
+        }
+        // A schema that lacks the root of the documents which the code reads is one of a side vocabulary.
+        (serves_main || (demand.weight(is_declared) * 2 >= all && foreign * 4 <= all))
+            && (other_documents <= known_documents || (serves_main && known_documents == 0))
+    }
+
+    /// The roots to configure, where documents have some that a grammar does not start with.
+    pub fn roots(&self, schema: &Schema) -> BTreeSet<Atom> {
+        let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
+        let starts: BTreeSet<Atom> =
+            starts.iter().filter_map(|it| Some(schema.name(it)?.local)).collect();
+        let found =
+            self.candidates.roots.keys().filter(|&&it| schema.is_global(it, NodeKind::Element));
+        let all = &starts | &found.map(|it| it.local).collect();
+        if all.len() > starts.len() && all.len() <= MOST_ROOTS { all } else { BTreeSet::new() }
+    }
+
     /// The schema of one candidate, if that has been loaded.
     fn schema(&self, position: usize) -> Option<&Schema> {
-        self.loaded.get(&[position][..])?.as_deref().ok()
+        self.loaded.get(&[position][..])?.as_deref().ok().map(|it| &it.schema)
     }
 
     fn is_fixture(&self, candidate: &Candidate) -> bool {
@@ -139,12 +198,20 @@ impl<'r> Chooser<'r> {
         left: &Demand,
         place: &Path,
         refused: &FxHashSet<usize>,
-    ) -> Option<(usize, Arc<Schema>)> {
+    ) -> Option<(usize, Arc<Loaded>)> {
+        let used: Vec<usize> = self.earlier.concat();
+        let nearest_used = used.iter().map(|&it| self.nearness(it, place)).max();
         let rank = |this: &Self, position: usize, gain: usize| {
             let candidate = &this.candidates.all[position];
             let factor =
                 match (this.is_fixture(candidate), candidate.documents > 0, candidate.is_top) {
                     (true, ..) => 5,
+                    (_, _, true)
+                        if nearest_used.is_some_and(|it| this.nearness(position, place) > it) =>
+                    {
+                        14
+                    }
+                    _ if used.contains(&position) => 13,
                     (_, true, _) => 12,
                     (_, _, true) => 10,
                     _ => 9,
@@ -155,7 +222,7 @@ impl<'r> Chooser<'r> {
         let bound = |position: usize| {
             let candidate = &self.candidates.all[position];
             let gain = match self.loaded.get(&[position][..]) {
-                Some(Ok(schema)) => left.weight(|(name, kind)| schema.declares(name, kind)),
+                Some(Ok(loaded)) => left.weight(|(name, kind)| loaded.schema.declares(name, kind)),
                 Some(Err(_)) => 0,
                 None => left.weight(|(name, _)| self.candidates.may_declare(candidate, name)),
             };
@@ -165,24 +232,16 @@ impl<'r> Chooser<'r> {
         let mut bounds: Vec<_> = open.map(bound).filter(|it| it.0 > 0).collect();
         bounds.sort_unstable_by_key(|&it| Reverse(it));
         let (mut best, mut loads) = (None, 0);
-        for bound @ (promise, .., position) in bounds {
+        for bound @ (.., position) in bounds {
             let is_new = self.schema(position).is_none();
             let is_spent = loads == MOST_LOADS.0 || self.loaded.len() >= MOST_LOADS.1;
             if best.is_some_and(|it| it >= bound) || (is_new && is_spent) {
                 continue;
             }
-            if let Some(schema) = self.together(&[position]) {
+            if let Some(loaded) = self.together(&[position]) {
                 loads += usize::from(is_new);
-                best = best.max(Some(rank(
-                    self,
-                    position,
-                    left.weight(|(name, kind)| schema.declares(name, kind)),
-                )));
-            } else if let Some(Err(problem)) = self.loaded.get(&[position][..])
-                && self.failure.as_ref().is_none_or(|it| it.0 < promise)
-            {
-                self.failure =
-                    Some((promise, self.candidates.all[position].path.clone(), problem.clone()));
+                let gain = left.weight(|(name, kind)| loaded.schema.declares(name, kind));
+                best = best.max(Some(rank(self, position, gain)));
             }
         }
         let (.., position) = best.filter(|it| it.0 > 0)?;
@@ -254,31 +313,15 @@ impl<'r> Chooser<'r> {
             };
             let Some((1.., best)) = (0..self.candidates.all.len()).map(rank).max() else { break };
             match self.together(&[best]) {
-                Some(schema) if roots.iter().any(|&it| schema.is_global(it, NodeKind::Element)) => {
+                Some(loaded)
+                    if roots.iter().any(|&it| loaded.schema.is_global(it, NodeKind::Element)) =>
+                {
                     chosen.push(best)
                 }
                 _ => _ = refused.insert(best),
             }
         }
     }
-}
-
-/// Whether the schema has most of what a program asks for, or of the vocabulary that it mostly reads.
-pub fn fits(schema: &Schema, demand: &Demand) -> bool {
-    let is_declared = |(name, kind): Tested| schema.declares(name, kind);
-    let is_element_of =
-        |ns: Atom| move |(name, kind): Tested| name.ns == ns && kind == NodeKind::Element;
-    // Lookup tables and temporary trees are mostly in no namespace.
-    let weighed = demand
-        .namespaces()
-        .into_iter()
-        .map(|(ns, weight)| (if ns.is_empty() { weight / 2 } else { weight }, ns));
-    let serves_main = weighed.max().is_some_and(|(weight, ns)| {
-        !ns.is_empty() && demand.weight(|it| is_element_of(ns)(it) && is_declared(it)) * 2 >= weight
-    });
-    let (all, foreign) =
-        (demand.weight(|_| true), demand.weight(|it| !it.0.ns.is_empty() && !is_declared(it)));
-    serves_main || (demand.weight(is_declared) * 2 >= all && foreign * 4 <= all)
 }
 
 /// Whether the schema describes the output: the program builds its elements, and tests for more

@@ -7,27 +7,30 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::propose::Proposal;
+use super::propose::{Input, Proposal};
 use crate::source::normalize_path;
 
-/// A list that is longer than this, in characters, gets a line for each item.
+/// A list that is longer than this, in characters, is wrapped. Only short items share a line.
 const WIDTH: usize = 100;
+const SHORT_ITEM: usize = 24;
 
 pub struct Draft<'p> {
     top: &'p Path,
     proposal: &'p Proposal,
-    /// Each choice of schemas with its entries. That of most entries comes first.
-    pub groups: Vec<(&'p [PathBuf], Vec<&'p Path>)>,
+    /// Each input with its entries. That of most code comes first.
+    pub groups: Vec<(&'p Input, Vec<&'p Path>)>,
 }
 
 impl<'p> Draft<'p> {
     pub fn new(top: &'p Path, proposal: &'p Proposal) -> Draft<'p> {
-        let mut groups: BTreeMap<&[PathBuf], Vec<&Path>> = BTreeMap::new();
-        for (entry, schemas) in &proposal.inputs {
-            groups.entry(schemas).or_default().push(entry);
+        let mut groups: BTreeMap<&Input, Vec<&Path>> = BTreeMap::new();
+        for (entry, (input, _)) in &proposal.inputs {
+            groups.entry(input).or_default().push(entry);
         }
         let mut groups = Vec::from_iter(groups);
-        groups.sort_by_key(|it| (Reverse(it.1.len()), it.0.is_empty()));
+        let steps =
+            |entries: &[&Path]| entries.iter().map(|&it| proposal.inputs[it].1).sum::<usize>();
+        groups.sort_by_cached_key(|it| (Reverse(steps(&it.1)), it.0.schemas.is_empty()));
         Draft { top, proposal, groups }
     }
 
@@ -42,12 +45,12 @@ impl<'p> Draft<'p> {
             );
         }
         text += match self.groups.as_slice() {
-            [([], _), _, ..] => {
+            [(first, _), _, ..] if first.schemas.is_empty() => {
                 "# Most files get no schema. The overrides below name those that do.\n"
             }
             _ => "# The XML Schemas, DTDs or RELAX NG grammars of the input.\n",
         };
-        text += &self.paths("schemas", self.groups.first().map_or(&[][..], |it| it.0));
+        text += &self.input(self.groups.first().map_or(&Input::default(), |it| it.0));
         if !mappings.catalogs.is_empty() {
             text += "\n# They lead from remote addresses to local copies.\n";
             text += &self.paths("catalogs", &mappings.catalogs);
@@ -59,14 +62,13 @@ impl<'p> Draft<'p> {
         for (start, folder) in &mappings.folders {
             _ = writeln!(text, "{} = {}", quoted(start.clone()), quoted(self.relative(folder)));
         }
-        for (schemas, entries) in self.groups.iter().skip(1) {
-            let reason = if schemas.is_empty() {
+        for (input, entries) in self.groups.iter().skip(1) {
+            let reason = if input.schemas.is_empty() {
                 "No schema here fits these"
             } else {
                 "These read other documents"
             };
-            let (files, schemas) =
-                (list("files", self.patterns(entries)), self.paths("schemas", *schemas));
+            let (files, schemas) = (list("files", self.patterns(entries)), self.input(input));
             _ = write!(text, "\n# {reason}.\n[[overrides]]\n{files}{schemas}");
         }
         text
@@ -80,6 +82,12 @@ impl<'p> Draft<'p> {
             path.strip_prefix(normalize_path(self.top)).unwrap_or(&path)
         };
         inner.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    }
+
+    fn input(&self, Input { schemas, roots }: &Input) -> String {
+        let roots =
+            (!roots.is_empty()).then(|| list("roots", roots.iter().map(|it| it.to_string())));
+        self.paths("schemas", schemas) + &roots.unwrap_or_default()
     }
 
     fn paths<'a>(&self, key: &str, paths: impl IntoIterator<Item = &'a PathBuf>) -> String {
@@ -111,10 +119,10 @@ impl<'p> Draft<'p> {
 
     /// For each entry, the widest folder in which all entries have its schemas.
     fn patterns(&self, entries: &[&Path]) -> BTreeSet<String> {
-        let mut shared: FxHashMap<&Path, Option<&[PathBuf]>> = FxHashMap::default();
-        for (entry, schemas) in &self.proposal.inputs {
+        let mut shared: FxHashMap<&Path, Option<&Input>> = FxHashMap::default();
+        for (entry, (input, _)) in &self.proposal.inputs {
             for folder in entry.ancestors() {
-                shared.entry(folder).or_insert(Some(schemas)).take_if(|it| it != schemas);
+                shared.entry(folder).or_insert(Some(input)).take_if(|it| *it != input);
             }
         }
         let agrees = |it: &&Path| shared.get(it).is_some_and(Option::is_some);
@@ -134,8 +142,15 @@ fn list(key: &str, items: impl IntoIterator<Item = String>) -> String {
     let items: Vec<String> = items.into_iter().map(quoted).collect();
     let line = format!("{key} = [{}]\n", items.join(", "));
     if line.len() <= WIDTH || items.len() == 1 {
-        line
-    } else {
-        format!("{key} = [\n  {},\n]\n", items.join(",\n  "))
+        return line;
     }
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut().filter(|it| it.len() + item.len() < WIDTH && item.len() < SHORT_ITEM)
+        {
+            Some(last) => *last += &format!(" {item},"),
+            None => lines.push(format!("  {item},")),
+        }
+    }
+    format!("{key} = [\n{}\n]\n", lines.join("\n"))
 }

@@ -23,7 +23,7 @@ const FOLDER_NAMES: &[(Reason, &str)] = &[
     ),
     (
         Reason::Vendored,
-        "vendor vendors vendored thirdparty 3rdparty external externals nodemodules bowercomponents",
+        "vendor vendors vendored thirdparty 3rdparty externals nodemodules bowercomponents",
     ),
     (Reason::Retired, "archive archived attic deprecated obsolete old backup unused"),
 ];

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::draft::Draft;
 use super::propose::{Proposal, propose};
@@ -38,12 +38,14 @@ pub fn init(sources: &Sources, folder: &Path, notes: &mut Vec<Problem>) -> Resul
 
 fn schemas(draft: &Draft, proposal: &Proposal) -> Option<String> {
     let mut names = Vec::new();
-    for path in draft.groups.iter().flat_map(|it| it.0) {
+    for path in draft.groups.iter().flat_map(|it| &it.0.schemas) {
         let name = format!("`{}`", path.file_name()?.display());
         names.extend((!names.contains(&name)).then_some(name));
     }
-    let (served, all) =
-        (proposal.inputs.values().filter(|it| !it.is_empty()).count(), proposal.inputs.len());
+    let (served, all) = (
+        proposal.inputs.values().filter(|it| !it.0.schemas.is_empty()).count(),
+        proposal.inputs.len(),
+    );
     Some(match served {
         _ if !proposal.has_code => "There is no XSLT, XQuery or Schematron here.".to_owned(),
         _ if all == 0 => return None,
@@ -78,26 +80,27 @@ fn next_step(proposal: &Proposal) -> String {
     let Coverage { steps, steps_checked, .. } = proposal.coverage;
     let is_mostly_unserved =
         proposal.unserved.uses.values().sum::<usize>() * 2 > steps && steps_checked * 2 < steps;
-    let is_served = proposal.inputs.values().any(|it: &Vec<PathBuf>| !it.is_empty());
-    match (proposal.unserved.well_known().first(), proposal.addresses.first()) {
+    let known = proposal.unserved.well_known();
+    let named = proposal.addresses.first().map(std::slice::from_ref);
+    match (&known[..], named) {
         _ if !is_mostly_unserved => "Next: `xpathlint check`".to_owned(),
-        (Some(known), named) => {
-            let addresses = named.map_or(&known.addresses[..], std::slice::from_ref);
+        ([] | [_], Some(named)) => {
+            let name = known.first().map_or(String::new(), |it| format!("{} ", it.name));
             format!(
-                "Next: the code reads {}, so get its schema with `{}`",
-                known.name,
-                fetch_command(addresses)
+                "Next: get the {name}schema that the documents here name, with `{}`",
+                fetch_command(named)
             )
         }
-        (None, Some(named)) => {
+        ([_, ..], _) => {
+            let names: Vec<String> = known.iter().map(|it| it.name.clone()).collect();
+            let addresses: Vec<String> = known.iter().flat_map(|it| it.addresses.clone()).collect();
+            let names = list(&names, MOST_SHOWN, "and");
             format!(
-                "Next: get the schema that the documents here name, with `{}`",
-                fetch_command(std::slice::from_ref(named))
+                "Next: the code reads {names}, which you get with `{}`",
+                fetch_command(&addresses)
             )
         }
-        (None, None) if is_served => "Next: `xpathlint check`".to_owned(),
-        (None, None) => {
-            "Next: name the input's schema under `schemas`, and run `xpathlint check`".to_owned()
-        }
+        _ if steps_checked > 0 => "Next: `xpathlint check`".to_owned(),
+        _ => "Next: name the input's schema under `schemas`, and run `xpathlint check`".to_owned(),
     }
 }

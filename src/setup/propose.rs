@@ -6,23 +6,30 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::candidates::{Candidate, Candidates};
-use super::choose::{Chooser, fits};
+use super::candidates::Candidates;
+use super::choose::{Choice, Chooser, Loaded};
 use super::excludes::{self, Reason};
 use super::locations::{Locator, Mappings};
 use super::survey::Survey;
 use super::trial::{self, Budget};
 use crate::flow::Coverage;
 use crate::host::{self, Language, ModuleId, Program, StaticContext, Workspace};
-use crate::project::vocabulary::Demand;
+use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
-use crate::source::{Problem, Sources, normalize_path};
+use crate::source::{Atom, Problem, Sources, normalize_path};
+
+/// What an entry module reads. The default is no schema.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Input {
+    pub schemas: Vec<PathBuf>,
+    pub roots: BTreeSet<Atom>,
+}
 
 /// Its paths are spelt as that of the top folder is.
 #[derive(Default)]
 pub struct Proposal {
-    /// The schemas of each entry module that tests for any name.
-    pub inputs: BTreeMap<PathBuf, Vec<PathBuf>>,
+    /// For each entry module that tests for any name, its input and how many steps it has.
+    pub inputs: BTreeMap<PathBuf, (Input, usize)>,
     pub mappings: Mappings,
     pub excludes: BTreeMap<PathBuf, Reason>,
     /// The schemas that only this machine has, each with its address.
@@ -85,14 +92,7 @@ pub fn propose(
     programs.iter().for_each(|(program, demand)| proposer.serve(program, demand));
 
     let Proposer { chooser, mut proposal, .. } = proposer;
-    if let Some((promise, path, problem)) = chooser.failure
-        && promise > proposal.unserved.weight(|_| true) * 5
-        && !proposal.unserved.uses.is_empty()
-    {
-        let message =
-            format!("`{}` may fit, but cannot be loaded: {}", path.display(), problem.message);
-        notes.push(Problem { message, ..problem });
-    }
+    notes.extend(chooser.failure(&proposal.unserved));
     proposal.addresses = survey.remote_schemas(&proposal.unserved);
     // Freeing it just before the exit would only cost time.
     std::mem::forget(workspace);
@@ -116,62 +116,66 @@ impl Proposer<'_> {
 
     /// Gives the entries of one program the same schemas, or none, so that it is analysed at most twice.
     fn serve(&mut self, program: &Program, demand: &Demand) {
-        let path = |id: ModuleId| self.sources.get(self.workspace.module(id).file).path.clone();
+        let (sources, workspace) = (self.sources, self.workspace);
+        let path = |id: ModuleId| sources.get(workspace.module(id).file).path.clone();
         let Some(&first) = program.entries.first().filter(|_| !demand.uses.is_empty()) else {
             return;
         };
         let mut choice = self.chooser.choose(demand, &path(first));
-        let schema = self.chooser.together(&choice).filter(|_| !choice.is_empty());
-        let mut entries = Vec::new();
-        for (position, &entry) in program.entries.iter().enumerate() {
+        let loaded = self.chooser.together(&choice);
+        let judge = |position: usize| {
             let own = self.demand(reached_from(program, position));
-            let is_served = schema.as_ref().is_some_and(|it| fits(it, &own));
-            entries.extend((!own.uses.is_empty()).then_some((entry, own, is_served)));
+            (loaded.as_ref().is_some_and(|it| self.chooser.fits(&it.schema, &own)), own)
+        };
+        let (mut is_served, own): (Vec<bool>, Vec<Demand>) =
+            (0..program.entries.len()).map(judge).unzip();
+        let subject = (self.workspace, program);
+        let trial = is_served
+            .contains(&true)
+            .then(|| trial::test(&mut self.chooser, &mut choice, subject, demand, &mut self.budget))
+            .flatten();
+        for (is_served, is_wrong) in
+            is_served.iter_mut().zip(trial.iter().flat_map(|it| &it.is_wrong))
+        {
+            *is_served &= !is_wrong;
         }
-        // The entries that read something else would spoil the trial.
-        let tried = entries.iter().all(|it| it.2).then(|| {
-            trial::test(
-                &mut self.chooser,
-                &mut choice,
-                (self.workspace, program),
-                demand,
-                &mut self.budget,
-            )
-        });
-        let is_served = !choice.is_empty() && entries.iter().any(|it| it.2);
-        self.proposal.coverage += tried.flatten().unwrap_or_else(|| {
-            self.proposal.is_estimate |= is_served;
-            let is_known = |it: &(&(_, _), _)| {
-                is_served && schema.as_ref().is_some_and(|schema| schema.declares(it.0.0, it.0.1))
-            };
-            let steps_checked = demand.uses.iter().filter(is_known).map(|it| it.1).sum();
-            Coverage { steps: demand.uses.values().sum(), steps_checked, expressions: 0 }
-        });
-
-        if is_served {
-            self.chooser.remember(&choice);
-        }
-        let chosen: Vec<&Candidate> = choice
-            .iter()
-            .filter(|_| is_served)
-            .map(|&it| &self.chooser.candidates.all[it])
-            .collect();
-        for candidate in &chosen {
-            self.proposal.mappings.catalogs.extend(candidate.catalogs.iter().cloned());
-            self.proposal
-                .borrowed
-                .extend(candidate.address.clone().map(|it| (candidate.path.clone(), it)));
-        }
-        let files: BTreeSet<PathBuf> = chosen.iter().map(|it| it.path.clone()).collect();
-        for (entry, own, fits) in entries {
-            let files = Vec::from_iter(files.iter().filter(|_| fits).cloned());
+        let loaded = self.chooser.together(&choice).filter(|_| is_served.contains(&true));
+        self.proposal.is_estimate |=
+            loaded.is_some() && (trial.is_none() || is_served.contains(&false));
+        self.proposal.coverage +=
+            trial.map_or_else(|| estimate(demand, loaded.as_deref()), |it| it.coverage);
+        let input = loaded.map(|it| self.accept(&choice, &it)).unwrap_or_default();
+        for ((&entry, own), is_served) in program.entries.iter().zip(own).zip(is_served) {
             // A schema is the input of its own rules, unless the configuration says otherwise.
-            if files.is_empty()
-                && self.workspace.module(entry).language != Language::SchematronInSchema
-            {
+            if !is_served && self.workspace.module(entry).language != Language::SchematronInSchema {
                 self.proposal.unserved.add(&own);
             }
-            self.proposal.inputs.insert(normalize_path(&path(entry)), files);
+            if !own.uses.is_empty() {
+                let input = if is_served { input.clone() } else { Input::default() };
+                self.proposal
+                    .inputs
+                    .insert(normalize_path(&path(entry)), (input, own.uses.values().sum()));
+            }
         }
     }
+
+    fn accept(&mut self, choice: &Choice, loaded: &Loaded) -> Input {
+        self.chooser.remember(choice);
+        self.proposal.mappings.catalogs.extend(loaded.catalogs.iter().cloned());
+        let chosen = choice.iter().map(|&it| &self.chooser.candidates.all[it]);
+        let borrowed = chosen.clone().filter_map(|it| Some((it.path.clone(), it.address.clone()?)));
+        self.proposal.borrowed.extend(borrowed);
+        Input {
+            schemas: chosen.map(|it| it.path.clone()).collect(),
+            roots: self.chooser.roots(&loaded.schema),
+        }
+    }
+}
+
+/// At most the steps whose names the schema has can be checked.
+fn estimate(demand: &Demand, loaded: Option<&Loaded>) -> Coverage {
+    let is_declared =
+        |&(name, kind): &Tested| loaded.is_some_and(|it| it.schema.declares(name, kind));
+    let steps_checked = demand.uses.iter().filter(|it| is_declared(it.0)).map(|it| it.1).sum();
+    Coverage { steps: demand.uses.values().sum(), steps_checked, ..Coverage::default() }
 }

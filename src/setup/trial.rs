@@ -4,44 +4,49 @@ use super::choose::{Choice, Chooser};
 use crate::flow::{self, Coverage};
 use crate::host::{Module, Program, Workspace};
 use crate::project::vocabulary::Demand;
-use crate::repair::{self, Usage};
+use crate::repair::{self, Diagnosis, Fit, Usage};
 use crate::schema::Schema;
 
 /// How many other versions of a schema are tried.
 const MOST_RIVALS: usize = 3;
 
+/// How much code may be tried, in parts of expressions: of large programs, and of small ones.
+const BUDGETS: [usize; 2] = [25_000, 50_000];
+const SMALL_PROGRAM: usize = 5_000;
+
 pub struct Trial {
     pub coverage: Coverage,
+    /// For each entry, whether so much of it is dead that it must read something else.
+    pub is_wrong: Vec<bool>,
     dead_steps: usize,
-    is_wrong: bool,
 }
 
 impl Trial {
     fn run(workspace: &Workspace, program: &Program, schema: &Schema) -> Trial {
         let mut flow = flow::analyse(workspace, program, schema);
         let usage = Usage::of(&flow);
-        let diagnosis = repair::diagnose(&mut flow, &usage);
+        let Diagnosis { fits, tally, .. } = repair::diagnose(&mut flow, &usage);
+        let is_wrong = |entry: usize| {
+            let own = fits.iter().zip(&program.reached_from).filter(|it| it.1.contains(entry));
+            own.map(|it| it.0).collect::<Fit>().is_doubtful()
+        };
+        let is_wrong: Vec<bool> = (0..program.entries.len()).map(is_wrong).collect();
         let modules: Vec<&Module> =
             program.modules.iter().map(|&id| workspace.module(id)).collect();
-        let dead_steps = diagnosis.fit.dead_steps.len();
-        // A slip or a wrong namespace is a mistake of the program.
-        let unexplained =
-            diagnosis.steps.iter().filter(|it| !it.is_near_miss && !it.is_alternative).count();
-        Trial {
-            coverage: diagnosis.tally.coverage_of(&modules),
-            dead_steps,
-            is_wrong: diagnosis.misfit(schema).is_some()
-                || (unexplained > 1 && dead_steps >= diagnosis.fit.live_steps),
+        let mut coverage = tally.coverage_of(&modules);
+        if !is_wrong.contains(&false) {
+            coverage.steps_checked = 0;
         }
+        Trial { coverage, is_wrong, dead_steps: fits.iter().map(|it| it.dead_steps.len()).sum() }
     }
 }
 
-/// How much code is left to try, in parts of expressions. It keeps `init` quick on any project.
-pub struct Budget(usize);
+/// Keeps `init` quick on any project. `check` doubts the schema of what is not tried.
+pub struct Budget([usize; 2]);
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget(40_000)
+        Budget(BUDGETS)
     }
 }
 
@@ -49,31 +54,31 @@ impl Budget {
     fn charge(&mut self, workspace: &Workspace, program: &Program) -> Option<()> {
         let size: usize =
             program.modules.iter().map(|&id| workspace.module(id).last_id.index()).sum();
-        self.0 = self.0.checked_sub(size)?;
+        let left = &mut self.0[usize::from(size <= SMALL_PROGRAM)];
+        *left = left.checked_sub(size)?;
         Some(())
     }
 }
 
-/// Changes the choice to a rival under which fewer steps are dead, or to nothing if it is wrong.
-/// `None` where the program is too large to try.
+/// Changes the choice to a rival under which fewer steps are dead. `None` where nothing was tried.
 pub fn test(
     chooser: &mut Chooser,
     choice: &mut Choice,
     (workspace, program): (&Workspace, &Program),
     demand: &Demand,
     budget: &mut Budget,
-) -> Option<Coverage> {
+) -> Option<Trial> {
     budget.charge(workspace, program)?;
-    let mut best = Trial::run(workspace, program, &*chooser.together(choice)?);
+    let mut best = Trial::run(workspace, program, &chooser.together(choice)?.schema);
     // What documents name stands, unless it is wrong.
     if let [own] = choice[..]
-        && (best.is_wrong || chooser.candidates.all[own].documents == 0)
+        && (best.is_wrong.contains(&true) || chooser.candidates.all[own].documents == 0)
     {
         for rival in chooser.rivals(own, demand).into_iter().take(MOST_RIVALS) {
             if best.dead_steps > 0
                 && budget.charge(workspace, program).is_some()
-                && let Some(schema) = chooser.together(&[rival])
-                && let trial = Trial::run(workspace, program, &schema)
+                && let Some(loaded) = chooser.together(&[rival])
+                && let trial = Trial::run(workspace, program, &loaded.schema)
                 && trial.dead_steps < best.dead_steps
                 && trial.coverage.steps_checked * 10 >= best.coverage.steps_checked * 9
             {
@@ -81,9 +86,5 @@ pub fn test(
             }
         }
     }
-    if best.is_wrong {
-        choice.clear();
-        best.coverage.steps_checked = 0;
-    }
-    Some(best.coverage)
+    Some(best)
 }

@@ -4,7 +4,7 @@ use crate::eval::{Filter, Outcome, Paths, principal_kind};
 use crate::flow::written;
 use crate::repair::describe::{CONTEXTS_SHOWN, context, list, names, node};
 use crate::repair::{DeadStep, Knowledge};
-use crate::rules::rule::{Finding, Label, Repair, Rule, Severity};
+use crate::rules::rule::{Cause, Finding, Label, Repair, Rule, Severity};
 use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::Span;
 use crate::syntax::Axis;
@@ -26,6 +26,8 @@ pub fn finding(
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
     finding.folded.clone_from(&step.folded);
+    let is_stale = severity == Severity::Warning && !step.is_near_miss;
+    finding.cause = is_stale.then(|| Cause::Name(finding.span.file, finding.message.clone()));
     finding.with_effect(step.effect)
 }
 
