@@ -46,8 +46,16 @@ pub(super) fn fold(
     }
     // A slip or a wrong namespace declaration has a repair of its own.
     let has_repair = |it: &&DeadStep| it.is_near_miss || it.meant_namespace().is_some();
-    let repairable: FxHashSet<Name> =
+    let mut repairable: FxHashSet<Name> =
         dead.iter().filter(has_repair).filter_map(|it| element(&it.seen)).collect();
+    // Two vocabularies share a few names by chance. A wrong namespace has nearly all in the right one.
+    let names: FxHashSet<Name> = dead.iter().filter_map(|it| element(&it.seen)).collect();
+    let count = |names: &FxHashSet<Name>, ns: Atom| names.iter().filter(|it| it.ns == ns).count();
+    let is_chance = |&ns: &Atom| {
+        !ns.is_empty() && !schema.defines(ns) && count(&repairable, ns) * 2 <= count(&names, ns)
+    };
+    let by_chance: FxHashSet<Atom> = repairable.iter().map(|it| it.ns).filter(is_chance).collect();
+    repairable.retain(|it| !by_chance.contains(&it.ns));
     let mut usage: FxHashMap<Atom, Names> = FxHashMap::default();
     for seen in observations.iter().filter(|seen| seen.outcome != Outcome::Constructed) {
         let Some(name) = element(seen) else { continue };

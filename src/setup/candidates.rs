@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::locations::Locator;
-use super::survey::{Survey, is_schema_file};
+use super::survey::{Survey, ends_in, is_schema_file};
 use crate::project::vocabulary::Demand;
 use crate::source::file_uri::last_segment;
 use crate::source::{Name, limits, normalize_path, read_start};
@@ -19,7 +19,8 @@ pub struct Candidate {
     pub path: PathBuf,
     /// The skimmed files that it is made of, by their positions.
     pub parts: FixedBitSet,
-    /// Those that it needs.
+    pub bytes: usize,
+    /// Those that it may need.
     pub catalogs: BTreeSet<PathBuf>,
     /// No other schema refers to it, unless in a circle.
     pub is_top: bool,
@@ -40,6 +41,7 @@ pub struct Candidates {
 
 struct Skimmed {
     path: PathBuf,
+    bytes: usize,
     words: FixedBitSet,
     refers_to: Vec<PathBuf>,
     catalogs: Vec<PathBuf>,
@@ -70,6 +72,7 @@ impl Candidates {
             Candidate {
                 catalogs: parts.ones().flat_map(|it| files[it].catalogs.clone()).collect(),
                 words: parts.ones().fold(FixedBitSet::new(), |all, it| &all | &files[it].words),
+                bytes: parts.ones().map(|it| files[it].bytes).sum(),
                 is_top: !closures.iter().enumerate().any(is_above),
                 documents: naming.map_or(0, |it| it.0),
                 address: naming.filter(|_| !own.contains(&path)).map(|it| it.1.clone()),
@@ -159,20 +162,27 @@ fn skim(path: PathBuf, locator: &Locator, words: &FxHashMap<&str, usize>) -> Ski
     let text = read_start(&path, limits::FILE_SIZE.max).unwrap_or_default();
     let mut file = Skimmed {
         path,
+        bytes: text.len(),
         words: FixedBitSet::with_capacity(words.len()),
         refers_to: Vec::new(),
         catalogs: Vec::new(),
     };
+    // XML syntax quotes its names, so the words of its documentation can be left out.
+    let has_bare_names = !ends_in(&file.path, &["xsd", "rng"]) || text.contains("name>");
     let mut pieces = text.split("<!--");
     let first = pieces.next();
     for piece in first.into_iter().chain(pieces.filter_map(|it| Some(it.split_once("-->")?.1))) {
-        let names =
-            piece.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"_-.".contains(c));
-        file.words
-            .extend(names.filter(|it| !it.is_empty()).filter_map(|it| words.get(it)).copied());
+        if has_bare_names {
+            let ends_name =
+                |c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"_-.".contains(c);
+            let names = piece.split(ends_name).filter(|it| !it.is_empty());
+            file.words.extend(names.filter_map(|it| words.get(it)).copied());
+        }
         let mut public = None;
         for literal in piece.split(['"', '\'']).map(str::trim).filter(|it| !it.is_empty()) {
-            file.words.extend(words.get(literal).copied());
+            file.words.extend(
+                [literal, last_segment(literal)].iter().filter_map(|it| words.get(it)).copied(),
+            );
             if !literal.contains(['<', '>', '\n'])
                 && literal.contains('.')
                 && is_schema_file(Path::new(literal))

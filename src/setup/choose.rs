@@ -12,12 +12,15 @@ use super::excludes::is_fixture;
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeId, NodeKind, Schema};
-use crate::source::{Atom, Problem, Sources};
+use crate::source::{Atom, Name, Problem, Sources};
 
 /// How many candidates may be loaded for one pick, and in all.
-const MOST_LOADS: (usize, usize) = (3, 30);
+const MOST_LOADS: (usize, usize) = (3, 40);
+/// Once so many bytes are loaded, only a candidate that promises much more is.
+const FREE_BYTES: usize = 4 << 20;
 const MOST_SCHEMAS: usize = 12;
 const MOST_ROOTS: usize = 30;
+const MOST_LOOKUP_TABLES: usize = 10;
 /// A schema among the tests is taken for a real one if it has so many of the element names.
 const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
 
@@ -141,7 +144,7 @@ impl<'r> Chooser<'r> {
     }
 
     /// Whether the schema has most of what an entry asks for, or of the vocabulary that it mostly reads.
-    pub fn fits(&self, schema: &Schema, demand: &Demand) -> bool {
+    pub fn fits(schema: &Schema, demand: &Demand) -> bool {
         let is_declared = |(name, kind): Tested| schema.declares(name, kind);
         // Lookup tables and temporary trees are mostly in no namespace.
         let namespaces = demand.namespaces().into_iter();
@@ -153,29 +156,39 @@ impl<'r> Chooser<'r> {
         });
         let all = demand.weight(|_| true);
         let foreign = demand.weight(|it| !it.0.ns.is_empty() && !is_declared(it));
-        let (mut known_documents, mut other_documents) = (0, 0);
-        for (&root, count) in &self.candidates.roots {
-            let tested = (root, NodeKind::Element);
-            if is_declared(tested) {
-                known_documents += count;
-            } else if demand.uses.contains_key(&tested) && !demand.built.contains(&root) {
-                other_documents += count;
+        let steps: usize = demand.uses.values().sum();
+        let declared_steps: usize =
+            demand.uses.iter().filter(|it| is_declared(*it.0)).map(|it| it.1).sum();
+        let has_most = demand.weight(is_declared) * 2 >= all || declared_steps * 3 >= steps * 2;
+        serves_main || (has_most && foreign * 4 <= all)
+    }
+
+    /// Whether the code names the root of more documents than the schema has a root for.
+    pub fn is_side_vocabulary(&self, schema: &Schema, demand: &Demand) -> bool {
+        let main = demand.namespaces().first().map(|it| it.0);
+        let (mut known, mut others) = (0, 0);
+        for (&root, count) in self.candidates.roots.iter().filter(|it| Some(it.0.ns) == main) {
+            if schema.declares(root, NodeKind::Element) {
+                known += count;
+            } else if demand.uses.contains_key(&(root, NodeKind::Element)) {
+                others += count;
             }
         }
-        // A schema that lacks the root of the documents which the code reads is one of a side vocabulary.
-        (serves_main || (demand.weight(is_declared) * 2 >= all && foreign * 4 <= all))
-            && (other_documents <= known_documents || (serves_main && known_documents == 0))
+        // Lookup tables are documents too, but are few.
+        others > known + MOST_LOOKUP_TABLES
     }
 
     /// The roots to configure, where documents have some that a grammar does not start with.
     pub fn roots(&self, schema: &Schema) -> BTreeSet<Atom> {
         let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
-        let starts: BTreeSet<Atom> =
-            starts.iter().filter_map(|it| Some(schema.name(it)?.local)).collect();
-        let found =
-            self.candidates.roots.keys().filter(|&&it| schema.is_global(it, NodeKind::Element));
-        let all = &starts | &found.map(|it| it.local).collect();
-        if all.len() > starts.len() && all.len() <= MOST_ROOTS { all } else { BTreeSet::new() }
+        let starts: BTreeSet<Name> = starts.iter().filter_map(|it| schema.name(it)).collect();
+        let is_like_a_start = |root: &Name| {
+            starts.iter().any(|it| it.ns == root.ns) && schema.is_global(*root, NodeKind::Element)
+        };
+        let all =
+            &starts | &self.candidates.roots.keys().copied().filter(is_like_a_start).collect();
+        let is_needed = all.len() > starts.len() && all.len() <= MOST_ROOTS;
+        all.into_iter().filter(|_| is_needed).map(|it| it.local).collect()
     }
 
     /// The schema of one candidate, if that has been loaded.
@@ -199,6 +212,8 @@ impl<'r> Chooser<'r> {
         place: &Path,
         refused: &FxHashSet<usize>,
     ) -> Option<(usize, Arc<Loaded>)> {
+        /// In tenths, what the names of a candidate count for if nothing else speaks for or against it.
+        const ORDINARY: usize = 10;
         let used: Vec<usize> = self.earlier.concat();
         let nearest_used = used.iter().map(|&it| self.nearness(it, place)).max();
         let rank = |this: &Self, position: usize, gain: usize| {
@@ -213,7 +228,7 @@ impl<'r> Chooser<'r> {
                     }
                     _ if used.contains(&position) => 13,
                     (_, true, _) => 12,
-                    (_, _, true) => 10,
+                    (_, _, true) => ORDINARY,
                     _ => 9,
                 };
             // Of several versions, the newest has the last name.
@@ -231,10 +246,16 @@ impl<'r> Chooser<'r> {
         let open = (0..self.candidates.all.len()).filter(|it| !refused.contains(it));
         let mut bounds: Vec<_> = open.map(bound).filter(|it| it.0 > 0).collect();
         bounds.sort_unstable_by_key(|&it| Reverse(it));
-        let (mut best, mut loads) = (None, 0);
+        let (mut best, mut loads, all) = (None, 0, left.weight(|_| true));
         for bound @ (.., position) in bounds {
             let is_new = self.schema(position).is_none();
-            let is_spent = loads == MOST_LOADS.0 || self.loaded.len() >= MOST_LOADS.1;
+            let bytes: usize =
+                self.loaded.keys().flatten().map(|&it| self.candidates.all[it].bytes).sum();
+            let is_much_more = bound.0 >= 2 * best.map_or(0, |it: (usize, _, _, _)| it.0)
+                && bound.0 * 4 >= ORDINARY * all;
+            let is_spent = loads == MOST_LOADS.0
+                || self.loaded.len() >= MOST_LOADS.1
+                || (bytes > FREE_BYTES && !is_much_more);
             if best.is_some_and(|it| it >= bound) || (is_new && is_spent) {
                 continue;
             }
@@ -300,6 +321,7 @@ impl<'r> Chooser<'r> {
             let rank = |position: usize| {
                 let candidate = &self.candidates.all[position];
                 let is_offered = candidate.documents > 0
+                    || self.earlier.iter().any(|it| it.contains(&position))
                     || (candidate.is_top
                         && chosen.iter().all(|&it| self.candidates.all[it].documents == 0));
                 let is_open = is_offered

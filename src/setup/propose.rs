@@ -122,10 +122,13 @@ impl Proposer<'_> {
             return;
         };
         let mut choice = self.chooser.choose(demand, &path(first));
-        let loaded = self.chooser.together(&choice);
+        let loaded = self
+            .chooser
+            .together(&choice)
+            .filter(|it| !self.chooser.is_side_vocabulary(&it.schema, demand));
         let judge = |position: usize| {
             let own = self.demand(reached_from(program, position));
-            (loaded.as_ref().is_some_and(|it| self.chooser.fits(&it.schema, &own)), own)
+            (loaded.as_ref().is_some_and(|it| Chooser::fits(&it.schema, &own)), own)
         };
         let (mut is_served, own): (Vec<bool>, Vec<Demand>) =
             (0..program.entries.len()).map(judge).unzip();

@@ -35,7 +35,7 @@ pub struct Survey {
     pub files: Vec<PathBuf>,
 }
 
-fn ends_in(path: &Path, endings: &[&str]) -> bool {
+pub fn ends_in(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|own| endings.iter().any(|it| own.eq_ignore_ascii_case(it)))
 }
 

@@ -273,6 +273,12 @@ impl Reader<'_, '_> {
     fn initializer(&mut self) -> Read<(Option<Expr>, bool)> {
         let is_external = self.expect_any(&[":=", "external"])? == "external";
         let has_value = !is_external || self.take(":=");
-        Ok((has_value.then(|| self.parse(Grammar::single)).transpose()?, is_external))
+        // eXist takes a list without brackets.
+        let value = if self.grammar.dialect == Dialect::Exist {
+            Grammar::expression
+        } else {
+            Grammar::single
+        };
+        Ok((has_value.then(|| self.parse(value)).transpose()?, is_external))
     }
 }
