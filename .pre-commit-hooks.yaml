@@ -3,7 +3,7 @@
   description: Finds XPath that can never select anything. Built from source.
   entry: xpathlint check
   language: rust
-  files: (?i)(\.(xslt?|xq[lmy]?|xquery|sch|xpath|xsd|dtd)|(^|/)xpathlint\.toml)$
+  files: (?i)(\.(xslt?|xq[lmy]?|xquery|sch|xpath|xsd|dtd|rn[cg]|sch\.xml)|(^|/)xpathlint\.toml)$
   # Modules that import one another must be checked in one run.
   require_serial: true
 
@@ -12,5 +12,5 @@
   description: Finds XPath that can never select anything. Uses the xpathlint on PATH.
   entry: xpathlint check
   language: system
-  files: (?i)(\.(xslt?|xq[lmy]?|xquery|sch|xpath|xsd|dtd)|(^|/)xpathlint\.toml)$
+  files: (?i)(\.(xslt?|xq[lmy]?|xquery|sch|xpath|xsd|dtd|rn[cg]|sch\.xml)|(^|/)xpathlint\.toml)$
   require_serial: true
