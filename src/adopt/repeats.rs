@@ -21,7 +21,7 @@ pub fn fold(findings: &mut Vec<Finding>) {
                 first.related.push(Label { span: finding.span, text: "also here".to_owned() });
                 continue;
             }
-            finding.message += &format!(" ({count} places)");
+            finding.message += &format!(" (the first of {count} places)");
         }
         kept.push(finding);
     }

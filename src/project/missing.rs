@@ -33,11 +33,17 @@ pub fn sort_out(
             Ok(path) if path.exists() => return true,
             Ok(path) => path,
             Err(_) => {
-                finding.cause = Some(Cause::Module(location.into()));
+                finding.cause = Some(Cause::Module(location.split('/').take(3).collect()));
                 return true;
             }
         };
-        finding.cause = Some(Cause::Module(absolute(&path)));
+        // A folder that is not there, such as that of another project, is the cause for all its modules.
+        let whole = absolute(&path);
+        finding.cause = whole
+            .ancestors()
+            .take_while(|it| !it.exists())
+            .last()
+            .map(|it| Cause::Module(it.into()));
         let is_namesake =
             |it: &OsString| path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(it));
         if let Some(name) = neighbours(&path).find(is_namesake) {

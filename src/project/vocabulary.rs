@@ -64,6 +64,10 @@ impl Demand {
         self.uses.keys().filter(|it| it.1 == NodeKind::Element).map(|it| it.0)
     }
 
+    pub fn steps(&self, test: impl Fn(Tested) -> bool) -> usize {
+        self.uses.iter().filter(|it| test(*it.0)).map(|it| it.1).sum()
+    }
+
     /// How much the names that pass `test` say about the input. Further uses of a name say less and
     /// less, an attribute says less than an element, and an element that the program builds says least.
     pub fn weight(&self, test: impl Fn(Tested) -> bool) -> usize {

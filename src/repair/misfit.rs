@@ -88,9 +88,10 @@ impl Fit {
         let (dead, names) = (self.dead_steps.len(), self.dead_names.len());
         (names >= FEWEST_FOREIGN_NAMES && names * 8 >= self.live_names.len())
             || (names > 1 && dead >= self.live_steps)
+            || self.dead_starts.len() >= FEWEST_DEAD_STARTS
             || (!self.dead_starts.is_empty()
                 && !self.has_live_start
-                && dead * 10 >= self.live_steps)
+                && dead * 20 >= self.live_steps)
     }
 
     pub(super) fn misfit(&self, schema: &Schema) -> Option<Misfit> {

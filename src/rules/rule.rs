@@ -120,7 +120,7 @@ pub struct Finding {
 /// What several findings may have in common, so that a report shows them as one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Cause {
-    /// Where a missing module should be.
+    /// What is missing for a module to be found: its file, a folder above it, or a copy of its host.
     Module(PathBuf),
     /// A name that is no slip, and that one file asks for in vain: the message says which, and where.
     Name(FileId, String),

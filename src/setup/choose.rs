@@ -14,10 +14,11 @@ use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeId, NodeKind, Schema};
 use crate::source::{Atom, Name, Problem, Sources};
 
-/// How many candidates may be loaded for one pick, and in all.
-const MOST_LOADS: (usize, usize) = (3, 40);
-/// Once so many bytes are loaded, only a candidate that promises much more is.
-const FREE_BYTES: usize = 4 << 20;
+const MOST_LOADS_FOR_A_PICK: usize = 3;
+/// Beyond the first size, only a candidate that promises much more is loaded. Beyond the second, none is.
+const LOADED_BYTES: (usize, usize) = (3 << 20, 40 << 20);
+/// After so many candidates that do not convince, the search ends.
+const MOST_REFUSALS: usize = 3;
 const MOST_SCHEMAS: usize = 12;
 const MOST_ROOTS: usize = 30;
 const MOST_LOOKUP_TABLES: usize = 10;
@@ -51,7 +52,7 @@ impl<'r> Chooser<'r> {
     pub fn choose(&mut self, demand: &Demand, place: &Path) -> Choice {
         let (mut chosen, mut left) = (Choice::new(), demand.clone());
         let mut refused = FxHashSet::default();
-        while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_SCHEMAS {
+        while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
             let Some((best, loaded)) = self.pick(&left, place, &refused) else { break };
             let schema = &loaded.schema;
             if self.is_convincing(best, schema, &left, &chosen) && !is_output(schema, demand) {
@@ -73,6 +74,7 @@ impl<'r> Chooser<'r> {
             return choice.clone();
         }
         self.complete_family(&mut chosen);
+        self.add_named_versions(&mut chosen, demand);
         // Those that came last add least.
         while !chosen.is_empty() && self.together(&chosen).is_none() {
             chosen.pop();
@@ -155,12 +157,10 @@ impl<'r> Chooser<'r> {
             !ns.is_empty() && demand.weight(|it| it.0.ns == ns && is_declared(it)) * 2 >= weight
         });
         let all = demand.weight(|_| true);
-        let foreign = demand.weight(|it| !it.0.ns.is_empty() && !is_declared(it));
-        let steps: usize = demand.uses.values().sum();
-        let declared_steps: usize =
-            demand.uses.iter().filter(|it| is_declared(*it.0)).map(|it| it.1).sum();
-        let has_most = demand.weight(is_declared) * 2 >= all || declared_steps * 3 >= steps * 2;
-        serves_main || (has_most && foreign * 4 <= all)
+        let (steps, declared) = (demand.steps(|_| true), demand.steps(is_declared));
+        let foreign = demand.steps(|it| !it.0.ns.is_empty() && !is_declared(it));
+        let has_most = demand.weight(is_declared) * 2 >= all || declared * 3 >= steps * 2;
+        serves_main || (has_most && foreign * 4 <= steps)
     }
 
     /// Whether the code names the root of more documents than the schema has a root for.
@@ -249,13 +249,13 @@ impl<'r> Chooser<'r> {
         let (mut best, mut loads, all) = (None, 0, left.weight(|_| true));
         for bound @ (.., position) in bounds {
             let is_new = self.schema(position).is_none();
-            let bytes: usize =
-                self.loaded.keys().flatten().map(|&it| self.candidates.all[it].bytes).sum();
+            let singles = self.loaded.keys().filter(|it| it.len() == 1).flatten();
+            let bytes: usize = singles.map(|&it| self.candidates.all[it].bytes).sum();
             let is_much_more = bound.0 >= 2 * best.map_or(0, |it: (usize, _, _, _)| it.0)
-                && bound.0 * 4 >= ORDINARY * all;
-            let is_spent = loads == MOST_LOADS.0
-                || self.loaded.len() >= MOST_LOADS.1
-                || (bytes > FREE_BYTES && !is_much_more);
+                && bound.0 * 3 >= ORDINARY * all;
+            let is_spent = loads == MOST_LOADS_FOR_A_PICK
+                || bytes > LOADED_BYTES.1
+                || (bytes > LOADED_BYTES.0 && (loads > 0 || !is_much_more));
             if best.is_some_and(|it| it >= bound) || (is_new && is_spent) {
                 continue;
             }
@@ -303,6 +303,22 @@ impl<'r> Chooser<'r> {
                 || (!elements.is_empty() && added >= fewest.min(left.uses.len())))
     }
 
+    /// Where documents name several versions of a vocabulary, the code has to read them all.
+    fn add_named_versions(&mut self, chosen: &mut Choice, demand: &Demand) {
+        let Some(&first) = chosen.first() else { return };
+        let all = &self.candidates.all;
+        let is_version = |&other: &usize| {
+            let shared = demand.weight(|(name, _)| self.candidates.may_declare(&all[other], name));
+            all[other].documents > 0
+                && all[other].path.parent() == all[first].path.parent()
+                && !chosen.iter().any(|&it| self.is_family(other, it))
+                && shared * 3 >= demand.weight(|_| true) * 2
+        };
+        let versions: Vec<usize> =
+            (0..all.len()).filter(is_version).take(MOST_LOADS_FOR_A_PICK).collect();
+        chosen.extend(versions);
+    }
+
     /// Whether they are two document types that share half of their files.
     fn is_family(&self, one: usize, other: usize) -> bool {
         let [one, other] = [one, other].map(|it| &self.candidates.all[it].parts);
@@ -312,7 +328,7 @@ impl<'r> Chooser<'r> {
     /// Adds the relatives of the chosen schemas that documents need, as one program may read them all.
     fn complete_family(&mut self, chosen: &mut Choice) {
         let mut refused = FxHashSet::default();
-        while chosen.len() + refused.len() < MOST_SCHEMAS {
+        while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
             let is_root = |position: usize, root| {
                 self.schema(position).is_some_and(|it| it.is_global(root, NodeKind::Element))
             };
@@ -320,10 +336,7 @@ impl<'r> Chooser<'r> {
             roots.retain(|&root| !chosen.iter().any(|&it| is_root(it, root)));
             let rank = |position: usize| {
                 let candidate = &self.candidates.all[position];
-                let is_offered = candidate.documents > 0
-                    || self.earlier.iter().any(|it| it.contains(&position))
-                    || (candidate.is_top
-                        && chosen.iter().all(|&it| self.candidates.all[it].documents == 0));
+                let is_offered = candidate.documents > 0 || candidate.is_top;
                 let is_open = is_offered
                     && !chosen.contains(&position)
                     && !refused.contains(&position)
@@ -331,9 +344,15 @@ impl<'r> Chooser<'r> {
                 let served = roots
                     .iter()
                     .filter(|&&it| is_open && self.candidates.may_declare(candidate, it));
-                (served.map(|it| self.candidates.roots[it]).sum::<usize>(), position)
+                (
+                    served.map(|it| self.candidates.roots[it]).sum::<usize>(),
+                    candidate.documents,
+                    position,
+                )
             };
-            let Some((1.., best)) = (0..self.candidates.all.len()).map(rank).max() else { break };
+            let Some((1.., _, best)) = (0..self.candidates.all.len()).map(rank).max() else {
+                break;
+            };
             match self.together(&[best]) {
                 Some(loaded)
                     if roots.iter().any(|&it| loaded.schema.is_global(it, NodeKind::Element)) =>

@@ -79,7 +79,7 @@ fn share(proposal: &Proposal) -> Option<String> {
 fn next_step(proposal: &Proposal) -> String {
     let Coverage { steps, steps_checked, .. } = proposal.coverage;
     let is_mostly_unserved =
-        proposal.unserved.uses.values().sum::<usize>() * 2 > steps && steps_checked * 2 < steps;
+        proposal.unserved.steps(|_| true) * 2 > steps && steps_checked * 2 < steps;
     let known = proposal.unserved.well_known();
     let named = proposal.addresses.first().map(std::slice::from_ref);
     match (&known[..], named) {

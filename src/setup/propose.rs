@@ -14,7 +14,7 @@ use super::survey::Survey;
 use super::trial::{self, Budget};
 use crate::flow::Coverage;
 use crate::host::{self, Language, ModuleId, Program, StaticContext, Workspace};
-use crate::project::vocabulary::{Demand, Tested};
+use crate::project::vocabulary::Demand;
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
 use crate::source::{Atom, Problem, Sources, normalize_path};
 
@@ -157,7 +157,7 @@ impl Proposer<'_> {
                 let input = if is_served { input.clone() } else { Input::default() };
                 self.proposal
                     .inputs
-                    .insert(normalize_path(&path(entry)), (input, own.uses.values().sum()));
+                    .insert(normalize_path(&path(entry)), (input, own.steps(|_| true)));
             }
         }
     }
@@ -177,8 +177,7 @@ impl Proposer<'_> {
 
 /// At most the steps whose names the schema has can be checked.
 fn estimate(demand: &Demand, loaded: Option<&Loaded>) -> Coverage {
-    let is_declared =
-        |&(name, kind): &Tested| loaded.is_some_and(|it| it.schema.declares(name, kind));
-    let steps_checked = demand.uses.iter().filter(|it| is_declared(it.0)).map(|it| it.1).sum();
-    Coverage { steps: demand.uses.values().sum(), steps_checked, ..Coverage::default() }
+    let steps_checked =
+        demand.steps(|(name, kind)| loaded.is_some_and(|it| it.schema.declares(name, kind)));
+    Coverage { steps: demand.steps(|_| true), steps_checked, ..Coverage::default() }
 }

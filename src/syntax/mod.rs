@@ -66,7 +66,8 @@ pub fn parse_query(text: &str) -> Query {
 
 /// A pattern is an expression of restricted form. `version` is that of the XPath in it.
 pub fn parse_pattern(text: &str, version: Version) -> Result<Expr, SyntaxError> {
-    let expr = parse_expression(text, version)?;
+    let mut expr = parse_expression(text, version)?;
+    pattern::drop_idle_dots(&mut expr, text);
     pattern::check(&expr, text, version)?;
     Ok(expr)
 }

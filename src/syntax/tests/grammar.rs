@@ -282,3 +282,9 @@ fn sequence_types() {
         assert_eq!(printed(text), None, "{text}");
     }
 }
+
+#[test]
+fn a_dot_inside_a_pattern_means_nothing() {
+    let read = crate::syntax::parse_pattern("a/./b | ./c | .//d/e", crate::syntax::Version::V2_0);
+    assert_eq!(read.unwrap().to_string(), "a/b | c | d/e");
+}
