@@ -31,7 +31,7 @@ pub struct Partial {
     #[arg(long, value_name = "FILE")]
     dimensions: Option<PathBuf>,
 
-    /// An XSD or DTD that adds to the dimension graph; repeatable
+    /// A schema that adds to the dimension graph; repeatable
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
 

@@ -34,7 +34,7 @@ struct Loaded {
 }
 
 impl Schema {
-    /// Loads one XSD or DTD, with what it includes or imports.
+    /// Loads one XSD, DTD or RELAX NG grammar, with what it includes or imports.
     ///
     /// # Errors
     ///

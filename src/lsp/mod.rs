@@ -212,7 +212,7 @@ impl Server {
 
 /// Asks to be told of changes that are made outside the editor.
 fn watch_files() -> io::Result<()> {
-    let watched = "**/*.{toml,xsd,dtd,mod,ent,xml,xsl,xslt,sch,xq,xql,xqm,xqy,xquery}";
+    let watched = "**/*.{toml,xsd,dtd,rng,rnc,mod,ent,xml,xsl,xslt,sch,xq,xql,xqm,xqy,xquery}";
     let registration = json!({
         "id": "files",
         "method": "workspace/didChangeWatchedFiles",

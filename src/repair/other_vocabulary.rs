@@ -52,7 +52,7 @@ pub(super) fn fold(
     let names: FxHashSet<Name> = dead.iter().filter_map(|it| element(&it.seen)).collect();
     let count = |names: &FxHashSet<Name>, ns: Atom| names.iter().filter(|it| it.ns == ns).count();
     let is_chance = |&ns: &Atom| {
-        !ns.is_empty() && !schema.defines(ns) && count(&repairable, ns) * 2 <= count(&names, ns)
+        !ns.is_empty() && !schema.defines(ns) && count(&repairable, ns) * 3 <= count(&names, ns) * 2
     };
     let by_chance: FxHashSet<Atom> = repairable.iter().map(|it| it.ns).filter(is_chance).collect();
     repairable.retain(|it| !by_chance.contains(&it.ns));

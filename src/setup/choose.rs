@@ -16,7 +16,7 @@ use crate::source::{Atom, Name, Problem, Sources};
 
 const MOST_LOADS_FOR_A_PICK: usize = 3;
 /// Beyond the first size, only a candidate that promises much more is loaded. Beyond the second, none is.
-const LOADED_BYTES: (usize, usize) = (3 << 20, 40 << 20);
+const LOADED_BYTES: (usize, usize) = (6 << 20, 40 << 20);
 /// After so many candidates that do not convince, the search ends.
 const MOST_REFUSALS: usize = 3;
 const MOST_SCHEMAS: usize = 12;
@@ -53,7 +53,9 @@ impl<'r> Chooser<'r> {
         let (mut chosen, mut left) = (Choice::new(), demand.clone());
         let mut refused = FxHashSet::default();
         while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
-            let Some((best, loaded)) = self.pick(&left, place, &refused) else { break };
+            let Some((best, loaded)) = self.pick(&left, place, &refused, chosen.is_empty()) else {
+                break;
+            };
             let schema = &loaded.schema;
             if self.is_convincing(best, schema, &left, &chosen) && !is_output(schema, demand) {
                 chosen.push(best);
@@ -211,6 +213,7 @@ impl<'r> Chooser<'r> {
         left: &Demand,
         place: &Path,
         refused: &FxHashSet<usize>,
+        is_first: bool,
     ) -> Option<(usize, Arc<Loaded>)> {
         /// In tenths, what the names of a candidate count for if nothing else speaks for or against it.
         const ORDINARY: usize = 10;
@@ -218,19 +221,22 @@ impl<'r> Chooser<'r> {
         let nearest_used = used.iter().map(|&it| self.nearness(it, place)).max();
         let rank = |this: &Self, position: usize, gain: usize| {
             let candidate = &this.candidates.all[position];
-            let factor =
-                match (this.is_fixture(candidate), candidate.documents > 0, candidate.is_top) {
-                    (true, ..) => 5,
-                    (_, _, true)
-                        if nearest_used.is_some_and(|it| this.nearness(position, place) > it) =>
-                    {
-                        14
-                    }
-                    _ if used.contains(&position) => 13,
-                    (_, true, _) => 12,
-                    (_, _, true) => ORDINARY,
-                    _ => 9,
-                };
+            let factor = match (
+                this.is_fixture(candidate),
+                is_first && candidate.documents > 0,
+                candidate.is_top,
+            ) {
+                (true, ..) => 5,
+                (_, _, true)
+                    if nearest_used.is_some_and(|it| this.nearness(position, place) > it) =>
+                {
+                    14
+                }
+                _ if used.contains(&position) => 13,
+                (_, true, _) => 12,
+                (_, _, true) => ORDINARY,
+                _ => 9,
+            };
             // Of several versions, the newest has the last name.
             (gain * factor, this.nearness(position, place), candidate.documents, position)
         };

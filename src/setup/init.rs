@@ -71,7 +71,7 @@ fn share(proposal: &Proposal) -> Option<String> {
         0 => "Without a schema, `check` finds errors of syntax and names, but no dead paths."
             .to_owned(),
         _ if proposal.is_estimate => format!("It can check up to {percent}% of the steps."),
-        _ => format!("It can check {percent}% of the steps."),
+        _ => format!("It can check about {percent}% of the steps."),
     })
 }
 

@@ -143,10 +143,26 @@ impl Proposer<'_> {
             *is_served &= !is_wrong;
         }
         let loaded = self.chooser.together(&choice).filter(|_| is_served.contains(&true));
-        self.proposal.is_estimate |=
-            loaded.is_some() && (trial.is_none() || is_served.contains(&false));
+        // A module gets findings only if all the entries that reach it have a schema.
+        let modules = program.modules.iter().zip(&program.reached_from);
+        let checked =
+            modules.filter(|it| it.1.ones().all(|entry| is_served[entry])).map(|it| *it.0);
+        let steps_checked = match (&trial, &loaded) {
+            (Some(trial), _) => {
+                trial
+                    .tally
+                    .coverage_of(&checked.map(|id| workspace.module(id)).collect::<Vec<_>>())
+                    .steps_checked
+            }
+            (None, Some(loaded)) => {
+                self.demand(checked).steps(|(name, kind)| loaded.schema.declares(name, kind))
+            }
+            (None, None) => 0,
+        };
+        let steps = demand.steps(|_| true);
         self.proposal.coverage +=
-            trial.map_or_else(|| estimate(demand, loaded.as_deref()), |it| it.coverage);
+            Coverage { steps, steps_checked: steps_checked.min(steps), expressions: 0 };
+        self.proposal.is_estimate |= loaded.is_some() && trial.is_none();
         let input = loaded.map(|it| self.accept(&choice, &it)).unwrap_or_default();
         for ((&entry, own), is_served) in program.entries.iter().zip(own).zip(is_served) {
             // A schema is the input of its own rules, unless the configuration says otherwise.
@@ -173,11 +189,4 @@ impl Proposer<'_> {
             roots: self.chooser.roots(&loaded.schema),
         }
     }
-}
-
-/// At most the steps whose names the schema has can be checked.
-fn estimate(demand: &Demand, loaded: Option<&Loaded>) -> Coverage {
-    let steps_checked =
-        demand.steps(|(name, kind)| loaded.is_some_and(|it| it.schema.declares(name, kind)));
-    Coverage { steps: demand.steps(|_| true), steps_checked, ..Coverage::default() }
 }

@@ -1,8 +1,8 @@
 //! Tries a choice of schemas on the program.
 
 use super::choose::{Choice, Chooser};
-use crate::flow::{self, Coverage};
-use crate::host::{Module, Program, Workspace};
+use crate::flow::{self, Tally};
+use crate::host::{Program, Workspace};
 use crate::project::vocabulary::Demand;
 use crate::repair::{self, Diagnosis, Fit, Usage};
 use crate::schema::Schema;
@@ -15,10 +15,11 @@ const BUDGETS: [usize; 2] = [25_000, 50_000];
 const SMALL_PROGRAM: usize = 5_000;
 
 pub struct Trial {
-    pub coverage: Coverage,
+    pub tally: Tally,
     /// For each entry, whether so much of it is dead that it must read something else.
     pub is_wrong: Vec<bool>,
     dead_steps: usize,
+    live_steps: usize,
 }
 
 impl Trial {
@@ -31,13 +32,8 @@ impl Trial {
             own.map(|it| it.0).collect::<Fit>().is_doubtful()
         };
         let is_wrong: Vec<bool> = (0..program.entries.len()).map(is_wrong).collect();
-        let modules: Vec<&Module> =
-            program.modules.iter().map(|&id| workspace.module(id)).collect();
-        let mut coverage = tally.coverage_of(&modules);
-        if !is_wrong.contains(&false) {
-            coverage.steps_checked = 0;
-        }
-        Trial { coverage, is_wrong, dead_steps: fits.iter().map(|it| it.dead_steps.len()).sum() }
+        let whole: Fit = fits.iter().collect();
+        Trial { tally, is_wrong, dead_steps: whole.dead_steps.len(), live_steps: whole.live_steps }
     }
 }
 
@@ -80,7 +76,7 @@ pub fn test(
                 && let Some(loaded) = chooser.together(&[rival])
                 && let trial = Trial::run(workspace, program, &loaded.schema)
                 && trial.dead_steps < best.dead_steps
-                && trial.coverage.steps_checked * 10 >= best.coverage.steps_checked * 9
+                && trial.live_steps >= best.live_steps
             {
                 (best, *choice) = (trial, vec![rival]);
             }
