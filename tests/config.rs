@@ -4,7 +4,7 @@ mod common;
 
 use std::fs::{self, File};
 
-use common::{Run, check, check_command};
+use common::{Run, check, check_command, command};
 use tempfile::TempDir;
 
 const CONFIG: &str = "xpathlint.toml";

@@ -45,8 +45,10 @@ pub fn is_schema_file(path: &Path) -> bool {
 
 impl Survey {
     pub fn of(folder: &Path, notes: &mut Vec<Problem>) -> Survey {
-        let files = look_around(folder, |it| !ends_in(it, OTHER_ENDINGS), &|_| false, notes);
-        let is_other = |it: &&PathBuf| !is_schema_file(it) && Language::of(it).is_none();
+        let files = look_around(folder, |_| true, &|_| false, notes);
+        let is_other = |it: &&PathBuf| {
+            !is_schema_file(it) && !ends_in(it, OTHER_ENDINGS) && Language::of(it).is_none()
+        };
         let others: Vec<&PathBuf> = files.iter().filter(is_other).collect();
         let stride = others.len().div_ceil(MOST_DOCUMENTS).max(1);
         let read = |(position, path): (usize, &PathBuf)| {
