@@ -49,7 +49,7 @@ pub struct DeadStep<'w> {
     /// The dead step in the test, selection or pattern that keeps this one from running.
     pub guard: Option<Span>,
     /// The dead steps of which this one is the guard.
-    pub folded: Vec<Span>,
+    pub consequences: Vec<Span>,
 }
 
 /// Whether the schema says which names the namespace of the test has.
@@ -139,7 +139,7 @@ impl<'w> DeadStep<'w> {
             is_alternative,
             effect: None,
             guard: None,
-            folded: Vec::new(),
+            consequences: Vec::new(),
         })
     }
 

@@ -58,7 +58,7 @@ pub(super) fn fold(steps: &mut Vec<DeadStep>) {
         guard.map(|it| folded.entry(it).or_default().push(step.span())).is_none()
     });
     for step in steps {
-        step.folded = folded.remove(&step.span()).unwrap_or_default();
+        step.consequences = folded.remove(&step.span()).unwrap_or_default();
     }
 }
 

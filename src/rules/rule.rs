@@ -111,7 +111,7 @@ pub struct Finding {
     pub related: Vec<Label>,
     pub repair: Option<Repair>,
     /// The other places that have the same cause, and get no finding of their own.
-    pub folded: Vec<Span>,
+    pub consequences: Vec<Span>,
     pub cause: Option<Cause>,
     /// Where the schema is in doubt, the element names that a better one would have.
     pub wanted_names: Vec<Name>,
@@ -168,7 +168,7 @@ impl Finding {
             help: None,
             related: Vec::new(),
             repair: None,
-            folded: Vec::new(),
+            consequences: Vec::new(),
             cause: None,
             wanted_names: Vec::new(),
         }

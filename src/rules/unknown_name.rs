@@ -96,7 +96,7 @@ fn misfit(Misfit { dead_steps, live_steps, names, foreign, better_root }: &Misfi
     Finding {
         label: Some("the first of them".to_owned()),
         help: Some(help),
-        folded: dead_steps[1..].to_vec(),
+        consequences: dead_steps[1..].to_vec(),
         wanted_names: if better_root.is_some() { Vec::new() } else { names.clone() },
         ..Finding::new(&RULE, Severity::Warning, dead_steps[0], message)
     }

@@ -75,7 +75,7 @@ fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Fi
     };
     findings.retain(|finding| {
         // A comment on a folded place is needed again once the first place is mended.
-        finding.folded.iter().for_each(|&span| _ = is_hidden(finding.rule, span));
+        finding.consequences.iter().for_each(|&span| _ = is_hidden(finding.rule, span));
         !is_hidden(finding.rule, finding.span)
     });
 }
