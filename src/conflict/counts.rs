@@ -58,14 +58,13 @@ impl Tableau<'_, '_> {
         };
         let (possible, passing) = (self.paths.nodes(reached), self.surely_passing(filter));
         let sure = self.paths.intersection(possible, passing);
-        let schema = self.paths.schema;
         let each = self.paths.members(parents).map(|parent| Occurs {
             min: if matches!(axis, Axis::Child | Axis::Attribute) {
-                schema.occurrences(parent, self.paths.set(sure)).min
+                self.paths.occurrences(parent, sure).min
             } else {
                 0
             },
-            max: schema.occurrences(parent, self.paths.set(possible)).max,
+            max: self.paths.occurrences(parent, possible).max,
         });
         each.reduce(Occurs::or).unwrap_or(Occurs::NEVER)
     }

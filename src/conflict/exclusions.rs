@@ -4,7 +4,7 @@ use super::clash::Clash;
 use super::condition::Reach;
 use super::places::PlaceId;
 use super::tableau::{Case, Goal, Outcome, Tableau};
-use crate::eval::{Filter, SetId};
+use crate::eval::{Filter, Paths, SetId};
 use crate::schema::{NodeId, NodeKind};
 use crate::source::{Atom, uri};
 use crate::syntax::Axis;
@@ -17,18 +17,17 @@ impl Tableau<'_, '_> {
         reach: &'c Reach<'e>,
     ) -> Outcome<'e> {
         case.exclusions.push((from, reach, Vec::new()));
-        let (schema, passing) = (self.paths.schema, self.surely_passing(reach.filter));
+        let passing = self.surely_passing(reach.filter);
         let is_unconditional = reach.then.is_true();
         match reach.axis {
             Axis::Child | Axis::Attribute => {
                 let on_axis = self.paths.along(case.places[from].layer, reach.axis);
                 let wanted = self.paths.intersection(passing, self.paths.nodes(on_axis));
-                let wanted = self.paths.set(wanted).clone();
-                let can_lack = |node| schema.occurrences(node, &wanted).min == 0;
-                if is_unconditional && !self.retain(case, from, |_, node| can_lack(node)) {
+                let can_lack = |paths: &Paths, node| paths.occurrences(node, wanted).min == 0;
+                if is_unconditional && !self.retain(case, from, can_lack) {
                     return Err(Clash::Required(reach.step).into());
                 }
-                if !self.paths.members(case.places[from].layer).any(can_lack) {
+                if !self.paths.members(case.places[from].layer).any(|it| can_lack(self.paths, it)) {
                     self.required_child(case, from, reach, passing)?;
                 }
             }

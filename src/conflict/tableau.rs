@@ -223,7 +223,6 @@ impl<'a, 's> Tableau<'a, 's> {
         layer: LayerId,
         filter: Filter,
     ) -> Option<PlaceId> {
-        let schema = self.paths.schema;
         case.places.ids().filter(|&id| case.places[id].parent == Some(parent)).find(|&id| {
             if matches!(filter, Filter::Named(NodeKind::Attribute, _))
                 && case.places[id].name == Some(filter)
@@ -232,7 +231,7 @@ impl<'a, 's> Tableau<'a, 's> {
             }
             let either =
                 self.paths.union(self.paths.nodes(layer), self.paths.nodes(case.places[id].layer));
-            let is_single = |node| !schema.occurrences(node, self.paths.set(either)).repeats();
+            let is_single = |node| !self.paths.occurrences(node, either).repeats();
             self.paths.members(case.places[parent].layer).all(is_single) && self.spend()
         })
     }

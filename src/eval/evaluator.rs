@@ -54,8 +54,9 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     fn record_fact(&mut self, expr: &Expr, fact: Fact) {
         if self.state.pass == Pass::Build {
             self.paths.charge_budget(1);
-        } else if let Some(known) = self.facts.of_mut(expr) {
-            *known = Fact { notes: fact.notes | self.notes | Notes::EVALUATED, ..fact };
+        } else {
+            let fact = Fact { notes: fact.notes | self.notes, ..fact };
+            self.facts.record(&self.expression.tree, expr, fact);
         }
     }
 

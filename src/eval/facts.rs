@@ -1,7 +1,9 @@
 //! What the evaluator found at each expression. The rules and the editor only read it.
 
+use rustc_hash::FxHashMap;
+
 use super::Type;
-use crate::syntax::{Expr, ExprId};
+use crate::syntax::{Expr, ExprId, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Outcome {
@@ -49,20 +51,53 @@ pub struct Fact {
     pub notes: Notes,
 }
 
+/// A `Fact` with the numbers of its types, which few expressions have to themselves.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    focus: u32,
+    value: u32,
+    outcome: Outcome,
+    notes: Notes,
+}
+
 /// The facts about one module, by expression id. It borrows nothing from the module.
 #[derive(Default)]
-pub struct Facts(Vec<Fact>);
+pub struct Facts {
+    entries: Vec<Entry>,
+    types: Vec<Type>,
+    numbers: FxHashMap<Type, u32>,
+}
 
 impl Facts {
     pub fn up_to(last: ExprId) -> Facts {
-        Facts(vec![Fact::default(); last.index() + 1])
+        Facts { entries: vec![Entry::default(); last.index() + 1], ..Facts::default() }
     }
 
-    pub fn of(&self, expr: &Expr) -> Option<&Fact> {
-        self.0.get(expr.id.index()).filter(|fact| fact.notes.contains(Notes::EVALUATED))
+    /// `expr` is a part of `tree`.
+    pub fn of(&self, tree: &Tree, expr: &Expr) -> Option<Fact> {
+        let &Entry { focus, value, outcome, notes } = self.entries.get(tree.index_of(expr))?;
+        notes.contains(Notes::EVALUATED).then(|| {
+            let [focus, value] = [focus, value].map(|number| self.types[number as usize]);
+            Fact { focus, value, outcome, notes }
+        })
     }
 
-    pub fn of_mut(&mut self, expr: &Expr) -> Option<&mut Fact> {
-        self.0.get_mut(expr.id.index())
+    pub fn record(&mut self, tree: &Tree, expr: &Expr, fact: Fact) {
+        let Some(entry) = self.entries.get_mut(tree.index_of(expr)) else { return };
+        let [focus, value] = [fact.focus, fact.value].map(|found| {
+            *self.numbers.entry(found).or_insert_with(|| {
+                self.types.push(found);
+                self.types.len() as u32 - 1
+            })
+        });
+        *entry =
+            Entry { focus, value, outcome: fact.outcome, notes: fact.notes | Notes::EVALUATED };
+    }
+
+    /// Adds to the notes on the whole of `tree`.
+    pub fn note(&mut self, tree: &Tree, notes: Notes) {
+        if let Some(entry) = self.entries.get_mut(tree.index_of(tree)) {
+            entry.notes |= notes;
+        }
     }
 }

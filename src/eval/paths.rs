@@ -1,5 +1,6 @@
 //! Schema paths, shared: interned node sets, in layers that link to the layer they came from.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use super::order::Orders;
 use super::tree_queries::{Queries, Query};
 use super::trees::Trees;
 use super::{Count, Filter};
-use crate::schema::{NodeId, NodeSet, Schema};
+use crate::schema::{NodeId, NodeSet, Occurs, Schema};
 use crate::syntax::Axis;
 
 /// How many levels of parents survive a join. Bounding it makes every fixpoint finite.
@@ -103,6 +104,7 @@ pub struct Paths<'s> {
     pub(super) filters: FxHashMap<Filter, SetId>,
     pub(super) steps: FxHashMap<(LayerId, Axis, Filter), LayerId>,
     pub(super) step_counts: FxHashMap<(SetId, SetId), Count>,
+    occurrences: RefCell<FxHashMap<(NodeId, SetId), Occurs>>,
     pub(super) trees: Trees,
     pub(super) queries: Queries,
     pub(super) orders: Orders,
@@ -130,6 +132,7 @@ impl<'s> Paths<'s> {
             filters: FxHashMap::default(),
             steps: FxHashMap::default(),
             step_counts: FxHashMap::default(),
+            occurrences: RefCell::default(),
             trees: Trees::new(schema.node_count()),
             queries: Queries::default(),
             orders: Orders::default(),
@@ -167,6 +170,12 @@ impl<'s> Paths<'s> {
 
     pub fn set(&self, id: SetId) -> &NodeSet {
         &self.sets[id.0 as usize].0
+    }
+
+    /// How many children and attributes of one `parent`, a node of the schema, are in `of`.
+    pub fn occurrences(&self, parent: NodeId, of: SetId) -> Occurs {
+        let count = || self.schema.occurrences(parent, self.set(of));
+        *self.occurrences.borrow_mut().entry((parent, of)).or_insert_with(count)
     }
 
     pub fn has_constructed(&self, set: SetId) -> bool {

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::instances::{StepId, place};
 use super::observations::Observation;
+use super::places::PlaceSet;
 use crate::eval::Filter;
 use crate::host::Module;
-use crate::source::Span;
 use crate::syntax::{Expr, ExprKind, Expression, Step};
 
 /// How much of the code could be judged.
@@ -28,37 +28,56 @@ impl std::ops::AddAssign for Coverage {
 
 /// The name tests that were checked against a schema.
 #[derive(Default)]
-pub struct Tally(FxHashSet<StepId>);
+pub struct Tally {
+    single: FxHashSet<usize>,
+    shared: PlaceSet,
+}
 
 impl Tally {
     pub fn count(&mut self, module: &Module, seen: &Observation) {
         if !matches!(seen.filter, Filter::Kind(_) | Filter::Any) {
-            self.0.insert(StepId::of(module, seen.expression, seen.step));
+            self.insert(StepId::of(module, seen.expression, seen.step));
+        }
+    }
+
+    /// Whether the step is new.
+    fn insert(&mut self, step: StepId) -> bool {
+        match step {
+            StepId::Single(address) => self.single.insert(address),
+            StepId::Shared(place) => self.shared.insert(place),
         }
     }
 
     pub fn is_judged(&self, step: StepId) -> bool {
-        self.0.contains(&step)
+        match step {
+            StepId::Single(address) => self.single.contains(&address),
+            StepId::Shared(place) => self.shared.contains(place),
+        }
     }
 
     pub fn add(&mut self, other: Tally) {
-        self.0.extend(other.0);
+        self.single.extend(other.single);
+        self.shared.add(other.shared);
     }
 
     /// The coverage of some of the modules of a run.
     pub fn coverage_of(&self, modules: &[&Module]) -> Coverage {
-        let (mut expressions, mut steps) = (FxHashSet::default(), FxHashSet::default());
+        let (mut expressions, mut listed) = (FxHashSet::default(), Tally::default());
+        let mut coverage = Coverage::default();
         for module in modules {
             expressions.extend(module.static_expressions.iter().map(|it| it.text.whole_span()));
             module.for_each_expression(|expression| {
                 expressions.insert(expression.text.whole_span());
                 expression.tree.walk(&mut |expr| {
-                    steps.extend(name_test(expr).map(|step| StepId::of(module, expression, step)));
+                    let step = name_test(expr).map(|step| StepId::of(module, expression, step));
+                    if let Some(step) = step.filter(|&step| listed.insert(step)) {
+                        coverage.steps += 1;
+                        coverage.steps_checked += usize::from(self.is_judged(step));
+                    }
                 });
             });
         }
-        let steps_checked = steps.iter().filter(|&&step| self.is_judged(step)).count();
-        Coverage { expressions: expressions.len(), steps: steps.len(), steps_checked }
+        Coverage { expressions: expressions.len(), ..coverage }
     }
 }
 
@@ -66,8 +85,8 @@ impl Tally {
 #[derive(Default)]
 pub struct Census {
     single_steps: usize,
-    shared_steps: FxHashSet<Span>,
-    shared_expressions: FxHashSet<Span>,
+    shared_steps: PlaceSet,
+    shared_expressions: PlaceSet,
     /// How many instances `shared_expressions` have in all.
     instances: usize,
 }
@@ -80,7 +99,7 @@ impl Census {
             return;
         }
         self.shared_steps.extend(name_test(expr).map(|step| place(expression, step)));
-        if std::ptr::eq(expr, &expression.tree) {
+        if std::ptr::eq(expr, &*expression.tree) {
             self.shared_expressions.insert(expression.text.whole_span());
             self.instances += 1;
         }
@@ -88,20 +107,29 @@ impl Census {
 
     pub fn add(&mut self, other: Census) {
         self.single_steps += other.single_steps;
-        self.shared_steps.extend(other.shared_steps);
-        self.shared_expressions.extend(other.shared_expressions);
+        self.shared_steps.add(other.shared_steps);
+        self.shared_expressions.add(other.shared_expressions);
         self.instances += other.instances;
     }
 
     /// `expressions` counts every instance.
     pub fn coverage(&self, expressions: usize, tally: &Tally) -> Coverage {
         Coverage {
-            expressions: (expressions + self.shared_expressions.len())
+            expressions: (expressions + self.shared_expressions.count())
                 .saturating_sub(self.instances),
-            steps: self.single_steps + self.shared_steps.len(),
-            steps_checked: tally.0.len(),
+            steps: self.single_steps + self.shared_steps.count(),
+            steps_checked: tally.single.len() + tally.shared.count(),
         }
     }
+}
+
+/// How many there are in the module, counting every instance.
+pub(super) fn name_tests(module: &Module) -> usize {
+    let mut count = 0;
+    module.for_each_expression(|expression| {
+        expression.tree.walk(&mut |expr| count += usize::from(name_test(expr).is_some()));
+    });
+    count
 }
 
 /// A step that tests for a name or a namespace; `*` and `text()` cannot be misspelt.

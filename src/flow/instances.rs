@@ -1,11 +1,10 @@
 //! Text that Schematron instantiates several times is at fault only if every instance is.
 
-use std::hash::Hash;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::effect::DeadPlaces;
 use super::observations::Observation;
+use super::places::PlaceSet;
 use crate::eval::{Outcome, Paths, principal_kind};
 use crate::host::Module;
 use crate::schema::NodeKind;
@@ -40,22 +39,22 @@ pub fn anchor(expression: &Expression, expr: &Expr) -> Span {
     expression.text.span(last.map_or(expr.range, |at| TextRange::new(at, at + 1)))
 }
 
-/// Collects faults, and keeps those in text of which every instance has one. `K` identifies the text.
-pub struct InEveryInstance<K, T> {
-    faults: Vec<(Option<K>, T)>,
+/// Collects faults, and keeps those in text of which every instance has one.
+pub struct InEveryInstance<T> {
+    faults: Vec<(Option<Span>, T)>,
     /// The text that has an instance without a fault.
-    sound: FxHashSet<K>,
+    sound: PlaceSet,
 }
 
-impl<K, T> Default for InEveryInstance<K, T> {
+impl<T> Default for InEveryInstance<T> {
     fn default() -> Self {
-        InEveryInstance { faults: Vec::new(), sound: FxHashSet::default() }
+        InEveryInstance { faults: Vec::new(), sound: PlaceSet::default() }
     }
 }
 
-impl<K: Copy + Eq + Hash, T> InEveryInstance<K, T> {
+impl<T> InEveryInstance<T> {
     /// Records the faults of one instance, which may be none. Text without a key has no other instance.
-    pub fn record(&mut self, key: Option<K>, faults: impl IntoIterator<Item = T>) {
+    pub fn record(&mut self, key: Option<Span>, faults: impl IntoIterator<Item = T>) {
         let before = self.faults.len();
         self.faults.extend(faults.into_iter().map(|fault| (key, fault)));
         if self.faults.len() == before {
@@ -63,13 +62,17 @@ impl<K: Copy + Eq + Hash, T> InEveryInstance<K, T> {
         }
     }
 
+    pub fn record_sound(&mut self, places: PlaceSet) {
+        self.sound.add(places);
+    }
+
     pub fn add(&mut self, other: Self) {
         self.faults.extend(other.faults);
-        self.sound.extend(other.sound);
+        self.record_sound(other.sound);
     }
 
     pub fn into_faults(self) -> impl Iterator<Item = T> {
-        let stands = move |key: Option<K>| key.is_none_or(|key| !self.sound.contains(&key));
+        let stands = move |key: Option<Span>| key.is_none_or(|key| !self.sound.contains(key));
         self.faults.into_iter().filter_map(move |(key, fault)| stands(key).then_some(fault))
     }
 }
@@ -95,49 +98,60 @@ impl StepId {
 
 /// The observations of one module, by the text that they are about.
 pub struct Instances<'o, 'w> {
-    by_place: FxHashMap<Span, Vec<&'o Observation<'w>>>,
-    /// One observation for each place, in the contexts of all its instances.
-    pub merged: Vec<Observation<'w>>,
-    /// The places of the steps that select something in some instance.
-    pub live: Vec<Span>,
+    all: &'o [Observation<'w>],
+    /// The places that have several instances.
+    repeated: FxHashMap<Span, Repeated<'o, 'w>>,
+}
+
+#[derive(Default)]
+struct Repeated<'o, 'w> {
+    instances: Vec<&'o Observation<'w>>,
+    /// One for each name. The names in the text of one entity reference share a place, and so do
+    /// those that a parameter completes.
+    joined: Vec<Observation<'w>>,
+}
+
+fn placed<'o, 'w>(all: &'o [Observation<'w>]) -> impl Iterator<Item = (Span, &'o Observation<'w>)> {
+    let firm = all.iter().filter(|seen| !seen.expression.is_tentative);
+    firm.map(|seen| (place(seen.expression, seen.step), seen))
 }
 
 impl<'o, 'w> Instances<'o, 'w> {
     pub fn new(paths: &mut Paths, all: &'o [Observation<'w>]) -> Self {
-        let mut by_place: FxHashMap<Span, Vec<&Observation>> = FxHashMap::default();
-        let mut places = Vec::new();
-        for seen in all.iter().filter(|seen| !seen.expression.is_tentative) {
-            let place = place(seen.expression, seen.step);
-            let instances = by_place.entry(place).or_default();
-            if instances.is_empty() {
-                places.push(place);
-            }
+        let (mut once, mut twice) = (PlaceSet::default(), PlaceSet::default());
+        twice.extend(placed(all).map(|it| it.0).filter(|&place| !once.insert(place)));
+        let mut repeated: FxHashMap<Span, Repeated> = FxHashMap::default();
+        for (place, seen) in placed(all).filter(|it| twice.contains(it.0)) {
+            let Repeated { instances, joined } = repeated.entry(place).or_default();
             instances.push(seen);
-        }
-        let (mut merged, mut live) = (Vec::with_capacity(places.len()), Vec::new());
-        for place in places {
-            let instances = &by_place[&place];
-            // The names in the text of one entity reference share a place, and so do those that a
-            // parameter completes.
-            let mut filters = Vec::new();
-            for first in instances {
-                if !filters.contains(&first.filter) {
-                    filters.push(first.filter);
-                    let alike = instances.iter().filter(|it| it.filter == first.filter);
-                    merged.push(alike.fold(**first, |sum, one| join(paths, sum, one)));
-                }
-            }
-            let added = &merged[merged.len() - filters.len()..];
-            if added.iter().all(|seen| seen.outcome != Outcome::Missing) {
-                live.push(place);
+            match joined.iter_mut().find(|it| it.filter == seen.filter) {
+                Some(sum) => *sum = join(paths, *sum, seen),
+                None => joined.push(*seen),
             }
         }
-        Instances { by_place, merged, live }
+        Instances { all, repeated }
+    }
+
+    /// One observation for each place, in the contexts of all its instances.
+    /// Adds the places of the steps that select something in some instance to `live`.
+    pub fn merged(&self, live: &mut PlaceSet) -> Vec<&Observation<'w>> {
+        let mut merged = Vec::with_capacity(self.all.len());
+        for (place, seen) in placed(self.all) {
+            let here = match self.repeated.get(&place) {
+                None => std::slice::from_ref(seen),
+                Some(repeated) if std::ptr::eq(repeated.instances[0], seen) => &repeated.joined,
+                Some(_) => continue,
+            };
+            live.extend(here.iter().all(|it| it.outcome != Outcome::Missing).then_some(place));
+            merged.extend(here);
+        }
+        merged
     }
 
     /// What follows from the dead step in all those of its instances that run.
     pub fn effect(&self, seen: &Observation, dead: &DeadPlaces) -> Option<&'static str> {
-        let instances = self.by_place.get(&place(seen.expression, seen.step))?;
+        let repeated = self.repeated.get(&place(seen.expression, seen.step));
+        let instances = repeated.map_or(std::slice::from_ref(&seen), |it| &it.instances);
         let running = instances.iter().filter(|it| dead.lets_run(it.expression));
         let mut effects = running.map(|it| dead.effect(it.expression, it.step));
         let first = effects.next()??;

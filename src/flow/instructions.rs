@@ -317,8 +317,8 @@ impl<'w> Run<'_, '_, 'w> {
             Initializer::None => self.paths.literal(Items::STRING, ""),
             Initializer::Select(select) => {
                 let value = self.evaluate(select, scope);
-                if let Some(fact) = select.as_ref().and_then(|it| self.facts.of_mut(&it.tree)) {
-                    fact.notes |= Notes::INITIALIZER;
+                if let Some(select) = select {
+                    self.facts.note(&select.tree, Notes::INITIALIZER);
                 }
                 value
             }

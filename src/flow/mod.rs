@@ -18,6 +18,7 @@ mod instances;
 mod instructions;
 mod links;
 mod observations;
+mod places;
 mod refute;
 mod run;
 mod shadowing;
@@ -31,7 +32,8 @@ pub use coverage::{Census, Coverage, Tally};
 pub use effect::{DeadPlaces, effect_of_falsehood};
 pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
 pub use observations::{Observation, Probe, Subject};
-pub use refute::{ANY_XML, ProbeKey, Refuted, extent, judge_probes, repeats_schema};
+pub use places::PlaceSet;
+pub use refute::{ANY_XML, Refuted, extent, judge_probes, repeats_schema};
 pub use shadowing::shadowed_rules;
 pub use unchecked::{Obstacles, Reason, Unchecked};
 
@@ -118,13 +120,10 @@ pub fn analyse<'w, 's>(
         [only] => [read(only)].into_iter().unzip(),
         several => several.par_iter().map(read).unzip(),
     };
+    let probes = probes.into_iter().reduce(|mut all, more| {
+        all.extend(more);
+        all
+    });
     let applications = traces.into_iter().flat_map(|trace| trace.applications).collect();
-    Flow {
-        paths,
-        facts,
-        observations,
-        probes: probes.into_iter().flatten().collect(),
-        rules,
-        applications,
-    }
+    Flow { paths, facts, observations, probes: probes.unwrap_or_default(), rules, applications }
 }

@@ -1,5 +1,6 @@
 //! Reads the table of facts along the syntax tree, for the steps and conditions that rules ask about.
 
+use super::coverage::name_tests;
 use crate::eval::{Count, Fact, Facts, Filter, LayerId, Notes, Outcome, Type};
 use crate::host::Module;
 use crate::schema::NodeKind;
@@ -71,7 +72,8 @@ pub struct Probe<'e> {
 
 /// Inner probes come before those around them.
 pub fn read<'e>(module: &'e Module, facts: &Facts) -> (Vec<Observation<'e>>, Vec<Probe<'e>>) {
-    let (mut observations, mut probes) = (Vec::new(), Vec::new());
+    // Growing would leave freed copies of this long list in memory.
+    let (mut observations, mut probes) = (Vec::with_capacity(name_tests(module)), Vec::new());
     module.for_each_expression(|expression| {
         let (observations, probes) = (&mut observations, &mut probes);
         let namespaces = &expression.namespaces;
@@ -93,7 +95,7 @@ struct Reader<'r, 'e> {
 
 impl<'e> Reader<'_, 'e> {
     fn fact(&self, expr: &Expr) -> Fact {
-        self.facts.of(expr).copied().unwrap_or_default()
+        self.facts.of(&self.expression.tree, expr).unwrap_or_default()
     }
 
     fn visit(&mut self, expr: &'e Expr) {
@@ -180,7 +182,8 @@ impl<'e> Reader<'_, 'e> {
         (before, after): (&'e [Expr], &'e [Expr]),
         compared_with: Option<(&'e Expr, Type)>,
     ) {
-        let (Some(fact), Some(filter)) = (self.facts.of(expr), Filter::of(step.axis, &step.test))
+        let (Some(fact), Some(filter)) =
+            (self.facts.of(&self.expression.tree, expr), Filter::of(step.axis, &step.test))
         else {
             return;
         };

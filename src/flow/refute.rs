@@ -1,7 +1,5 @@
 //! Finds the comparisons, positions and conditions that cannot hold.
 
-use std::mem::{Discriminant, discriminant};
-
 use rustc_hash::FxHashMap;
 
 use super::Flow;
@@ -28,14 +26,11 @@ pub struct Refuted<'p, 'w> {
 
 type Places = FxHashMap<*const Expression, Vec<TextRange>>;
 
-/// Identifies a probe in all the instances of its text.
-pub type ProbeKey<'w> = (Span, Discriminant<Subject<'w>>);
-
 /// Asks `judge` for the faults of each probe, with the probe's refutation if it has one.
-pub fn judge_probes<'w, T>(
-    flow: &mut Flow<'w, '_>,
+pub fn judge_probes<T>(
+    flow: &mut Flow,
     mut judge: impl FnMut(&mut Paths, &Probe, Option<&Refuted>) -> Vec<T>,
-) -> InEveryInstance<ProbeKey<'w>, T> {
+) -> InEveryInstance<T> {
     let mut logic = Paths::new(&ANY_XML);
     // A fault inside a probe explains it, so it is not reported again.
     let mut explained = Places::default();
@@ -67,14 +62,20 @@ pub fn judge_probes<'w, T>(
     found
 }
 
-fn key<'w>(probe: &Probe<'w>) -> ProbeKey<'w> {
+/// Identifies a probe in all the instances of its text.
+fn key(probe: &Probe) -> Span {
     let has_predicates =
         |part: &&Expr| matches!(&part.kind, ExprKind::Step(step) if !step.predicates.is_empty());
     let filtered = match probe.subject {
         Subject::Steps(parts) | Subject::Pattern(parts) => parts.iter().rfind(has_predicates),
         _ => None,
     };
-    (anchor(probe.expression, filtered.unwrap_or(probe.expr)), discriminant(&probe.subject))
+    let place = anchor(probe.expression, filtered.unwrap_or(probe.expr));
+    match probe.subject {
+        // Its later steps are a probe too, which ends in the same place.
+        Subject::Pattern(_) => Span { end: place.start, ..place },
+        _ => place,
+    }
 }
 
 pub fn extent(probe: &Probe) -> TextRange {

@@ -67,8 +67,8 @@ fn takers_by_schema(
     let (mut sure, mut taken) = (Vec::new(), SetId::EMPTY);
     let mut verdicts = Vec::new();
     for (index, &context) in contexts.iter().enumerate() {
-        let matches =
-            flow.facts.get(&module.file).and_then(|it| it.of(&context.tree)).map(|it| it.value);
+        let facts = flow.facts.get(&module.file);
+        let matches = facts.and_then(|it| it.of(&context.tree, &context.tree)).map(|it| it.value);
         let known = matches.filter(|it| it.is_proved() && !it.nodes.is_empty());
         let nodes = known.map(|it| paths.nodes(it.nodes));
         let nodes = nodes.filter(|&nodes| paths.difference(nodes, taken) == SetId::EMPTY);

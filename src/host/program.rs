@@ -6,7 +6,7 @@ use super::Language;
 use crate::eval::Destination;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span, limits};
-use crate::syntax::{Expr, ExprId, Expression, SequenceType};
+use crate::syntax::{Expr, ExprId, Expression, SequenceType, Tree};
 
 /// An index into `Workspace::modules`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -114,11 +114,11 @@ impl Module {
     }
 
     /// Gives ids to a tree whose names are resolved.
-    pub fn adopt(&mut self, tree: &mut Expr) {
-        tree.id = self.last_id.next();
-        self.last_id = tree.id;
-        self.calls_transform |= matches!(tree.standard_call(), Some(("transform", _)));
-        tree.for_each_child_mut(&mut |child| self.adopt(child));
+    pub fn adopt(&mut self, tree: Expr) -> Tree {
+        tree.walk(&mut |part| {
+            self.calls_transform |= matches!(part.standard_call(), Some(("transform", _)));
+        });
+        Tree::numbered(tree, &mut self.last_id)
     }
 
     /// Its own file, and those spliced into it.

@@ -2,7 +2,9 @@
 
 use super::{Expression, Module, Parsed, Problem, ProblemKind};
 use crate::source::{MappedText, Namespaces, TextRange};
-use crate::syntax::{self, Comparisons, Expr, Purpose, SyntaxError, UndeclaredPrefix, Version};
+use crate::syntax::{
+    self, Comparisons, Expr, Purpose, SyntaxError, Tree, UndeclaredPrefix, Version,
+};
 
 /// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
 pub(super) fn parse_leniently<T>(
@@ -53,7 +55,10 @@ impl StaticContext {
             let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope: self.namespaces.clone() };
             module.problems.push(Problem { span: text.span(TextRange { end, ..range }), kind });
         }
-        module.adopt(&mut tree);
+        self.expression(module.adopt(tree), text)
+    }
+
+    pub(super) fn expression(&self, tree: Tree, text: MappedText) -> Parsed {
         Some(Box::new(Expression {
             tree,
             text,

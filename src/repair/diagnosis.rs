@@ -7,9 +7,8 @@ use super::other_vocabulary::{self, OtherVocabulary};
 use super::usage::Usage;
 use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
-use crate::flow::{DeadPlaces, Flow, Instances, Tally};
+use crate::flow::{DeadPlaces, Flow, Instances, PlaceSet, Tally};
 use crate::host::Module;
-use crate::source::Span;
 use crate::syntax::{Axis, ExprKind};
 
 #[derive(Default)]
@@ -19,7 +18,7 @@ pub struct Diagnosis<'w> {
     pub namespaces: Vec<NamespaceCause<'w>>,
     pub vocabularies: Vec<OtherVocabulary>,
     /// The places of the Schematron steps that are live, which another program may find dead.
-    pub live: Vec<Span>,
+    pub live: PlaceSet,
     pub tally: Tally,
 }
 
@@ -28,9 +27,12 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
     for (module, observations) in &flow.observations {
         let instances =
             module.language.is_schematron().then(|| Instances::new(paths, observations));
-        let observations = instances.as_ref().map_or(observations, |it| &it.merged);
+        let observations = &match &instances {
+            Some(instances) => instances.merged(&mut diagnosis.live),
+            None => observations.iter().collect(),
+        };
         let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
-        for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
+        for &seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
             let is_judged = match seen.outcome {
                 Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
                 Outcome::Constructed => false,
@@ -47,7 +49,6 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
         }
         if let Some(instances) = &instances {
             add_effects(module, instances, &mut steps);
-            diagnosis.live.extend(&instances.live);
         }
         diagnosis.vocabularies.extend(other_vocabulary::fold(
             paths.schema,

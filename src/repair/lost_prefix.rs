@@ -18,7 +18,7 @@ pub struct Prefixes<'s> {
 }
 
 impl<'s> Prefixes<'s> {
-    pub fn of(schema: &'s Schema, observations: &[Observation]) -> Prefixes<'s> {
+    pub fn of(schema: &'s Schema, observations: &[&Observation]) -> Prefixes<'s> {
         let names = |outcomes: &'static [Outcome]| {
             observations
                 .iter()

@@ -35,7 +35,7 @@ fn is_captured(seen: &Observation) -> bool {
 pub(super) fn fold<'w>(
     paths: &mut Paths,
     module: &'w Module,
-    observations: &[Observation<'w>],
+    observations: &[&Observation<'w>],
     dead: &mut Vec<DeadStep<'w>>,
 ) -> Vec<NamespaceCause<'w>> {
     let mut causes = Vec::new();

@@ -37,7 +37,7 @@ fn element(seen: &Observation) -> Option<Name> {
 /// Takes the steps that test for foreign names out of `dead`, and the unproved ones that follow them.
 pub(super) fn fold(
     schema: &Schema,
-    observations: &[Observation],
+    observations: &[&Observation],
     dead: &mut Vec<DeadStep>,
 ) -> Vec<OtherVocabulary> {
     let mut found = Vec::new();
@@ -72,7 +72,7 @@ pub(super) fn fold(
     foreign.sort_by_key(|(ns, names)| (std::cmp::Reverse(names.unknown.len()), *ns));
     let is_found = |it: &&Observation| it.outcome == Outcome::Live && it.is_on_input;
     let found_names: FxHashSet<Name> =
-        observations.iter().filter(is_found).filter_map(element).collect();
+        observations.iter().copied().filter(is_found).filter_map(element).collect();
     for (ns, names) in foreign {
         // Where most of the module is foreign, any name may be close to one of the schema by chance.
         let is_mostly_foreign = names.unknown.len() > 2 * found_names.len();

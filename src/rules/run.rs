@@ -8,13 +8,11 @@ use super::rule::{Check, Finding, Rule, Severity};
 use super::wording;
 use crate::eval::Paths;
 use crate::flow::{
-    self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, ProbeKey, StepId, Tally,
-    Unchecked,
+    self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, StepId, Tally, Unchecked,
 };
 use crate::host::{Module, Program, Workspace, names};
 use crate::repair::{self, DeadStep, Usage};
 use crate::schema::Schema;
-use crate::source::Span;
 
 /// The functions of one kind of check, from the rules that run.
 macro_rules! checks {
@@ -48,17 +46,17 @@ impl Checked {
 /// The results for a part of the workspace. Schematron programs can share text, so some findings
 /// stand only once all parts are added up.
 #[derive(Default)]
-struct Results<'w> {
+struct Results {
     findings: Vec<Finding>,
-    on_exprs: InEveryInstance<Span, Finding>,
-    on_probes: InEveryInstance<ProbeKey<'w>, Finding>,
-    on_steps: InEveryInstance<Span, Finding>,
+    on_exprs: InEveryInstance<Finding>,
+    on_probes: InEveryInstance<Finding>,
+    on_steps: InEveryInstance<Finding>,
     census: Census,
     tally: Tally,
     obstacles: Obstacles,
 }
 
-impl Results<'_> {
+impl Results {
     fn merged(mut self, other: Self) -> Self {
         self.findings.extend(other.findings);
         self.on_exprs.add(other.on_exprs);
@@ -155,7 +153,7 @@ fn check_names(rules: &[&Rule], workspace: &Workspace) -> (Vec<Finding>, usize) 
 }
 
 /// The one walk over the expressions of a module.
-fn check_expressions<'w>(rules: &[&Rule], logic: &mut Paths, module: &Module) -> Results<'w> {
+fn check_expressions(rules: &[&Rule], logic: &mut Paths, module: &Module) -> Results {
     let (checks, mut results) = (checks!(rules, Expr), Results::default());
     let may_repeat = module.language.is_schematron();
     module.for_each_expression(|expression| {
@@ -170,14 +168,14 @@ fn check_expressions<'w>(rules: &[&Rule], logic: &mut Paths, module: &Module) ->
     results
 }
 
-fn check_program<'w>(
+fn check_program(
     rules: &[&'static Rule],
-    workspace: &'w Workspace,
+    workspace: &Workspace,
     program: &Program,
     schema: Option<&Schema>,
     is_reported: &dyn Fn(&Module) -> bool,
     lists_unchecked: bool,
-) -> Results<'w> {
+) -> Results {
     let mut results = Results::default();
     let mut flow = flow::analyse(workspace, program, schema.unwrap_or_else(|| &ANY_XML));
     let usage = Usage::of(&flow);
@@ -244,6 +242,6 @@ fn check_dead_steps(
         finding.repair.take_if(|_| is_inferred);
         results.on_steps.record(Some(finding.span), [finding]);
     }
-    diagnosis.live.into_iter().for_each(|place| results.on_steps.record(Some(place), []));
+    results.on_steps.record_sound(diagnosis.live);
     results.tally.add(diagnosis.tally);
 }

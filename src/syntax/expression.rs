@@ -1,12 +1,12 @@
 //! An expression together with what its host says about it.
 
-use super::{Expr, ExprKind, Operator, Version};
+use super::{Expr, ExprKind, Operator, Tree, Version};
 use crate::source::{MappedText, Namespaces};
 
 /// A parsed expression or pattern with its names resolved.
 pub struct Expression {
     /// Its ranges are offsets into `text`.
-    pub tree: Expr,
+    pub tree: Tree,
     pub text: MappedText,
     /// The empty prefix is bound to the default element namespace of XPath, never to `xmlns`.
     pub namespaces: Namespaces,

@@ -10,6 +10,7 @@ mod query;
 mod shapes;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod truth;
 mod vocabulary;
 mod walk;
@@ -21,6 +22,7 @@ pub use names::{
     Reference, Resolver, UndeclaredPrefix, references, resolve, resolve_sequence_type,
 };
 pub use query::*;
+pub use tree::Tree;
 pub use truth::{Known, Logic};
 
 use crate::source::TextRange;

@@ -18,8 +18,8 @@ use self::parameters::Parameters;
 use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
-use crate::source::{SourceFile, Span, limits};
-use crate::syntax::{self, Comparisons, Purpose, Version};
+use crate::source::{MappedText, SourceFile, Span, limits};
+use crate::syntax::{self, Comparisons, Purpose, Tree, Version};
 use crate::xml::Element;
 
 const NAMESPACES: [&str; 2] =
@@ -66,6 +66,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         definitions: FxHashMap::default(),
         used: FxHashSet::default(),
         expanding: Vec::new(),
+        trees: FxHashMap::default(),
         budget: limits::SCHEMATRON_EXPANSION.max,
     };
     lowering.module.looks_like_main = is_schema;
@@ -107,24 +108,39 @@ struct Lowering<'d> {
     used: FxHashSet<Element<'d>>,
     /// What is being included or extended, outermost first.
     expanding: Vec<Element<'d>>,
+    /// By their text, and by whether they are patterns.
+    trees: FxHashMap<(&'d str, bool), Tree>,
     budget: usize,
 }
 
 impl<'d> Lowering<'d> {
     /// The expression in an attribute, with the parameters replaced.
     fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
-        let text = element.attribute(attribute)?.mapped();
-        let text = self.parameters.substitute(text, &mut self.budget)?;
+        let attribute = element.attribute(attribute)?;
+        let text = self.parameters.substitute(attribute.mapped(), &mut self.budget)?;
         self.module.charge_budget(text.as_str().len(), text.whole_span())?;
-        let parse = match purpose {
-            Purpose::RuleContext if self.contexts_are_patterns => syntax::parse_pattern,
-            _ => syntax::parse_expression,
-        };
-        let parsed = parse_leniently(parse, text.as_str(), self.context.version);
-        let mut expression = self.context.accept(parsed, text, &mut self.module)?;
+        let is_pattern = purpose == Purpose::RuleContext && self.contexts_are_patterns;
+        let mut expression = self.parse(attribute.value(), text, is_pattern)?;
         expression.purpose = purpose;
         expression.comparisons = self.comparisons;
         expression.is_tentative = self.is_unused;
+        Some(expression)
+    }
+
+    /// Generated schemas repeat their tests thousands of times, so equal texts share one tree.
+    fn parse(&mut self, written: &'d str, text: MappedText, is_pattern: bool) -> Parsed {
+        let key = (text.as_str() == written).then_some((written, is_pattern));
+        if let Some(tree) = key.and_then(|key| self.trees.get(&key)) {
+            return self.context.expression(tree.shared(&mut self.module.last_id), text);
+        }
+        let parse = if is_pattern { syntax::parse_pattern } else { syntax::parse_expression };
+        let parsed = parse_leniently(parse, text.as_str(), self.context.version);
+        let problems = self.module.problems.len();
+        let expression = self.context.accept(parsed, text, &mut self.module)?;
+        // A problem has to be found again at each place.
+        if self.module.problems.len() == problems {
+            self.trees.extend(key.map(|key| (key, expression.tree.clone())));
+        }
         Some(expression)
     }
 

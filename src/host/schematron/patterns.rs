@@ -57,6 +57,7 @@ impl<'d> Lowering<'d> {
             let select = self.expression(rule, "visit-each", Purpose::Value);
             body = vec![Instruction::ForEach { select, body }];
         }
+        body.shrink_to_fit();
         Instruction::ForEachMatch { pattern, body }
     }
 

@@ -199,7 +199,7 @@ impl Lowering<'_> {
         self.resolve(|resolver| resolver.expr(&mut tree));
         self.dialect.adjust(&mut tree, parameters);
         self.constructed.scan(&tree);
-        self.module.adopt(&mut tree);
+        let tree = self.module.adopt(tree);
         let span = Span { file: self.file.id, start: self.item.start, end: self.item.end };
         Some(Box::new(Expression {
             tree,

@@ -168,8 +168,7 @@ impl Lowering {
     fn resolve(&mut self, site: &Site<'_>, mut tree: Expr, text: MappedText) -> Parsed {
         let undeclared = syntax::resolve(&mut tree, &site.namespaces);
         self.undeclared_prefixes(site, &text, undeclared);
-        self.module.adopt(&mut tree);
-        site.expression(tree, text)
+        site.expression(self.module.adopt(tree), text)
     }
 
     fn undeclared_prefixes(

@@ -41,6 +41,7 @@ impl Lowering {
     pub(super) fn body(&mut self, site: &Site<'_>) -> Vec<Instruction> {
         let mut body = Vec::new();
         self.content(site, &mut body);
+        body.shrink_to_fit();
         body
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Lowering;
 use crate::host::{Expression, Mode, Parsed, Problem, ProblemKind};
 use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange, limits};
-use crate::syntax::{Comparisons, Expr, ExprKind, Purpose, Version};
+use crate::syntax::{Comparisons, Expr, ExprKind, Purpose, Tree, Version};
 use crate::xml::{Attribute, Element};
 
 #[derive(Clone)]
@@ -91,7 +91,7 @@ impl<'d> Site<'d> {
         self.is_conditional || self.is_forwards
     }
 
-    pub fn expression(&self, tree: Expr, text: MappedText) -> Parsed {
+    pub fn expression(&self, tree: Tree, text: MappedText) -> Parsed {
         (!self.has_unknown_names).then(|| {
             Box::new(Expression {
                 tree,
@@ -111,7 +111,7 @@ impl<'d> Site<'d> {
         span.start = span.start.saturating_sub(1);
         span.end = span.start + 1;
         let tree = Expr::new(kind, TextRange::new(0, text.len()));
-        self.expression(tree, MappedText::verbatim(text, span))
+        self.expression(tree.into(), MappedText::verbatim(text, span))
     }
 
     fn set_version(&mut self, text: &str) {
