@@ -70,6 +70,13 @@ pub fn always_triggers(expression: &Expression, part: &Expr) -> bool {
     truth == Some(expression.purpose == Purpose::Report)
 }
 
+/// Whether the assertion fails, or the report fires, where none of its steps finds anything.
+/// Such a test asks for nodes, and another only forbids them.
+pub fn demands_nodes(expression: &Expression) -> bool {
+    let truth = Premise { is_dead: &|_| true, falsehood: None }.truth(&expression.tree);
+    truth == Some(expression.purpose == Purpose::Report)
+}
+
 struct Premise<'p> {
     is_dead: &'p dyn Fn(&Step) -> bool,
     falsehood: Option<&'p Expr>,

@@ -23,6 +23,7 @@ mod refute;
 mod run;
 mod shadowing;
 mod templates;
+mod unavoidable;
 mod unchecked;
 
 use rayon::prelude::*;

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Flow;
-use super::effect::always_triggers;
+use super::effect::{always_triggers, demands_nodes};
 use super::instances::{InEveryInstance, anchor};
 use super::observations::{Observation, Probe, Subject};
+use super::unavoidable::unavoidable_tests;
 use crate::conflict::{self, Conflict, ConflictKind, Premises};
 use crate::eval::{LayerId, Outcome, Paths};
 use crate::schema::{self, Schema};
@@ -45,6 +46,7 @@ pub fn judge_probes<T>(
         explained.entry(seen.expression).or_default().push(seen.step.head);
     }
     let may_repeat = flow.observations.iter().any(|(module, _)| module.language.is_schematron());
+    let mut unavoidable = None;
     let mut found = InEveryInstance::default();
     for probe in flow.probes.iter().filter(|probe| !probe.expression.is_tentative) {
         let range = extent(probe);
@@ -52,7 +54,14 @@ pub fn judge_probes<T>(
         if is_explained.is_some_and(|all| all.iter().any(|&inner| range.contains(inner))) {
             continue;
         }
-        let refuted = refute(&mut flow.paths, &mut logic, probe).filter(|it| !it.is_deliberate());
+        let mut refuted = refute(&mut flow.paths, &mut logic, probe);
+        refuted.take_if(|it| {
+            it.is_deliberate(|test| {
+                let modules = flow.observations.iter().map(|it| it.0);
+                let find = || unavoidable_tests(&mut flow.paths, &flow.facts, modules);
+                !unavoidable.get_or_insert_with(find).contains(&std::ptr::from_ref(test))
+            })
+        });
         let faults = judge(&mut flow.paths, probe, refuted.as_ref());
         if !faults.is_empty() {
             explained.entry(probe.expression).or_default().push(range);
@@ -136,14 +145,18 @@ fn attempt(
     }
 }
 
+fn is_test(expression: &Expression) -> bool {
+    matches!(expression.purpose, Purpose::Assertion | Purpose::Report)
+}
+
 /// A Schematron test may forbid what the schema forbids too. It is wrong only if it triggers on every node.
 pub fn repeats_schema(probe: &Probe) -> bool {
-    matches!(probe.expression.purpose, Purpose::Assertion | Purpose::Report)
-        && !always_triggers(probe.expression, probe.expr)
+    is_test(probe.expression) && !always_triggers(probe.expression, probe.expr)
 }
 
 impl Refuted<'_, '_> {
-    fn is_deliberate(&self) -> bool {
+    /// A test `is_avoidable` if a valid document may have no node for it to run on.
+    fn is_deliberate(&self, is_avoidable: impl FnOnce(&Expression) -> bool) -> bool {
         let Probe { subject, expression, .. } = self.probe;
         let is_guard =
             matches!(subject, Subject::Condition) && expression.purpose == Purpose::Value;
@@ -152,7 +165,13 @@ impl Refuted<'_, '_> {
             ConflictKind::Constant | ConflictKind::Absent { is_named: false } => true,
             // `not(@required)` guards against invalid input.
             ConflictKind::Required if is_guard => true,
-            _ => !self.is_logical && repeats_schema(self.probe),
+            _ if self.is_logical => false,
+            _ if repeats_schema(self.probe) => true,
+            // Forbidding a required child forbids its parent.
+            ConflictKind::Required => {
+                is_test(expression) && !demands_nodes(expression) && is_avoidable(expression)
+            }
+            _ => false,
         }
     }
 }

@@ -32,7 +32,10 @@ Mostly `or` was meant:
 ```
 
 An element that repeats can meet two conditions with two of its occurrences, so `[tag = 'a'][tag = 'b']`
-is reported only where `tag` occurs at most once."#,
+is reported only where `tag` occurs at most once.
+
+A Schematron test may forbid a required child, as `count(issuer) = 0` does on a `permit`: that forbids the
+`permit`. It is reported only if every valid document has a node for its rule, so that none can pass."#,
 };
 
 fn check(paths: &mut Paths, refuted: &Refuted) -> Option<Finding> {

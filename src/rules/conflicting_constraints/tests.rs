@@ -1,3 +1,4 @@
+use crate::rules::schematron_tests::schema;
 use crate::rules::shop::{in_rule, plain, test_in_order};
 use crate::rules::testing::check_body;
 
@@ -67,5 +68,54 @@ fn schematron_may_forbid_what_the_schema_forbids() {
         "owner",
         "<assert test='not(phone and mail)'/><report test='phone and mail'/>
          <assert test='phone and mail'/> <!-- ~ error conflicting-constraints `mail` -->",
+    );
+}
+
+#[test]
+fn forbidding_a_required_child_forbids_a_parent_that_can_be_absent() {
+    for (context, test) in [
+        ("section", "<assert test='count(title) = 0'/>"),
+        ("section", "<assert test='not(title) and not(section)'/>"),
+        ("section", "<report test='not(count(title) = 0)'/><report test='title'/>"),
+        ("order[@status]", "<assert test='count(item/@code) = 0'/>"),
+        ("/shop[@season]/owner", "<assert test='count(label) = 0'/>"),
+    ] {
+        in_rule(context, test);
+    }
+}
+
+#[test]
+fn a_prohibition_that_no_document_can_pass_is_reported() {
+    for (context, child) in [
+        ("/", "shop"),
+        ("/*", "owner"),
+        ("shop", "owner"),
+        ("/shop/order", "placed"),
+        ("item", "price"),
+        ("section | owner", "*"),
+    ] {
+        let mark = format!("~ error conflicting-constraints `{child}`");
+        in_rule(context, &format!("<assert test='count({child}) = 0'/> <!-- {mark} -->"));
+    }
+}
+
+#[test]
+fn an_earlier_rule_may_keep_nodes_from_a_prohibition() {
+    let forbidding = "<rule context='order'><assert test='count(placed) = 0'/></rule>";
+    let mark = "<!-- ~ error conflicting-constraints `placed` -->";
+    let text = schema(&format!(
+        "<pattern><rule context='order[@status]'/>{forbidding}</pattern>
+         <pattern><rule context='item[@count]'/>{forbidding}</pattern> {mark}
+         <group><rule context='order[@status]'/>{forbidding}</group> {mark}"
+    ));
+    plain().file("a.sch", &text).check();
+}
+
+#[test]
+fn a_test_that_also_asks_for_the_parent_or_the_child_forbids_nothing() {
+    in_rule(
+        "section",
+        "<assert test='section[not(title)]'/> <!-- ~ error conflicting-constraints `title` -->
+         <assert test='section and not(section)'/> <!-- ~ error conflicting-constraints `section` -->",
     );
 }
