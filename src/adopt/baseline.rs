@@ -181,7 +181,7 @@ impl Baseline {
         let all = findings.len();
         let (accepted, left) = self.accept(&self.fingerprints(sources, findings));
         let mut accepted = accepted.into_iter();
-        findings.retain(|_| accepted.next() != Some(true));
+        findings.retain_mut(|it| it.retain_places(|_| accepted.next() != Some(true)));
         let is_judged = self.judged(sources, extent);
         let stale = left.keys().filter(|it| is_judged(it)).count();
         Matched { hidden: all - findings.len(), stale }
@@ -236,6 +236,7 @@ impl Baseline {
         parts.map(|it| it.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
     }
 
+    /// One for each place of each finding.
     fn fingerprints(&self, sources: &Sources, findings: &[Finding]) -> Vec<Fingerprint> {
         let mut all = Vec::with_capacity(findings.len());
         for findings in findings.chunk_by(|a, b| a.span.file == b.span.file) {
@@ -244,14 +245,14 @@ impl Baseline {
             let markup = if Language::of_file(&file).is_xml() { file.text.as_str() } else { "" };
             let tags = outline(markup).filter(|it| matches!(it.0, Mark::StartTag | Mark::EmptyTag));
             let tags: Vec<_> = tags.map(|(_, range)| range).collect();
-            all.extend(findings.iter().map(|finding| {
-                let words: Vec<_> =
-                    file.slice(finding.span).split_whitespace().take(REACH).collect();
+            let places = findings.iter().flat_map(|it| it.places().map(|span| (it.rule, span)));
+            all.extend(places.map(|(rule, span)| {
+                let words: Vec<_> = file.slice(span).split_whitespace().take(REACH).collect();
                 Fingerprint {
                     path: path.clone(),
-                    rule: finding.rule.name.to_owned(),
+                    rule: rule.name.to_owned(),
                     text: words.join(" ").chars().take(REACH).collect(),
-                    context: context(&file.text, &tags, finding.span.start as usize),
+                    context: context(&file.text, &tags, span.start as usize),
                 }
             }));
         }

@@ -106,6 +106,8 @@ pub struct Finding {
     /// Other places that explain the finding, in any file.
     pub related: Vec<Label>,
     pub repair: Option<Repair>,
+    /// The later places, in its file, of the faults that it sums up. A baseline lists each.
+    pub folded: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -150,7 +152,23 @@ impl Finding {
             help: None,
             related: Vec::new(),
             repair: None,
+            folded: Vec::new(),
         }
+    }
+
+    /// The place of each fault that it stands for.
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.span).chain(self.folded.iter().copied())
+    }
+
+    /// Stands for only some of its places, and moves to the first of them. False if none is left.
+    pub fn retain_places(&mut self, keep: impl FnMut(&Span) -> bool) -> bool {
+        let kept: Vec<Span> = self.places().filter(keep).collect();
+        let Some((&first, later)) = kept.split_first() else { return false };
+        if later.len() < self.folded.len() {
+            (self.span, self.folded, self.related) = (first, later.to_vec(), Vec::new());
+        }
+        true
     }
 
     /// Adds what follows for the Schematron rule or assertion around the finding.

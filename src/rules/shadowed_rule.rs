@@ -1,9 +1,11 @@
 //! A Schematron rule whose nodes are all taken by earlier rules of its pattern.
 
+use rustc_hash::FxHashMap;
+
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use crate::flow::{Flow, shadowed_rules};
 use crate::host::{Program, Workspace};
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 pub static RULE: Rule = Rule {
     name: "shadowed-rule",
@@ -25,16 +27,47 @@ a more general one never fires, and its assertions check nothing.
 Move the later rule to a pattern of its own, so that both fire. If it is meant as an exception, put it first.
 
 The contexts alone prove many cases. A schema proves more: `order/item` takes every `item` where
-there is no other place for one."#,
+there is no other place for one.
+
+Three or more in one file are one warning, at the first of them: the build may give each rule a pattern
+of its own. If it does, write `<!-- xpathlint: ignore-file shadowed-rule -->` in the file."#,
 };
 
 /// More labels than this hide the finding itself.
 const MOST_LABELS: usize = 3;
+/// More shadowed rules than this in one file are how it is written.
+const MOST_SLIPS: usize = 2;
 
 fn check(workspace: &Workspace, program: &Program, mut flow: Option<&mut Flow>) -> Vec<Finding> {
     let modules = program.modules.iter().map(|&id| workspace.module(id));
     let shadowed = modules.flat_map(|module| shadowed_rules(module, flow.as_deref_mut()));
-    shadowed.map(|(span, takers)| finding(span, &takers)).collect()
+    let mut by_file: FxHashMap<FileId, Vec<Finding>> = FxHashMap::default();
+    for (span, takers) in shadowed {
+        by_file.entry(span.file).or_default().push(finding(span, &takers));
+    }
+    by_file.into_values().flat_map(fold).collect()
+}
+
+fn fold(mut all: Vec<Finding>) -> Vec<Finding> {
+    let count = all.len();
+    if count <= MOST_SLIPS {
+        return all;
+    }
+    all.sort_by_key(|it| it.span.start);
+    let folded: Vec<Span> = all.drain(1..).map(|it| it.span).collect();
+    let first = &mut all[0];
+    let label = |&span| Label { span, text: "never gets one either".to_owned() };
+    first.related.extend(folded.iter().take(MOST_LABELS).map(label));
+    first.severity = Severity::Warning;
+    first.message = format!(
+        "{count} rules of this file never fire: earlier rules of their patterns take every node"
+    );
+    first.help = Some(
+        "give each a pattern of its own; if the build does, write `<!-- xpathlint: ignore-file shadowed-rule -->`"
+            .to_owned(),
+    );
+    first.folded = folded;
+    all
 }
 
 fn finding(span: Span, takers: &[Span]) -> Finding {

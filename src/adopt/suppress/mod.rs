@@ -11,7 +11,7 @@ use self::comments::{Comment, WORD};
 use crate::host::{ProblemKind, Workspace};
 use crate::project::{DEAD_STEP_RULES, Judged, Selector};
 use crate::rules::{Finding, RULES, Repair, RepairKind, Rule, Severity, UNUSED_SUPPRESSION};
-use crate::source::{FileId, SourceFile, Sources};
+use crate::source::{FileId, SourceFile, Sources, Span};
 
 struct Suppression {
     file: Arc<SourceFile>,
@@ -66,17 +66,21 @@ pub fn suppress(
 }
 
 fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Finding>) {
-    findings.retain(|finding| {
-        let nearby = by_file.get_mut(&finding.span.file).into_iter().flatten();
-        let covering =
-            nearby.filter(|it| it.comment.target.contains(&(finding.span.start as usize)));
-        let mut is_shown = true;
-        for entry in covering.flat_map(|it| &mut it.entries) {
-            if entry.rule.is_some_and(|rule| hides(rule, finding.rule)) {
-                (entry.is_needed, is_shown) = (true, false);
+    findings.retain_mut(|finding| {
+        let rule = finding.rule;
+        let mut is_shown = |place: &Span| {
+            let nearby = by_file.get_mut(&place.file).into_iter().flatten();
+            let covering = nearby.filter(|it| it.comment.target.contains(&(place.start as usize)));
+            let mut is_shown = true;
+            for entry in covering.flat_map(|it| &mut it.entries) {
+                if entry.rule.is_some_and(|named| hides(named, rule)) {
+                    (entry.is_needed, is_shown) = (true, false);
+                }
             }
-        }
-        is_shown
+            is_shown
+        };
+        // A comment at the finding hides all that it sums up, and those at the others are still needed.
+        is_shown(&finding.span) & finding.retain_places(is_shown)
     });
 }
 

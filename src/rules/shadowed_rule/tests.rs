@@ -75,3 +75,19 @@ fn node_does_not_take_the_document_node() {
     check(shop::plain(), &["node()", "document-node()"], false);
     check(shop::plain(), &["node()", "comment()"], true);
 }
+
+#[test]
+fn three_in_one_file_are_one_warning_and_two_are_errors() {
+    let part = "<pattern xmlns='http://purl.oclc.org/dsdl/schematron'><rule context='c'/>
+        <rule context='c[d]'/> <!-- ~ error shadowed-rule `c[d]` -->
+        <rule context='c[e]'/> <!-- ~ error shadowed-rule `c[e]` --></pattern>";
+    let text = schema(
+        "<include href='part.sch'/><pattern><rule context='a'/>
+        <rule context='a[x]'/> <!-- ~ warning shadowed-rule `a[x]` -->
+        <rule context='a[y]'/></pattern><pattern><rule context='b'/><rule context='b[z]'/></pattern>",
+    );
+    let outcome = Case::default().file("a.sch", &text).beside("part.sch", part).check();
+    assert!(outcome.messages()[0].starts_with("3 rules of this file never fire"));
+    let labelled = outcome.findings[0].related.iter().map(|label| outcome.text(label.span));
+    assert!(labelled.eq(["a", "a[y]", "b[z]"]));
+}
