@@ -76,7 +76,7 @@ fn json_has_the_documented_shape() {
     assert_eq!(run.json()["version"], 1);
     assert_eq!(
         run.json()["summary"],
-        json!({"files": 1, "expressions": 2, "steps": 2, "steps_checked": 2})
+        json!({"files": 1, "expressions": 2, "steps": 2, "steps_checked": 2, "unread": 0})
     );
 }
 

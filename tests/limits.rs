@@ -241,12 +241,14 @@ fn many_cores_fit_in_a_small_address_space() {
 
 #[test]
 fn too_much_expression_text_is_one_finding() {
-    let long = format!("'{}'", "x".repeat(4 << 20));
+    let long = format!("'{}'", "x".repeat(9 << 20));
     let stylesheet = template(&format!("<x:value-of select=\"{long}\"/>").repeat(3));
     let root = project(&[("long.xsl", &stylesheet), ("long.xq", &format!("{long}, {long}"))]);
     let run = check(&root.path().join("project"), &["--format", "concise", "."]);
     assert_eq!(run.stdout.matches("the limit on expression text").count(), 2, "{}", run.stdout);
     assert!(run.stdout.contains("unbound"));
+    let run = check(&root.path().join("project"), &["--format", "json", "."]);
+    assert_eq!(run.json()["summary"]["unread"], 3);
 }
 
 #[test]

@@ -13,9 +13,19 @@ use crate::syntax::{Expr, ExprKind, Expression, Step};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
     pub expressions: usize,
-    /// Name tests.
+    /// Name tests, and one for each part that is `unread`.
     pub steps: usize,
     pub steps_checked: usize,
+    /// The expressions, declarations and modules that could not be read.
+    pub unread: usize,
+}
+
+impl Coverage {
+    /// Nothing says how many steps unread code has, but it must not pass for checked.
+    pub fn with_unread<'w>(self, modules: impl IntoIterator<Item = &'w Module>) -> Coverage {
+        let places: FxHashSet<_> = modules.into_iter().flat_map(Module::unread).collect();
+        Coverage { steps: self.steps + places.len(), unread: places.len(), ..self }
+    }
 }
 
 impl std::ops::AddAssign for Coverage {
@@ -23,6 +33,7 @@ impl std::ops::AddAssign for Coverage {
         self.expressions += other.expressions;
         self.steps += other.steps;
         self.steps_checked += other.steps_checked;
+        self.unread += other.unread;
     }
 }
 
@@ -77,7 +88,7 @@ impl Tally {
                 });
             });
         }
-        Coverage { expressions: expressions.len(), ..coverage }
+        Coverage { expressions: expressions.len(), ..coverage }.with_unread(modules.iter().copied())
     }
 }
 
@@ -119,6 +130,7 @@ impl Census {
                 .saturating_sub(self.instances),
             steps: self.single_steps + self.shared_steps.count(),
             steps_checked: tally.single.len() + tally.shared.count(),
+            unread: 0,
         }
     }
 }

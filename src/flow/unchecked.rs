@@ -27,6 +27,7 @@ pub struct UncheckedStep {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
+    NotRead,
     NoSchema,
     UndeclaredPrefix,
     Conditional,
@@ -51,6 +52,13 @@ pub struct Wording {
 impl Reason {
     pub fn wording(self) -> Wording {
         let (code, message, help) = match self {
+            Reason::NotRead => (
+                "not-read",
+                "the code here was not read",
+                Some(
+                    "look for a finding in this place, a later `version`, or an abstract pattern that nothing uses",
+                ),
+            ),
             Reason::NoSchema => (
                 "no-schema",
                 "there is no schema for this file",
@@ -146,7 +154,7 @@ impl Obstacles {
         self.0.extend(other.0);
     }
 
-    /// Every name test that `tally` does not count, once.
+    /// Every name test that `tally` does not count, and every part that was not read, once.
     pub fn unchecked(
         &self,
         modules: &[Module],
@@ -177,6 +185,10 @@ impl Obstacles {
                     }
                 });
             });
+        }
+        for span in modules.iter().flat_map(Module::unread).collect::<FxHashSet<_>>() {
+            let step = UncheckedStep { span, name: "…".to_owned(), reason: Reason::NotRead };
+            by_expression.entry(span).or_default().push(step);
         }
         by_expression.into_iter().map(|(span, steps)| Unchecked { span, steps }).collect()
     }

@@ -41,6 +41,8 @@ pub struct Module {
     pub included: Vec<FileId>,
     /// What could not be read.
     pub problems: Vec<Problem>,
+    /// Code that was passed over without a problem of its own.
+    pub skipped: Vec<Span>,
     /// Evaluated before the run and without a focus: `use-when` and shadow attributes.
     pub static_expressions: Vec<Expression>,
     /// False where declarations or callers may be unseen: a missing import, a computed name, a package.
@@ -92,6 +94,7 @@ impl Module {
             imports: Vec::new(),
             included: Vec::new(),
             problems: Vec::new(),
+            skipped: Vec::new(),
             static_expressions: Vec::new(),
             is_whole: true,
             looks_like_main: false,
@@ -138,8 +141,16 @@ impl Module {
                 (Span { end: span.start, ..span }, ProblemKind::Syntax { message, help: None });
             self.problems.push(Problem { span, kind });
             self.is_whole = false;
+        } else {
+            self.skipped.push(span);
         }
         None
+    }
+
+    /// One place for each expression, declaration or module that was not read.
+    pub fn unread(&self) -> impl Iterator<Item = Span> {
+        let problems = self.problems.iter().filter(|it| it.kind.hides_code());
+        problems.map(|it| it.span).chain(self.skipped.iter().copied())
     }
 
     /// Stands for a file of which nothing could be read.
@@ -199,6 +210,12 @@ pub enum ProblemKind {
     Syntax { message: String, help: Option<String> },
     MissingModule { location: Option<String>, message: String, help: Option<String> },
     UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
+}
+
+impl ProblemKind {
+    pub fn hides_code(&self) -> bool {
+        !matches!(self, ProblemKind::UndeclaredPrefix { .. })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

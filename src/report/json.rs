@@ -74,6 +74,7 @@ struct Summary {
     expressions: usize,
     steps: usize,
     steps_checked: usize,
+    unread: usize,
 }
 
 impl Location {
@@ -143,6 +144,7 @@ pub fn json(outcome: &Outcome, with_statistics: bool, sources: &Sources) -> Stri
             expressions: outcome.coverage.expressions,
             steps: outcome.coverage.steps,
             steps_checked: outcome.coverage.steps_checked,
+            unread: outcome.coverage.unread,
         },
     };
     line(&report)

@@ -21,7 +21,7 @@ fn tally(outcome: &Outcome) -> String {
 }
 
 fn coverage(outcome: &Outcome) -> String {
-    let Coverage { steps, steps_checked, .. } = outcome.coverage;
+    let Coverage { steps, steps_checked, unread, .. } = outcome.coverage;
     let model = match (outcome.has_schema, outcome.has_samples) {
         (true, false) => "the schema",
         (true, true) => "the schema, or against samples, which prove nothing",
@@ -31,7 +31,14 @@ fn coverage(outcome: &Outcome) -> String {
                 .to_owned();
         }
     };
-    format!("Checked {steps_checked} of {} against {model}.", counted(steps, "step"))
+    let unread = match unread {
+        0 => String::new(),
+        1 => " 1 part of the code was not read, and counts as one unchecked step.".to_owned(),
+        _ => format!(
+            " {unread} parts of the code were not read, and count as one unchecked step each."
+        ),
+    };
+    format!("Checked {steps_checked} of {} against {model}.{unread}", counted(steps, "step"))
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {

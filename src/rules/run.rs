@@ -113,7 +113,8 @@ pub fn check<'s>(
     let mut results = by_program.unwrap_or_default().merged(by_module.unwrap_or_default());
     results.findings.extend(findings);
 
-    let coverage = results.census.coverage(expressions, &results.tally);
+    let coverage =
+        results.census.coverage(expressions, &results.tally).with_unread(&workspace.modules);
     let has_schema = |module: &Module| schema_of(module).is_some();
     let unchecked = lists_unchecked
         .then(|| results.obstacles.unchecked(&workspace.modules, &results.tally, has_schema));

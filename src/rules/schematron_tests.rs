@@ -114,7 +114,8 @@ fn an_abstract_rule_is_dead_only_in_all_its_uses() {
         ]
     );
     let coverage = outcome.coverage;
-    assert_eq!((coverage.expressions, coverage.steps, coverage.steps_checked), (5, 5, 5));
+    // The missing rule counts as one unchecked step.
+    assert_eq!((coverage.expressions, coverage.steps, coverage.steps_checked), (5, 6, 5));
 }
 
 #[test]

@@ -117,7 +117,10 @@ impl<'d> Lowering<'d> {
     /// The expression in an attribute, with the parameters replaced.
     fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
         let attribute = element.attribute(attribute)?;
-        let text = self.parameters.substitute(attribute.mapped(), &mut self.budget)?;
+        let Some(text) = self.parameters.substitute(attribute.mapped(), &mut self.budget) else {
+            self.module.skipped.push(attribute.value_span());
+            return None;
+        };
         self.module.charge_budget(text.as_str().len(), text.whole_span())?;
         let is_pattern = purpose == Purpose::RuleContext && self.contexts_are_patterns;
         let mut expression = self.parse(attribute.value(), text, is_pattern)?;

@@ -42,7 +42,13 @@ impl<'d> Lowering<'d> {
         top.iter().for_each(|&element| self.top_level(element));
         self.is_unused = true;
         for (kind, element) in own {
-            if kind != Definition::Pattern && !self.used.contains(&element) {
+            if self.used.contains(&element) {
+                continue;
+            }
+            if kind == Definition::Pattern {
+                // Without its parameters, its text is no XPath yet.
+                self.module.skipped.push(element.name_span());
+            } else {
                 let mut body = Vec::new();
                 match kind {
                     Definition::Rule => self.rule_content(element, element, &mut body),

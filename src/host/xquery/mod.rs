@@ -48,7 +48,11 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         lowering.unprefixed_functions.extend(query.items.iter().filter_map(unprefixed_function));
     }
     lowering.module.is_whole = query.errors.is_empty();
-    for error in query.errors.into_iter().filter(|_| !hides_errors) {
+    for error in query.errors {
+        if hides_errors {
+            lowering.module.skipped.push(lowering.span(error.range));
+            continue;
+        }
         let kind = ProblemKind::Syntax { message: error.message, help: error.help };
         lowering.module.problems.push(Problem { span: lowering.span(error.range), kind });
     }

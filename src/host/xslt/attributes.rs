@@ -49,6 +49,8 @@ impl Lowering {
                 };
                 if !site.is_forwards || is_known_path() {
                     self.syntax_error(site, &text, error);
+                } else {
+                    self.module.skipped.push(text.whole_span());
                 }
                 None
             }
@@ -154,7 +156,7 @@ impl Lowering {
     ) -> Option<T> {
         match parsed {
             Ok(value) => return Some(value),
-            Err(_) if site.is_forwards => {}
+            Err(_) if site.is_forwards => self.module.skipped.push(text.whole_span()),
             Err(error) => self.syntax_error(site, text, error),
         }
         None
@@ -168,6 +170,7 @@ impl Lowering {
     fn resolve(&mut self, site: &Site<'_>, mut tree: Expr, text: MappedText) -> Parsed {
         let undeclared = syntax::resolve(&mut tree, &site.namespaces);
         self.undeclared_prefixes(site, &text, undeclared);
+        self.module.skipped.extend(site.has_unknown_names.then(|| text.whole_span()));
         site.expression(self.module.adopt(tree), text)
     }
 

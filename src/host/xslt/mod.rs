@@ -156,6 +156,8 @@ impl Lowering {
     fn report(&mut self, site: &Site<'_>, span: Span, kind: ProblemKind) {
         if !site.is_conditional {
             self.module.problems.push(Problem { span, kind });
+        } else if kind.hides_code() {
+            self.module.skipped.push(span);
         }
     }
 
