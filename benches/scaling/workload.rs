@@ -5,6 +5,7 @@ use std::path::Path;
 
 const ELEMENTS: usize = 200;
 const TEMPLATES_IN_A_FILE: usize = 40;
+const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
 pub const SCHEMA: &str = "input.xsd";
 
 /// What grows.
@@ -15,10 +16,13 @@ pub enum Shape {
     /// One program: a stylesheet that includes all the others.
     IncludedFiles,
     OneFile,
+    /// One Schematron schema that includes a pattern from each file, with tests that repeat.
+    Schematron,
 }
 
 impl Shape {
-    pub const ALL: [Shape; 3] = [Shape::SeparateFiles, Shape::IncludedFiles, Shape::OneFile];
+    pub const ALL: [Shape; 4] =
+        [Shape::SeparateFiles, Shape::IncludedFiles, Shape::OneFile, Shape::Schematron];
 
     /// Writes `parts` files, or their templates in one. Each part has exactly one dead step.
     pub fn write(self, directory: &Path, parts: usize) {
@@ -33,6 +37,12 @@ impl Shape {
                 save("main.xsl", stylesheet(includes.collect()));
             }
             Shape::OneFile => save("main.xsl", stylesheet((0..parts).map(part).collect())),
+            Shape::Schematron => {
+                (0..parts).for_each(|n| save(&format!("{n}.sch"), pattern(n)));
+                let includes: String =
+                    (0..parts).map(|n| format!("<include href='{n}.sch'/>\n")).collect();
+                save("main.sch", format!("<schema xmlns='{SCHEMATRON}'>\n{includes}</schema>"));
+            }
         }
     }
 }
@@ -96,4 +106,21 @@ fn part(part: usize) -> String {
 {templates}<xsl:template match="*" mode="brief{part}"><xsl:value-of select="@titel"/></xsl:template>
 "#
     )
+}
+
+/// As many rules as a part has templates, each for the elements of one size.
+fn pattern(part: usize) -> String {
+    let rule = |n: usize| {
+        let (this, child, grandchild) = (element(n, 0), element(n, 1), element(n, 3));
+        format!(
+            r#"<rule context="{this}[@size = {part}]">
+  <assert test="count({child}/{grandchild}) = 0 or @title">No title.</assert>
+  <assert test="count({child}[@size > 2][@title]) > 0">No large part.</assert>
+</rule>
+"#
+        )
+    };
+    let rules: String = (0..TEMPLATES_IN_A_FILE).map(rule).collect();
+    let dead = "<rule context='*'><assert test='@titel'>No title.</assert></rule>";
+    format!("<pattern xmlns='{SCHEMATRON}'>\n{rules}{dead}</pattern>")
 }

@@ -36,8 +36,8 @@ pub struct Observation<'e> {
     /// The parts of the path before and after the step.
     pub before: &'e [Expr],
     pub after: &'e [Expr],
-    /// The step is all of one side of a comparison, and this is the other side with its value.
-    pub compared_with: Option<(&'e Expr, Type)>,
+    /// The step is all of one side of a comparison, and this is the other side with its nodes.
+    pub compared_with: Option<(&'e Expr, LayerId)>,
     /// The innermost list of alternatives around the step of which another one is live.
     pub alternatives: Option<&'e [Expr]>,
 }
@@ -155,7 +155,7 @@ impl<'e> Reader<'_, 'e> {
         self.alternatives = outer;
     }
 
-    fn path(&mut self, parts: &'e [Expr], compared_with: Option<(&'e Expr, Type)>) {
+    fn path(&mut self, parts: &'e [Expr], compared_with: Option<(&'e Expr, LayerId)>) {
         let is_pattern =
             parts.first().is_some_and(|it| self.fact(it).notes.contains(Notes::STARTS_PATTERN));
         let mut start = usize::from(is_pattern);
@@ -180,7 +180,7 @@ impl<'e> Reader<'_, 'e> {
         expr: &Expr,
         step: &'e Step,
         (before, after): (&'e [Expr], &'e [Expr]),
-        compared_with: Option<(&'e Expr, Type)>,
+        compared_with: Option<(&'e Expr, LayerId)>,
     ) {
         let (Some(fact), Some(filter)) =
             (self.facts.of(&self.expression.tree, expr), Filter::of(step.axis, &step.test))
@@ -226,7 +226,9 @@ impl<'e> Reader<'_, 'e> {
         let sides = [(left, right), (right, left)];
         for (side, other) in sides {
             match side.kind {
-                ExprKind::Step(_) => self.path(side.parts(), Some((other, self.fact(other).value))),
+                ExprKind::Step(_) => {
+                    self.path(side.parts(), Some((other, self.fact(other).value.nodes)))
+                }
                 _ => self.visit(side),
             }
         }

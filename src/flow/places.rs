@@ -1,4 +1,4 @@
-//! Sets of places in the text, at two bits for each byte of a file.
+//! Sets of places in the text, at one bit for each byte of a file.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -8,34 +8,34 @@ use crate::source::{FileId, Span};
 /// Parts of an expression that start together are a sign, such as `/`, and what it starts.
 /// So a place is known by its start, and by whether it is one byte long.
 #[derive(Default)]
-pub struct PlaceSet(FxHashMap<FileId, FixedBitSet>);
+pub struct PlaceSet(FxHashMap<(FileId, bool), FixedBitSet>);
 
-fn bit(place: Span) -> usize {
-    2 * place.start as usize + usize::from(place.end.saturating_sub(place.start) == 1)
+fn group(place: Span) -> (FileId, bool) {
+    (place.file, place.end.saturating_sub(place.start) == 1)
 }
 
 impl PlaceSet {
     /// Whether the place is new.
     pub fn insert(&mut self, place: Span) -> bool {
-        let bits = self.0.entry(place.file).or_default();
-        bits.grow(bit(place) + 1);
-        !bits.put(bit(place))
+        let starts = self.0.entry(group(place)).or_default();
+        starts.grow(place.start as usize + 1);
+        !starts.put(place.start as usize)
     }
 
     pub fn contains(&self, place: Span) -> bool {
-        self.0.get(&place.file).is_some_and(|bits| bits.contains(bit(place)))
+        self.0.get(&group(place)).is_some_and(|starts| starts.contains(place.start as usize))
     }
 
     pub fn count(&self) -> usize {
-        self.0.values().map(|bits| bits.count_ones(..)).sum()
+        self.0.values().map(|starts| starts.count_ones(..)).sum()
     }
 
     pub fn add(&mut self, other: PlaceSet) {
-        for (file, mut bits) in other.0 {
-            if let Some(own) = self.0.get(&file) {
-                bits.union_with(own);
+        for (group, mut starts) in other.0 {
+            if let Some(own) = self.0.get(&group) {
+                starts.union_with(own);
             }
-            self.0.insert(file, bits);
+            self.0.insert(group, starts);
         }
     }
 }

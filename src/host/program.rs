@@ -118,10 +118,20 @@ impl Module {
 
     /// Gives ids to a tree whose names are resolved.
     pub fn adopt(&mut self, tree: Expr) -> Tree {
+        self.note_calls(&tree);
+        Tree::numbered(tree, &mut self.last_id)
+    }
+
+    /// Gives ids of its own to a tree that another expression has too.
+    pub fn share(&mut self, tree: &Tree) -> Tree {
+        self.note_calls(tree);
+        tree.shared(&mut self.last_id)
+    }
+
+    fn note_calls(&mut self, tree: &Expr) {
         tree.walk(&mut |part| {
             self.calls_transform |= matches!(part.standard_call(), Some(("transform", _)));
         });
-        Tree::numbered(tree, &mut self.last_id)
     }
 
     /// Its own file, and those spliced into it.

@@ -210,10 +210,10 @@ impl Search<'_, '_, '_> {
         let (written, other) = self.seen.compared_with?;
         let is_name =
             signature_of_call(written).is_some_and(|it| matches!(it.effect, Effect::NameOf(_)));
-        let is_text = !other.nodes.is_empty() || is_name;
+        let is_text = !other.is_empty() || is_name;
         let is_attribute = |node| self.paths.kind(node) == NodeKind::Attribute;
         // Two elements are often compared; an attribute or a name rather meets a string.
-        let is_likely = self.paths.members(other.nodes).all(is_attribute)
+        let is_likely = self.paths.members(other).all(is_attribute)
             || self.paths.schema.with_local_name(self.local).is_empty();
         (is_text && is_likely && self.is_bare() && self.seen.step.predicates.is_empty())
             .then(|| Suggestion::edit(self.seen.step.head, format!("'{}'", self.local), None))

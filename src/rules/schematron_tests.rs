@@ -280,3 +280,23 @@ fn a_list_has_one_expression_a_line() {
         (: first :) cuont(shop) (: ~ error unknown-function `cuont` :)";
     assert_eq!(shop::plain().file("a.xpath", list).check().coverage.expressions, 3);
 }
+
+#[test]
+fn equal_texts_are_judged_each_in_its_own_place() {
+    let outcome = check(
+        "<pattern><rule context='item'><assert test='price > 0'/>
+          <assert test='u:a'/></rule> <!-- ~ error undeclared-prefix `u` -->
+        <rule context='owner'><assert test='price > 0'/> <!-- ~ error impossible-step `price` -->
+          <assert test='u:a'/></rule>
+        </pattern><pattern><rule context='item'><assert test='price > 0'/></rule>
+        <rule context='price > 0'/></pattern> <!-- ~ error syntax-error `price > 0` -->",
+    );
+    assert_eq!(outcome.messages()[0], "the prefix `u` is not declared (2 uses in this file)");
+}
+
+#[test]
+fn equal_texts_mean_what_their_own_schema_binds() {
+    let text = schema("<pattern><rule context='/*'><assert test='f:owner'/></rule></pattern>");
+    let other = text.replace("urn:f", "urn:g") + "<!-- ~ error impossible-step `f:owner` -->";
+    shop::namespaced().file("a.sch", &text).file("b.sch", &text).file("c.sch", &other).check();
+}

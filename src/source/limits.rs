@@ -40,7 +40,7 @@ pub const SCHEMATRON_DEPTH: Limit = Limit { name: "include depth", max: 100, uni
 pub const SCHEMATRON_EXPANSION: Limit =
     Limit { name: "Schematron expansion", max: 64 << 20, unit: "bytes" };
 pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "levels" };
-/// Generated Schematron reaches 7 MiB, and the analysis takes some 30 times the size of the text.
+/// Generated Schematron reaches 7 MiB. A syntax tree takes up to 70 times the size of its text.
 pub const EXPRESSION_TEXT: Limit =
     Limit { name: "expression text", max: 16 << 20, unit: "bytes in one module" };
 pub const OPEN_CALLS: Limit = Limit { name: "open calls", max: 2_000_000, unit: "in one view" };

@@ -10,7 +10,7 @@ use super::{Expr, ExprId, ExprKind};
 pub struct Tree {
     root: Arc<Expr>,
     /// How far its ids lie beyond those in the nodes.
-    shift: usize,
+    shift: isize,
 }
 
 impl Tree {
@@ -22,14 +22,14 @@ impl Tree {
 
     /// The same tree with the ids that follow `last`, which it moves on.
     pub fn shared(&self, last: &mut ExprId) -> Tree {
-        let shift = last.next().index() - self.root.id.index();
+        let shift = last.next().index() as isize - self.root.id.index() as isize;
         self.root.walk(&mut |_| *last = last.next());
         Tree { root: Arc::clone(&self.root), shift }
     }
 
     /// The number of one of its parts within the module.
     pub fn index_of(&self, part: &Expr) -> usize {
-        part.id.index() + self.shift
+        part.id.index().wrapping_add_signed(self.shift)
     }
 }
 

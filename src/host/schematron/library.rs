@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::trees::TreeCache;
 use super::{NAMESPACES, local_name};
 use crate::host::{Language, Problem, ProblemKind};
 use crate::source::{FileId, Flavour, SourceError, SourceFile, Sources, Span, uri};
@@ -22,6 +23,7 @@ pub struct Library {
     included: FxHashMap<FileId, bool>,
     /// What each file includes directly.
     edges: FxHashMap<FileId, Vec<FileId>>,
+    pub(super) trees: TreeCache,
 }
 
 #[derive(Clone)]

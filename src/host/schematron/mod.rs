@@ -7,6 +7,7 @@ mod library;
 mod parameters;
 mod patterns;
 mod structure;
+mod trees;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -15,11 +16,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::library::Library;
 use self::parameters::Parameters;
+use self::trees::Trees;
 use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
 use crate::source::{MappedText, SourceFile, Span, limits};
-use crate::syntax::{self, Comparisons, Purpose, Tree, Version};
+use crate::syntax::{self, Comparisons, Purpose, Version};
 use crate::xml::Element;
 
 const NAMESPACES: [&str; 2] =
@@ -66,7 +68,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         definitions: FxHashMap::default(),
         used: FxHashSet::default(),
         expanding: Vec::new(),
-        trees: FxHashMap::default(),
+        trees: Trees::default(),
         budget: limits::SCHEMATRON_EXPANSION.max,
     };
     lowering.module.looks_like_main = is_schema;
@@ -108,8 +110,8 @@ struct Lowering<'d> {
     used: FxHashSet<Element<'d>>,
     /// What is being included or extended, outermost first.
     expanding: Vec<Element<'d>>,
-    /// By their text, and by whether they are patterns.
-    trees: FxHashMap<(&'d str, bool), Tree>,
+    /// Those that were parsed in a context like this one.
+    trees: Trees,
     budget: usize,
 }
 
@@ -123,18 +125,16 @@ impl<'d> Lowering<'d> {
         };
         self.module.charge_budget(text.as_str().len(), text.whole_span())?;
         let is_pattern = purpose == Purpose::RuleContext && self.contexts_are_patterns;
-        let mut expression = self.parse(attribute.value(), text, is_pattern)?;
+        let mut expression = self.parse(text, is_pattern)?;
         expression.purpose = purpose;
         expression.comparisons = self.comparisons;
         expression.is_tentative = self.is_unused;
         Some(expression)
     }
 
-    /// Generated schemas repeat their tests thousands of times, so equal texts share one tree.
-    fn parse(&mut self, written: &'d str, text: MappedText, is_pattern: bool) -> Parsed {
-        let key = (text.as_str() == written).then_some((written, is_pattern));
-        if let Some(tree) = key.and_then(|key| self.trees.get(&key)) {
-            return self.context.expression(tree.shared(&mut self.module.last_id), text);
+    fn parse(&mut self, text: MappedText, is_pattern: bool) -> Parsed {
+        if let Some(tree) = self.trees.get(text.as_str(), is_pattern) {
+            return self.context.expression(self.module.share(&tree), text);
         }
         let parse = if is_pattern { syntax::parse_pattern } else { syntax::parse_expression };
         let parsed = parse_leniently(parse, text.as_str(), self.context.version);
@@ -142,7 +142,7 @@ impl<'d> Lowering<'d> {
         let expression = self.context.accept(parsed, text, &mut self.module)?;
         // A problem has to be found again at each place.
         if self.module.problems.len() == problems {
-            self.trees.extend(key.map(|key| (key, expression.tree.clone())));
+            self.trees.insert(expression.text.as_str(), is_pattern, &expression.tree);
         }
         Some(expression)
     }

@@ -37,6 +37,7 @@ impl<'d> Lowering<'d> {
             bindings.extend(root.namespaces().iter().filter(|it| !it.prefix.is_empty()));
         }
         self.bind_prefixes(bindings);
+        self.trees = self.library.trees.of(&self.context);
         self.variables = self.variable_names(root).into();
 
         top.iter().for_each(|&element| self.top_level(element));
