@@ -11,8 +11,13 @@ use crate::eval::{Facts, Pass, Paths, Reader, State, Type, Unseen};
 use crate::host::{Access, ModuleId};
 use crate::source::FileId;
 
-/// How many expressions may be evaluated to build trees: so many, and more for each of the program.
-const BUILD_BUDGET: (usize, usize) = (1_000_000, 4);
+/// How many expressions may be evaluated to build trees, beyond so many for each of the program.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    Full = 1_000_000,
+    Brief = 30_000,
+}
+const WORK_PER_EXPRESSION: usize = 4;
 /// What evaluating an instance counts for in that budget.
 const WORK_PER_INSTANCE: usize = 4;
 
@@ -28,15 +33,20 @@ pub struct Fixpoint<'a, 's, 'w> {
 }
 
 impl<'a, 's, 'w> Fixpoint<'a, 's, 'w> {
-    pub fn solve(index: &'a Index<'w>, mut paths: Paths<'s>, modules: &[ModuleId]) -> Self {
+    pub fn solve(
+        index: &'a Index<'w>,
+        mut paths: Paths<'s>,
+        modules: &[ModuleId],
+        effort: Effort,
+    ) -> Self {
         for reach in [TreeReach::Everywhere, TreeReach::WithinUnits] {
-            let attempt = Fixpoint::attempt(index, paths, modules, reach);
+            let attempt = Fixpoint::attempt(index, paths, modules, reach, effort);
             if !attempt.is_over_budget() {
                 return attempt;
             }
             paths = Paths::new(attempt.paths.schema);
         }
-        Fixpoint::attempt(index, paths, modules, TreeReach::Nowhere)
+        Fixpoint::attempt(index, paths, modules, TreeReach::Nowhere, effort)
     }
 
     fn is_over_budget(&self) -> bool {
@@ -48,13 +58,14 @@ impl<'a, 's, 'w> Fixpoint<'a, 's, 'w> {
         mut paths: Paths<'s>,
         modules: &[ModuleId],
         reach: TreeReach,
+        effort: Effort,
     ) -> Self {
         paths.strips_space = modules.iter().any(|&id| index.workspace.module(id).strips_space);
         let last_ids =
             modules.iter().map(|&id| index.workspace.module(id)).map(|it| (it.file, it.last_id));
         let size: usize = last_ids.clone().map(|it| it.1.index()).sum();
         if reach != TreeReach::Nowhere {
-            paths.allow_building(BUILD_BUDGET.0 + BUILD_BUDGET.1 * size);
+            paths.allow_building(effort as usize + WORK_PER_EXPRESSION * size);
         }
         let mut this = Fixpoint {
             index,

@@ -18,10 +18,12 @@ mod instances;
 mod instructions;
 mod links;
 mod observations;
+mod places;
 mod refute;
 mod run;
 mod shadowing;
 mod templates;
+mod unavoidable;
 mod unchecked;
 
 use rayon::prelude::*;
@@ -29,9 +31,11 @@ use rustc_hash::FxHashMap;
 
 pub use coverage::{Census, Coverage, Tally};
 pub use effect::{DeadPlaces, Role, effect_of_falsehood, is_ruled_out};
+pub use fixpoint::Effort;
 pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
 pub use observations::{Observation, Probe, Subject};
-pub use refute::{ANY_XML, ProbeKey, Refuted, extent, judge_probes, repeats_schema};
+pub use places::PlaceSet;
+pub use refute::{ANY_XML, Refuted, extent, judge_probes, repeats_schema};
 pub use shadowing::shadowed_rules;
 pub use unchecked::{Obstacles, Reason, Unchecked};
 
@@ -85,11 +89,20 @@ pub fn analyse<'w, 's>(
     program: &Program,
     schema: &'s Schema,
 ) -> Flow<'w, 's> {
+    analyse_with(Effort::Full, workspace, program, schema)
+}
+
+pub fn analyse_with<'w, 's>(
+    effort: Effort,
+    workspace: &'w Workspace,
+    program: &Program,
+    schema: &'s Schema,
+) -> Flow<'w, 's> {
     let mut paths = Paths::new(schema);
     let mut index = Index::new(workspace, program, &mut paths);
     calls::connect(&mut index);
     let Fixpoint { mut paths, flow, facts, traces, .. } =
-        Fixpoint::solve(&index, paths, &program.modules);
+        Fixpoint::solve(&index, paths, &program.modules, effort);
 
     let mut rules = Vec::new();
     for (unit, trace) in index.units.iter().zip(&traces) {
@@ -118,13 +131,10 @@ pub fn analyse<'w, 's>(
         [only] => [read(only)].into_iter().unzip(),
         several => several.par_iter().map(read).unzip(),
     };
+    let probes = probes.into_iter().reduce(|mut all, more| {
+        all.extend(more);
+        all
+    });
     let applications = traces.into_iter().flat_map(|trace| trace.applications).collect();
-    Flow {
-        paths,
-        facts,
-        observations,
-        probes: probes.into_iter().flatten().collect(),
-        rules,
-        applications,
-    }
+    Flow { paths, facts, observations, probes: probes.unwrap_or_default(), rules, applications }
 }

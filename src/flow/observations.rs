@@ -1,5 +1,6 @@
 //! Reads the table of facts along the syntax tree, for the steps and conditions that rules ask about.
 
+use super::coverage::name_tests;
 use crate::eval::{Count, Fact, Facts, Filter, LayerId, Notes, Outcome, Type};
 use crate::host::Module;
 use crate::schema::NodeKind;
@@ -35,8 +36,8 @@ pub struct Observation<'e> {
     /// The parts of the path before and after the step.
     pub before: &'e [Expr],
     pub after: &'e [Expr],
-    /// The step is all of one side of a comparison, and this is the other side with its value.
-    pub compared_with: Option<(&'e Expr, Type)>,
+    /// The step is all of one side of a comparison, and this is the other side with its nodes.
+    pub compared_with: Option<(&'e Expr, LayerId)>,
     /// The innermost list of alternatives around the step of which another one is live.
     pub alternatives: Option<&'e [Expr]>,
 }
@@ -71,7 +72,8 @@ pub struct Probe<'e> {
 
 /// Inner probes come before those around them.
 pub fn read<'e>(module: &'e Module, facts: &Facts) -> (Vec<Observation<'e>>, Vec<Probe<'e>>) {
-    let (mut observations, mut probes) = (Vec::new(), Vec::new());
+    // Growing would leave freed copies of this long list in memory.
+    let (mut observations, mut probes) = (Vec::with_capacity(name_tests(module)), Vec::new());
     module.for_each_expression(|expression| {
         let (observations, probes) = (&mut observations, &mut probes);
         let namespaces = &expression.namespaces;
@@ -93,7 +95,7 @@ struct Reader<'r, 'e> {
 
 impl<'e> Reader<'_, 'e> {
     fn fact(&self, expr: &Expr) -> Fact {
-        self.facts.of(expr).copied().unwrap_or_default()
+        self.facts.of(&self.expression.tree, expr).unwrap_or_default()
     }
 
     fn visit(&mut self, expr: &'e Expr) {
@@ -153,7 +155,7 @@ impl<'e> Reader<'_, 'e> {
         self.alternatives = outer;
     }
 
-    fn path(&mut self, parts: &'e [Expr], compared_with: Option<(&'e Expr, Type)>) {
+    fn path(&mut self, parts: &'e [Expr], compared_with: Option<(&'e Expr, LayerId)>) {
         let is_pattern =
             parts.first().is_some_and(|it| self.fact(it).notes.contains(Notes::STARTS_PATTERN));
         let mut start = usize::from(is_pattern);
@@ -178,9 +180,10 @@ impl<'e> Reader<'_, 'e> {
         expr: &Expr,
         step: &'e Step,
         (before, after): (&'e [Expr], &'e [Expr]),
-        compared_with: Option<(&'e Expr, Type)>,
+        compared_with: Option<(&'e Expr, LayerId)>,
     ) {
-        let (Some(fact), Some(filter)) = (self.facts.of(expr), Filter::of(step.axis, &step.test))
+        let (Some(fact), Some(filter)) =
+            (self.facts.of(&self.expression.tree, expr), Filter::of(step.axis, &step.test))
         else {
             return;
         };
@@ -223,7 +226,9 @@ impl<'e> Reader<'_, 'e> {
         let sides = [(left, right), (right, left)];
         for (side, other) in sides {
             match side.kind {
-                ExprKind::Step(_) => self.path(side.parts(), Some((other, self.fact(other).value))),
+                ExprKind::Step(_) => {
+                    self.path(side.parts(), Some((other, self.fact(other).value.nodes)))
+                }
                 _ => self.visit(side),
             }
         }

@@ -1,13 +1,12 @@
 //! Finds the comparisons, positions and conditions that cannot hold.
 
-use std::mem::{Discriminant, discriminant};
-
 use rustc_hash::FxHashMap;
 
 use super::Flow;
-use super::effect::always_triggers;
+use super::effect::{always_triggers, demands_nodes};
 use super::instances::{InEveryInstance, anchor};
 use super::observations::{Observation, Probe, Subject};
+use super::unavoidable::unavoidable_tests;
 use crate::conflict::{self, Conflict, ConflictKind, Premises};
 use crate::eval::{LayerId, Outcome, Paths};
 use crate::schema::{self, Schema};
@@ -28,14 +27,11 @@ pub struct Refuted<'p, 'w> {
 
 type Places = FxHashMap<*const Expression, Vec<TextRange>>;
 
-/// Identifies a probe in all the instances of its text.
-pub type ProbeKey<'w> = (Span, Discriminant<Subject<'w>>);
-
 /// Asks `judge` for the faults of each probe, with the probe's refutation if it has one.
-pub fn judge_probes<'w, T>(
-    flow: &mut Flow<'w, '_>,
+pub fn judge_probes<T>(
+    flow: &mut Flow,
     mut judge: impl FnMut(&mut Paths, &Probe, Option<&Refuted>) -> Vec<T>,
-) -> InEveryInstance<ProbeKey<'w>, T> {
+) -> InEveryInstance<T> {
     let mut logic = Paths::new(&ANY_XML);
     // A fault inside a probe explains it, so it is not reported again.
     let mut explained = Places::default();
@@ -50,6 +46,7 @@ pub fn judge_probes<'w, T>(
         explained.entry(seen.expression).or_default().push(seen.step.head);
     }
     let may_repeat = flow.observations.iter().any(|(module, _)| module.language.is_schematron());
+    let mut unavoidable = None;
     let mut found = InEveryInstance::default();
     for probe in flow.probes.iter().filter(|probe| !probe.expression.is_tentative) {
         let range = extent(probe);
@@ -57,7 +54,14 @@ pub fn judge_probes<'w, T>(
         if is_explained.is_some_and(|all| all.iter().any(|&inner| range.contains(inner))) {
             continue;
         }
-        let refuted = refute(&mut flow.paths, &mut logic, probe).filter(|it| !it.is_deliberate());
+        let mut refuted = refute(&mut flow.paths, &mut logic, probe);
+        refuted.take_if(|it| {
+            it.is_deliberate(|test| {
+                let modules = flow.observations.iter().map(|it| it.0);
+                let find = || unavoidable_tests(&mut flow.paths, &flow.facts, modules);
+                !unavoidable.get_or_insert_with(find).contains(&std::ptr::from_ref(test))
+            })
+        });
         let faults = judge(&mut flow.paths, probe, refuted.as_ref());
         if !faults.is_empty() {
             explained.entry(probe.expression).or_default().push(range);
@@ -67,14 +71,20 @@ pub fn judge_probes<'w, T>(
     found
 }
 
-fn key<'w>(probe: &Probe<'w>) -> ProbeKey<'w> {
+/// Identifies a probe in all the instances of its text.
+fn key(probe: &Probe) -> Span {
     let has_predicates =
         |part: &&Expr| matches!(&part.kind, ExprKind::Step(step) if !step.predicates.is_empty());
     let filtered = match probe.subject {
         Subject::Steps(parts) | Subject::Pattern(parts) => parts.iter().rfind(has_predicates),
         _ => None,
     };
-    (anchor(probe.expression, filtered.unwrap_or(probe.expr)), discriminant(&probe.subject))
+    let place = anchor(probe.expression, filtered.unwrap_or(probe.expr));
+    match probe.subject {
+        // Its later steps are a probe too, which ends in the same place.
+        Subject::Pattern(_) => Span { end: place.start, ..place },
+        _ => place,
+    }
 }
 
 pub fn extent(probe: &Probe) -> TextRange {
@@ -135,14 +145,18 @@ fn attempt(
     }
 }
 
+fn is_test(expression: &Expression) -> bool {
+    matches!(expression.purpose, Purpose::Assertion | Purpose::Report)
+}
+
 /// A Schematron test may forbid what the schema forbids too. It is wrong only if it triggers on every node.
 pub fn repeats_schema(probe: &Probe) -> bool {
-    matches!(probe.expression.purpose, Purpose::Assertion | Purpose::Report)
-        && !always_triggers(probe.expression, probe.expr)
+    is_test(probe.expression) && !always_triggers(probe.expression, probe.expr)
 }
 
 impl Refuted<'_, '_> {
-    fn is_deliberate(&self) -> bool {
+    /// A test `is_avoidable` if a valid document may have no node for it to run on.
+    fn is_deliberate(&self, is_avoidable: impl FnOnce(&Expression) -> bool) -> bool {
         let Probe { subject, expression, .. } = self.probe;
         let is_guard =
             matches!(subject, Subject::Condition) && expression.purpose == Purpose::Value;
@@ -151,7 +165,13 @@ impl Refuted<'_, '_> {
             ConflictKind::Constant | ConflictKind::Absent { is_named: false } => true,
             // `not(@required)` guards against invalid input.
             ConflictKind::Required if is_guard => true,
-            _ => !self.is_logical && repeats_schema(self.probe),
+            _ if self.is_logical => false,
+            _ if repeats_schema(self.probe) => true,
+            // Forbidding a required child forbids its parent.
+            ConflictKind::Required => {
+                is_test(expression) && !demands_nodes(expression) && is_avoidable(expression)
+            }
+            _ => false,
         }
     }
 }

@@ -6,7 +6,7 @@ use super::Language;
 use crate::eval::Destination;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span, limits};
-use crate::syntax::{Expr, ExprId, Expression, SequenceType};
+use crate::syntax::{Expr, ExprId, Expression, SequenceType, Tree};
 
 /// An index into `Workspace::modules`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -41,6 +41,8 @@ pub struct Module {
     pub included: Vec<FileId>,
     /// What could not be read.
     pub problems: Vec<Problem>,
+    /// Code that was passed over without a problem of its own.
+    pub skipped: Vec<Span>,
     /// Evaluated before the run and without a focus: `use-when` and shadow attributes.
     pub static_expressions: Vec<Expression>,
     /// False where declarations or callers may be unseen: a missing import, a computed name, a package.
@@ -92,6 +94,7 @@ impl Module {
             imports: Vec::new(),
             included: Vec::new(),
             problems: Vec::new(),
+            skipped: Vec::new(),
             static_expressions: Vec::new(),
             is_whole: true,
             looks_like_main: false,
@@ -114,11 +117,21 @@ impl Module {
     }
 
     /// Gives ids to a tree whose names are resolved.
-    pub fn adopt(&mut self, tree: &mut Expr) {
-        tree.id = self.last_id.next();
-        self.last_id = tree.id;
-        self.calls_transform |= matches!(tree.standard_call(), Some(("transform", _)));
-        tree.for_each_child_mut(&mut |child| self.adopt(child));
+    pub fn adopt(&mut self, tree: Expr) -> Tree {
+        self.note_calls(&tree);
+        Tree::numbered(tree, &mut self.last_id)
+    }
+
+    /// Gives ids of its own to a tree that another expression has too.
+    pub fn share(&mut self, tree: &Tree) -> Tree {
+        self.note_calls(tree);
+        tree.shared(&mut self.last_id)
+    }
+
+    fn note_calls(&mut self, tree: &Expr) {
+        tree.walk(&mut |part| {
+            self.calls_transform |= matches!(part.standard_call(), Some(("transform", _)));
+        });
     }
 
     /// Its own file, and those spliced into it.
@@ -138,8 +151,16 @@ impl Module {
                 (Span { end: span.start, ..span }, ProblemKind::Syntax { message, help: None });
             self.problems.push(Problem { span, kind });
             self.is_whole = false;
+        } else {
+            self.skipped.push(span);
         }
         None
+    }
+
+    /// One place for each expression, declaration or module that was not read.
+    pub fn unread(&self) -> impl Iterator<Item = Span> {
+        let problems = self.problems.iter().filter(|it| it.kind.hides_code());
+        problems.map(|it| it.span).chain(self.skipped.iter().copied())
     }
 
     /// Stands for a file of which nothing could be read.
@@ -199,6 +220,12 @@ pub enum ProblemKind {
     Syntax { message: String, help: Option<String> },
     MissingModule { location: Option<String>, message: String, help: Option<String> },
     UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
+}
+
+impl ProblemKind {
+    pub fn hides_code(&self) -> bool {
+        !matches!(self, ProblemKind::UndeclaredPrefix { .. })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,10 +9,9 @@ use super::other_vocabulary::{self, OtherVocabulary};
 use super::usage::Usage;
 use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
-use crate::flow::{DeadPlaces, Flow, Instances, Tally};
+use crate::flow::{DeadPlaces, Flow, Instances, PlaceSet, Tally};
 use crate::host::Module;
 use crate::schema::Schema;
-use crate::source::Span;
 use crate::syntax::{Axis, ExprKind};
 
 #[derive(Default)]
@@ -22,7 +21,7 @@ pub struct Diagnosis<'w> {
     pub namespaces: Vec<NamespaceCause<'w>>,
     pub vocabularies: Vec<OtherVocabulary>,
     /// The places of the Schematron steps that are live, which another program may find dead.
-    pub live: Vec<Span>,
+    pub live: PlaceSet,
     pub tally: Tally,
     /// One for each module of the flow.
     pub fits: Vec<Fit>,
@@ -47,9 +46,12 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
     let (paths, mut diagnosis) = (&mut flow.paths, Diagnosis::default());
     for (module, all) in &flow.observations {
         let instances = module.language.is_schematron().then(|| Instances::new(paths, all));
-        let observations = instances.as_ref().map_or(all, |it| &it.merged);
+        let observations = &match &instances {
+            Some(instances) => instances.merged(&mut diagnosis.live),
+            None => all.iter().collect(),
+        };
         let (prefixes, mut steps) = (Prefixes::of(paths.schema, observations), Vec::new());
-        for seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
+        for &seen in observations.iter().filter(|seen| !seen.expression.is_tentative) {
             let is_judged = match seen.outcome {
                 Outcome::Live | Outcome::Declared => would_show_a_slip(paths, seen),
                 Outcome::Constructed => false,
@@ -66,7 +68,6 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
         }
         if let Some(instances) = &instances {
             add_effects(module, instances, &mut steps);
-            diagnosis.live.extend(&instances.live);
         }
         guards::mark(module, all, &mut steps);
         diagnosis.fits.push(Fit::of(paths, observations, &steps));

@@ -91,7 +91,7 @@ impl Search {
                 let mut tests = Vec::new();
                 for branch in branches {
                     branch.test.iter().for_each(|test| self.block(test, Role::Test, &branch.body));
-                    tests.extend(branch.test.iter().flatten().map(|it| (&**it, &it.tree)));
+                    tests.extend(branch.test.iter().flatten().map(|it| (&**it, &*it.tree)));
                 }
                 self.branches(&tests);
             }

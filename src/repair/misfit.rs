@@ -67,7 +67,7 @@ impl<'f> FromIterator<&'f Fit> for Fit {
 }
 
 impl Fit {
-    pub(super) fn of(paths: &Paths, observations: &[Observation], dead: &[DeadStep]) -> Fit {
+    pub(super) fn of(paths: &Paths, observations: &[&Observation], dead: &[DeadStep]) -> Fit {
         let mut fit = Fit::default();
         for seen in observations.iter().filter(|it| it.outcome == Outcome::Live) {
             fit.live_steps += 1;

@@ -5,7 +5,7 @@ use crate::rules::{Coverage, Severity};
 
 pub fn closing_line(outcome: &Outcome) -> String {
     if outcome.files == 0 && outcome.findings.is_empty() {
-        return "No files found. A search goes by file ending, and skips what .gitignore excludes.\n".to_owned();
+        return "No files found. A search goes by ending and root, and skips what .gitignore excludes.\n".to_owned();
     }
     format!("{} in {}. {}\n", tally(outcome), counted(outcome.files, "file"), coverage(outcome))
 }
@@ -21,17 +21,24 @@ fn tally(outcome: &Outcome) -> String {
 }
 
 fn coverage(outcome: &Outcome) -> String {
-    let Coverage { steps, steps_checked, .. } = outcome.coverage;
+    let Coverage { steps, steps_checked, unread, .. } = outcome.coverage;
     let model = match (outcome.has_schema, outcome.has_samples) {
         (true, false) => "the schema",
         (true, true) => "the schema, or against samples, which prove nothing",
         (false, true) => "samples, which prove nothing",
         (false, false) => {
-            return "No schema was given, so no step was checked: name the input's schema with --schema FILE."
+            return "No schema was given, so no step was checked: run `xpathlint init`, or give one with --schema FILE."
                 .to_owned();
         }
     };
-    format!("Checked {steps_checked} of {} against {model}.", counted(steps, "step"))
+    let unread = match unread {
+        0 => String::new(),
+        1 => " 1 part of the code was not read, and counts as one unchecked step.".to_owned(),
+        _ => format!(
+            " {unread} parts of the code were not read, and count as one unchecked step each."
+        ),
+    };
+    format!("Checked {steps_checked} of {} against {model}.{unread}", counted(steps, "step"))
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {

@@ -77,7 +77,11 @@ fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
     for (test, constant) in &impossible {
         let meant = match (&test.constant, &listed) {
             (Constant::Text(text), Some(listed)) if test.comparison == Comparison::Equal => {
+                let completed = || Some((completion(text, listed)?, Slip::TwoEdits));
                 nearest(text, listed.iter().copied())
+                    .filter(|it| it.1 <= Slip::OneEdit)
+                    .or_else(completed)
+                    .or_else(|| nearest(text, listed.iter().copied()))
             }
             _ => None,
         };
@@ -86,7 +90,8 @@ fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
             tests.iter().all(|(other, _)| other.constant != Constant::Text((*meant).into()))
         });
         let is_near = meant.is_some_and(|(meant, slip)| {
-            slip == Slip::Case || (slip == Slip::OneEdit && is_word(meant))
+            let is_cut_short = matches!(&test.constant, Constant::Text(text) if completion(text, &[meant]).is_some());
+            slip == Slip::Case || ((slip == Slip::OneEdit || is_cut_short) && is_word(meant))
         });
         // If a node of this name can have the value elsewhere, a test may forbid it here on purpose.
         let mut namesakes = nodes
@@ -121,6 +126,14 @@ fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
         });
     }
     findings
+}
+
+/// The one listed value of which `written` is the first three letters or more.
+fn completion<'v>(written: &str, listed: &[&'v str]) -> Option<&'v str> {
+    let mut longer =
+        listed.iter().filter(|it| written.chars().count() >= 3 && it.starts_with(written));
+    let first = longer.next()?;
+    longer.all(|it| it == first).then_some(first)
 }
 
 /// `local-name() = 'itme'` is a name test in disguise. Only a near miss counts, since generic code

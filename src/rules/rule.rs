@@ -110,7 +110,9 @@ pub struct Finding {
     /// Other places that explain the finding, in any file.
     pub related: Vec<Label>,
     pub repair: Option<Repair>,
-    /// The other places that have the same cause, and get no finding of their own.
+    /// The later places, in its file, of the faults that it sums up. A baseline lists each.
+    pub folded: Vec<Span>,
+    /// The dead steps that follow from it, and get no finding of their own.
     pub consequences: Vec<Span>,
     pub cause: Option<Cause>,
     /// Where the schema is in doubt, the element names that a better one would have.
@@ -168,10 +170,26 @@ impl Finding {
             help: None,
             related: Vec::new(),
             repair: None,
+            folded: Vec::new(),
             consequences: Vec::new(),
             cause: None,
             wanted_names: Vec::new(),
         }
+    }
+
+    /// The place of each fault that it stands for.
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.span).chain(self.folded.iter().copied())
+    }
+
+    /// Stands for only some of its places, and moves to the first of them. False if none is left.
+    pub fn retain_places(&mut self, keep: impl FnMut(&Span) -> bool) -> bool {
+        let kept: Vec<Span> = self.places().filter(keep).collect();
+        let Some((&first, later)) = kept.split_first() else { return false };
+        if later.len() < self.folded.len() {
+            (self.span, self.folded, self.related) = (first, later.to_vec(), Vec::new());
+        }
+        true
     }
 
     /// Adds what follows for the Schematron rule or assertion around the finding.

@@ -161,7 +161,7 @@ impl Proposer<'_> {
         };
         let steps = demand.steps(|_| true);
         self.proposal.coverage +=
-            Coverage { steps, steps_checked: steps_checked.min(steps), expressions: 0 };
+            Coverage { steps, steps_checked: steps_checked.min(steps), ..Coverage::default() };
         self.proposal.is_estimate |= loaded.is_some() && trial.is_none();
         let input = loaded.map(|it| self.accept(&choice, &it)).unwrap_or_default();
         for ((&entry, own), is_served) in program.entries.iter().zip(own).zip(is_served) {

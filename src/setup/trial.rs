@@ -1,7 +1,7 @@
 //! Tries a choice of schemas on the program.
 
 use super::choose::{Choice, Chooser};
-use crate::flow::{self, Tally};
+use crate::flow::{self, Effort, Tally};
 use crate::host::{Program, Workspace};
 use crate::project::vocabulary::Demand;
 use crate::repair::{self, Diagnosis, Fit, Usage};
@@ -24,7 +24,7 @@ pub struct Trial {
 
 impl Trial {
     fn run(workspace: &Workspace, program: &Program, schema: &Schema) -> Trial {
-        let mut flow = flow::analyse(workspace, program, schema);
+        let mut flow = flow::analyse_with(Effort::Brief, workspace, program, schema);
         let usage = Usage::of(&flow);
         let Diagnosis { fits, tally, .. } = repair::diagnose(&mut flow, &usage);
         let is_wrong = |entry: usize| {

@@ -35,14 +35,14 @@ pub const CONTENT_MODEL_NESTING: Limit =
 /// Bounds the recursion of every pass over instructions.
 pub const INSTRUCTION_NESTING: Limit =
     Limit { name: "instruction nesting", max: 200, unit: "levels" };
-/// Of `include` and `extends`. Other modules are read in waves, and need no limit.
-pub const SCHEMATRON_DEPTH: Limit = Limit { name: "include depth", max: 100, unit: "levels" };
+/// In Schematron and RELAX NG. Other modules are read in waves, and need no limit.
+pub const INCLUDE_DEPTH: Limit = Limit { name: "include depth", max: 100, unit: "levels" };
 pub const SCHEMATRON_EXPANSION: Limit =
     Limit { name: "Schematron expansion", max: 64 << 20, unit: "bytes" };
 pub const CATALOG_DEPTH: Limit = Limit { name: "catalog depth", max: 64, unit: "levels" };
-/// A syntax tree takes up to 70 times the size of its text.
+/// Generated Schematron reaches 7 MiB. A syntax tree takes up to 70 times the size of its text.
 pub const EXPRESSION_TEXT: Limit =
-    Limit { name: "expression text", max: 6 << 20, unit: "bytes in one module" };
+    Limit { name: "expression text", max: 16 << 20, unit: "bytes in one module" };
 pub const OPEN_CALLS: Limit = Limit { name: "open calls", max: 2_000_000, unit: "in one view" };
 pub const UPDATE_SIZE: Limit = Limit { name: "update size", max: 32 << 20, unit: "bytes" };
 /// One tag or DOCTYPE, which are all of a sample that is held in memory at once.

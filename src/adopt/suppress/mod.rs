@@ -66,17 +66,23 @@ pub fn suppress(
 }
 
 fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Finding>) {
-    let mut is_hidden = |rule: &Rule, span: Span| {
-        let nearby = by_file.get_mut(&span.file).into_iter().flatten();
-        let covering = nearby.filter(|it| it.comment.target.contains(&(span.start as usize)));
-        let entries = covering.flat_map(|it| &mut it.entries);
-        let fitting = entries.filter(|entry| entry.rule.is_some_and(|named| hides(named, rule)));
-        fitting.map(|entry| entry.is_needed = true).count() > 0
-    };
-    findings.retain(|finding| {
-        // A comment on a folded place is needed again once the first place is mended.
-        finding.consequences.iter().for_each(|&span| _ = is_hidden(finding.rule, span));
-        !is_hidden(finding.rule, finding.span)
+    findings.retain_mut(|finding| {
+        let rule = finding.rule;
+        let mut is_shown = |place: &Span| {
+            let nearby = by_file.get_mut(&place.file).into_iter().flatten();
+            let covering = nearby.filter(|it| it.comment.target.contains(&(place.start as usize)));
+            let mut is_shown = true;
+            for entry in covering.flat_map(|it| &mut it.entries) {
+                if entry.rule.is_some_and(|named| hides(named, rule)) {
+                    (entry.is_needed, is_shown) = (true, false);
+                }
+            }
+            is_shown
+        };
+        // A comment on a consequence is needed again once the cause is mended.
+        finding.consequences.iter().for_each(|place| _ = is_shown(place));
+        // A comment at the finding hides all that it sums up, and those at the others are still needed.
+        is_shown(&finding.span) & finding.retain_places(is_shown)
     });
 }
 

@@ -7,6 +7,7 @@ mod library;
 mod parameters;
 mod patterns;
 mod structure;
+mod trees;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -15,10 +16,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::library::Library;
 use self::parameters::Parameters;
+use self::trees::Trees;
 use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
-use crate::source::{SourceFile, Span, limits};
+use crate::source::{MappedText, SourceFile, Span, limits};
 use crate::syntax::{self, Comparisons, Purpose, Version};
 use crate::xml::Element;
 
@@ -66,6 +68,7 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         definitions: FxHashMap::default(),
         used: FxHashSet::default(),
         expanding: Vec::new(),
+        trees: Trees::default(),
         budget: limits::SCHEMATRON_EXPANSION.max,
     };
     lowering.module.looks_like_main = is_schema;
@@ -107,24 +110,40 @@ struct Lowering<'d> {
     used: FxHashSet<Element<'d>>,
     /// What is being included or extended, outermost first.
     expanding: Vec<Element<'d>>,
+    /// Those that were parsed in a context like this one.
+    trees: Trees,
     budget: usize,
 }
 
 impl<'d> Lowering<'d> {
     /// The expression in an attribute, with the parameters replaced.
     fn expression(&mut self, element: Element<'d>, attribute: &str, purpose: Purpose) -> Parsed {
-        let text = element.attribute(attribute)?.mapped();
-        let text = self.parameters.substitute(text, &mut self.budget)?;
-        self.module.charge_budget(text.as_str().len(), text.whole_span())?;
-        let parse = match purpose {
-            Purpose::RuleContext if self.contexts_are_patterns => syntax::parse_pattern,
-            _ => syntax::parse_expression,
+        let attribute = element.attribute(attribute)?;
+        let Some(text) = self.parameters.substitute(attribute.mapped(), &mut self.budget) else {
+            self.module.skipped.push(attribute.value_span());
+            return None;
         };
-        let parsed = parse_leniently(parse, text.as_str(), self.context.version);
-        let mut expression = self.context.accept(parsed, text, &mut self.module)?;
+        self.module.charge_budget(text.as_str().len(), text.whole_span())?;
+        let is_pattern = purpose == Purpose::RuleContext && self.contexts_are_patterns;
+        let mut expression = self.parse(text, is_pattern)?;
         expression.purpose = purpose;
         expression.comparisons = self.comparisons;
         expression.is_tentative = self.is_unused;
+        Some(expression)
+    }
+
+    fn parse(&mut self, text: MappedText, is_pattern: bool) -> Parsed {
+        if let Some(tree) = self.trees.get(text.as_str(), is_pattern) {
+            return self.context.expression(self.module.share(&tree), text);
+        }
+        let parse = if is_pattern { syntax::parse_pattern } else { syntax::parse_expression };
+        let parsed = parse_leniently(parse, text.as_str(), self.context.version);
+        let problems = self.module.problems.len();
+        let expression = self.context.accept(parsed, text, &mut self.module)?;
+        // A problem has to be found again at each place.
+        if self.module.problems.len() == problems {
+            self.trees.insert(expression.text.as_str(), is_pattern, &expression.tree);
+        }
         Some(expression)
     }
 

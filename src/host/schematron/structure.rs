@@ -37,12 +37,19 @@ impl<'d> Lowering<'d> {
             bindings.extend(root.namespaces().iter().filter(|it| !it.prefix.is_empty()));
         }
         self.bind_prefixes(bindings);
+        self.trees = self.library.trees.of(&self.context);
         self.variables = self.variable_names(root).into();
 
         top.iter().for_each(|&element| self.top_level(element));
         self.is_unused = true;
         for (kind, element) in own {
-            if kind != Definition::Pattern && !self.used.contains(&element) {
+            if self.used.contains(&element) {
+                continue;
+            }
+            if kind == Definition::Pattern {
+                // Without its parameters, its text is no XPath yet.
+                self.module.skipped.push(element.name_span());
+            } else {
                 let mut body = Vec::new();
                 match kind {
                     Definition::Rule => self.rule_content(element, element, &mut body),
@@ -224,7 +231,7 @@ impl<'d> Lowering<'d> {
         if self.expanding.contains(&target) {
             let message = format!("`{}` includes or extends itself", reference.value().trim());
             self.invalid(reference.value_span(), message, "remove one link of the cycle".into());
-        } else if let Err(message) = limits::SCHEMATRON_DEPTH.check(self.expanding.len() + 1) {
+        } else if let Err(message) = limits::INCLUDE_DEPTH.check(self.expanding.len() + 1) {
             self.is_fragment = true;
             self.invalid(reference.value_span(), message, "shorten the chain".into());
         } else {

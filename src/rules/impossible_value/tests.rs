@@ -8,6 +8,12 @@ fn a_misspelt_value_gets_its_repair() {
 }
 
 #[test]
+fn a_value_that_is_cut_short_is_a_near_miss() {
+    test_in_order("(@status, doc('x')/*/@s) = 'ship'", "warning impossible-value `'ship'`");
+    test_in_order("(@status, doc('x')/*/@s) = 'sh'", "");
+}
+
+#[test]
 fn types_and_bounds_rule_values_out() {
     for (test, constant) in [
         ("item/@count < 1", "1"),

@@ -99,7 +99,7 @@ impl Reader<'_> {
         if self.open.contains(&file.id) {
             return Err(Problem::at(span, format!("`{}` includes itself", file.path.display())));
         }
-        limits::SCHEMATRON_DEPTH.check(self.open.len()).map_err(|why| Problem::at(span, why))?;
+        limits::INCLUDE_DEPTH.check(self.open.len()).map_err(|why| Problem::at(span, why))?;
         let document = self.document(&file, is_compact)?;
         self.known.insert(file.id, self.named.len());
         self.named.push(document);
