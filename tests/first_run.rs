@@ -183,7 +183,8 @@ fn init_leaves_out_what_the_maintainers_would_not_mend() {
     let broken = reader("a", "(");
     let tree = Tree::of(&[
         ("LICENSE", ""),
-        ("lib/theirs/LICENSE.txt", ""),
+        ("lib/LICENSE", ""),
+        ("lib/theirs/LICENSE.txt", "Other terms"),
         ("lib/theirs/a.xsl", &broken),
         ("src/test/a.xsl", &broken),
         ("third-party/a.xsl", &broken),
@@ -329,4 +330,79 @@ fn two_versions_of_a_schema_may_be_given_together() {
             "{ending}"
         );
     }
+}
+
+/// Twelve steps for names that the shop lacks.
+fn stranger() -> String {
+    let paths = ["alpha", "bravo", "charlie", "delta"]
+        .map(|it| format!("//{it}, /shop/{it}, //order/{it}"));
+    paths.join(", ")
+}
+
+#[test]
+fn accepted_findings_do_not_put_the_schema_in_doubt_for_new_ones() {
+    let tree = Tree::of(&[("shop.dtd", SHOP), ("a.xq", &stranger())]);
+    tree.check("--schema shop.dtd --baseline b.json --write-baseline");
+    fs::write(tree.0.path().join("a.xq"), stranger() + ",\n/shop/ordr").unwrap();
+    assert_eq!(tree.found("--schema shop.dtd"), ["a.xq warning -"]);
+    assert_eq!(tree.found("--schema shop.dtd --select impossible-step"), ["a.xq warning -"]);
+    assert_eq!(tree.found("--schema shop.dtd --baseline b.json"), ["a.xq error ordr"]);
+}
+
+#[test]
+fn an_entry_that_does_not_fit_leaves_the_others_checked() {
+    let entry = |select: &str| module(&format!("<x:import href='lib.xsl'/>{}", rule("/", select)));
+    let tree = Tree::of(&[
+        ("shop.dtd", SHOP),
+        ("lib.xsl", &module("")),
+        ("good.xsl", &entry("shop/ordr")),
+        ("other.xsl", &entry(&stranger())),
+    ]);
+    assert_eq!(tree.found("--schema shop.dtd"), ["good.xsl error ordr", "other.xsl warning -"]);
+}
+
+#[test]
+fn a_guard_that_is_not_shown_hides_nothing() {
+    let query = "for $i in (: xpathlint: ignore impossible-step :) /shop/old\nreturn /shop/ordr";
+    let tree = Tree::of(&[("shop.dtd", SHOP), ("a.xq", query)]);
+    assert_eq!(tree.found("--schema shop.dtd").len(), 1);
+}
+
+#[test]
+fn rules_in_a_module_are_checked_against_the_grammar_that_includes_it() {
+    let part = format!(
+        "namespace s = '{SCHEMATRON}'
+        s:pattern [ s:rule [ context = 'memo' s:assert [ test = '@extra and @extar' ] ] ]
+        memo = element memo {{ more }} more = empty"
+    );
+    let whole = "include 'part.rnc' { more = attribute extra { text } } start = memo";
+    let tree = Tree::of(&[("part.rnc", &part), ("whole.rnc", whole)]);
+    assert_eq!(tree.found(""), ["part.rnc error @extar"]);
+    assert_eq!(tree.found("part.rnc"), tree.found(""));
+}
+
+#[test]
+fn init_keeps_the_schema_of_code_that_forgot_the_namespace() {
+    let grammar = "default namespace = 'urn:m' element memo { element to { text } }";
+    let code = reader("/memo", "to");
+    let tree =
+        Tree::of(&[("m.rnc", grammar), ("a.xsl", &code), ("in.xml", "<memo xmlns='urn:m'/>")]);
+    assert_eq!(tree.schemas(), "[\"m.rnc\"]");
+    assert_eq!(tree.found("").len(), 1);
+}
+
+#[test]
+fn init_in_another_folder_reaches_a_schema_outside_it() {
+    let document = "<!DOCTYPE shop SYSTEM '../s/shop.dtd'><shop/>";
+    let code = reader("/shop", "order/itme");
+    let tree = Tree::of(&[("s/shop.dtd", SHOP), ("p/a.xsl", &code), ("p/in.xml", document)]);
+    assert_has(&Run::of(&mut command(tree.0.path(), "init", &["p"])).stdout, "Next, in `p`:");
+    assert_eq!(tree.found("p"), ["p/a.xsl error itme"]);
+}
+
+#[test]
+fn init_takes_the_newest_of_equal_versions() {
+    let code = reader("/shop", "order");
+    let tree = Tree::of(&[("s-1.9.dtd", SHOP), ("s-1.10.dtd", SHOP), ("a.xsl", &code)]);
+    assert_eq!(tree.schemas(), "[\"s-1.10.dtd\"]");
 }

@@ -2,7 +2,6 @@
 
 mod baseline;
 mod fix;
-mod repeats;
 mod run;
 mod suppress;
 

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::baseline::{self, Matched};
 use super::fix::{self, Change, Fixed, Safety};
-use super::repeats;
 use crate::project::Outcome;
 use crate::source::{Problem, ProjectRoots, Sources};
 
@@ -76,7 +75,7 @@ pub fn run(
             Safety::Unsafe => summary.risky += 1,
         }
     }
-    repeats::fold(&mut outcome.findings);
+    outcome.fold_causes();
     Ok(Adopted { sources, outcome, summary, changes })
 }
 

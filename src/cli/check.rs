@@ -136,10 +136,7 @@ impl Check {
         let outcome =
             stdin::paths(&self.paths, self.stdin_filename.as_deref(), sources).and_then(|paths| {
                 progress::during(sources, || {
-                    let mut outcome =
-                        project::check(sources, &paths, &setup, &selection, suppress, &mut notes)?;
-                    advise(sources, Path::new("."), &mut outcome.findings);
-                    Ok(outcome)
+                    project::check(sources, &paths, &setup, &selection, suppress, &mut notes)
                 })
                 .map(|outcome| (outcome, paths))
             });
@@ -157,6 +154,7 @@ impl Check {
                     return print_diff(&adopted);
                 }
                 adopted.save()?;
+                advise(&adopted.sources, Path::new("."), &mut adopted.outcome.findings);
                 self.output.print(&adopted, colour)
             })
             .unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))

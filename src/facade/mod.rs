@@ -110,7 +110,7 @@ impl Schema {
     ) -> Result<Report, Error> {
         let (sources, mut notes) = (self.0.sources.fork(), Vec::new());
         let everything = Selection { only: vec![Selector::All], ..Selection::default() };
-        let outcome = on_workers(&sources, || {
+        let mut outcome = on_workers(&sources, || {
             let files = files(&sources, &mut notes)?;
             Ok(project::lint(
                 &sources,
@@ -122,6 +122,7 @@ impl Schema {
                 &mut notes,
             ))
         })?;
+        outcome.fold_causes();
         Ok(Report::new(outcome, error::notes(notes, &sources), &sources))
     }
 

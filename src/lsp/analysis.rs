@@ -80,7 +80,10 @@ impl Snapshot {
 
     pub fn findings(&self) -> Vec<Finding> {
         let judge = |it: &Project| {
-            it.judge(&self.sources, &Selection::default(), suppress, &mut Vec::new())
+            let mut outcome =
+                it.judge(&self.sources, &Selection::default(), suppress, &mut Vec::new());
+            outcome.fold_causes();
+            outcome
         };
         self.projects.iter().flat_map(|it| judge(it).findings).collect()
     }

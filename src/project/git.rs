@@ -61,8 +61,18 @@ impl Ignores {
 /// Whether git would leave out a file at `path`, which need not exist.
 pub fn is_ignored(path: &Path) -> bool {
     let path = absolute(path);
-    let ignores = Ignores::in_folder(path.parent().unwrap_or(&path), &absolute(Path::new(".")));
-    path.ancestors().any(|it| ignores.matches(it, it != path)) && !ignores.tracks(&path)
+    matches_pattern(&path) && !around(&path).tracks(&path)
+}
+
+/// Whether a pattern names the file or a folder above it.
+pub fn matches_pattern(path: &Path) -> bool {
+    let path = absolute(path);
+    let ignores = around(&path);
+    path.ancestors().any(|it| ignores.matches(it, it != path))
+}
+
+fn around(file: &Path) -> Ignores {
+    Ignores::in_folder(file.parent().unwrap_or(file), &absolute(Path::new(".")))
 }
 
 /// In a linked work tree or a submodule, `.git` is a file that names the folder.

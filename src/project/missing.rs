@@ -29,7 +29,8 @@ pub fn sort_out(
     findings.retain_mut(|finding| {
         let is_missing = finding.rule.name == MISSING_MODULE.name;
         let Some(location) = finding.subject.as_ref().filter(|_| is_missing) else { return true };
-        let path = match catalog.resolve(location, &sources.get(finding.span.file).path) {
+        let importer = &sources.get(finding.span.file).path;
+        let path = match catalog.resolve(location, importer) {
             Ok(path) if path.exists() => return true,
             Ok(path) => path,
             Err(_) => {
@@ -50,7 +51,7 @@ pub fn sort_out(
             finding.help =
                 Some(format!("did you mean `{}`? The letter case differs", name.display()));
         }
-        !*verdicts.entry(path).or_insert_with_key(|it| is_generated(it))
+        !*verdicts.entry(path).or_insert_with_key(|it| is_generated(it, importer))
     });
     let generated = verdicts.into_iter().filter(|it| it.1);
     let mut names: Vec<String> = generated.map(|it| format!("`{}`", it.0.display())).collect();
@@ -68,8 +69,10 @@ fn neighbours(path: &Path) -> impl Iterator<Item = OsString> {
     fs::read_dir(folder_of(path)).into_iter().flatten().flatten().map(|it| it.file_name())
 }
 
-fn is_generated(path: &Path) -> bool {
-    has_placeholder(&path.to_string_lossy()) || has_template(path) || git::is_ignored(path)
+fn is_generated(path: &Path, importer: &Path) -> bool {
+    // Where the patterns hold the importer too, they say nothing about what is generated.
+    let is_ignored = || git::is_ignored(path) && !git::matches_pattern(importer);
+    has_placeholder(&path.to_string_lossy()) || has_template(path) || is_ignored()
 }
 
 /// `${name}` and `@name@`, which Maven, Ant and Autoconf replace.

@@ -3,6 +3,7 @@
 mod cache;
 mod config;
 mod discovery;
+mod embedding;
 mod git;
 mod groups;
 mod import_graph;

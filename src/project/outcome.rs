@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use crate::rules::{Coverage, Finding, Rule, Severity, Unchecked};
+use crate::rules::{Coverage, Finding, Rule, Severity, Unchecked, fold_causes};
 use crate::source::{FileId, Sources};
 
 #[derive(Debug, Default)]
@@ -42,6 +42,11 @@ impl Judged {
 impl Outcome {
     pub fn count(&self, severity: Severity) -> usize {
         self.findings.iter().filter(|finding| finding.severity == severity).count()
+    }
+
+    /// To be called last, once nothing more is to be hidden.
+    pub fn fold_causes(&mut self) {
+        fold_causes(&mut self.findings, &mut self.coverage);
     }
 
     pub(super) fn absorb(&mut self, other: Outcome) {

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::{Config, Level};
+use super::embedding::{default_schema, is_embedded};
 use super::groups::agreed;
 use super::input::Input;
 use super::missing;
@@ -16,11 +17,10 @@ use super::scope::Scope;
 use super::selection::Selection;
 use super::vocabulary::Demand;
 use super::well_known::{Vocabulary, fetch_command};
-use crate::host::{self, Language, Module, Workspace};
+use crate::host::{self, Module, Workspace};
 use crate::rules::{self, Finding, Rule, Severity};
-use crate::schema::{self, Schema};
+use crate::schema::Schema;
 use crate::source::{FileId, Problem, Sources};
-use crate::xml::Catalog;
 
 /// Applies suppression comments to the findings, before the selection drops any.
 pub type Suppress = fn(&Sources, &Workspace, &FxHashMap<FileId, Judged>, &mut Vec<Finding>);
@@ -119,7 +119,7 @@ fn judge(
     notes: &mut Vec<Problem>,
 ) -> Outcome {
     let mut own_notes = Vec::new();
-    let embedding = default_schema(sources, catalog, run.without_schema(), &mut own_notes);
+    let embedding = default_schema(sources, catalog, run.without_schema(), files, &mut own_notes);
     own_notes.extend(embedding.iter().flat_map(Schema::notes).cloned());
 
     own_notes.extend(run.well_known_inputs());
@@ -243,27 +243,4 @@ impl Run<'_> {
         }
         selection.shows(finding, level) && !self.config.supplies(finding, path)
     }
-}
-
-fn is_embedded(module: &Module) -> bool {
-    module.language == Language::SchematronInSchema
-}
-
-/// The schemas with embedded rules, loaded together. The user did not name them, so an error is a note.
-fn default_schema<'w>(
-    sources: &Sources,
-    catalog: &Catalog,
-    modules: impl Iterator<Item = &'w Module>,
-    notes: &mut Vec<Problem>,
-) -> Option<Schema> {
-    let hosts = modules.filter(|it| is_embedded(it) && !it.declarations.is_empty());
-    let files: Vec<PathBuf> = hosts.map(|module| sources.get(module.file).path.clone()).collect();
-    if files.is_empty() {
-        return None;
-    }
-    let note = |problem: Problem| {
-        let message = format!("embedded rules are checked without a schema: {}", problem.message);
-        notes.push(Problem { message, ..problem });
-    };
-    schema::load(sources, catalog, &files, &[]).map_err(note).ok()
 }

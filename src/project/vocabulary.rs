@@ -60,6 +60,23 @@ impl Demand {
         self.built.extend(&other.built);
     }
 
+    /// Code that names the root of the documents without its namespace has forgotten that, and still needs their schema.
+    pub fn restore_namespace(&mut self, roots: &FxHashSet<Name>) {
+        let is_forgotten = |root: &&Name| {
+            let bare = Name { ns: Atom::EMPTY, ..**root };
+            self.uses.contains_key(&(bare, NodeKind::Element))
+                && !roots.contains(&bare)
+                && !self.built.contains(&bare)
+        };
+        let Some(&Name { ns, .. }) = roots.iter().filter(is_forgotten).min() else { return };
+        if self.elements().all(|it| it.ns.is_empty()) {
+            let moved = |((name, kind), uses): (Tested, usize)| {
+                ((if kind == NodeKind::Element { Name { ns, ..name } } else { name }, kind), uses)
+            };
+            self.uses = std::mem::take(&mut self.uses).into_iter().map(moved).collect();
+        }
+    }
+
     pub fn elements(&self) -> impl Iterator<Item = Name> {
         self.uses.keys().filter(|it| it.1 == NodeKind::Element).map(|it| it.0)
     }

@@ -6,7 +6,7 @@ use super::usage::Usage;
 use super::{describe, suggest};
 use crate::eval::{Filter, Outcome, Paths, Unseen};
 use crate::flow::{Observation, place};
-use crate::schema::NodeKind;
+use crate::schema::{NamespaceConstraint, NodeKind};
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Axis, ExprKind};
 
@@ -48,8 +48,6 @@ pub struct DeadStep<'w> {
     pub effect: Option<&'static str>,
     /// The dead step in the test, selection or pattern that keeps this one from running.
     pub guard: Option<Span>,
-    /// The dead steps of which this one is the guard.
-    pub consequences: Vec<Span>,
 }
 
 /// Whether the schema says which names the namespace of the test has.
@@ -89,6 +87,7 @@ impl<'w> DeadStep<'w> {
         let is_in_schema_namespace = is_in_schema_namespace(paths, seen.filter);
         let is_undeclared = match seen.filter {
             _ if is_off_axis => false,
+            _ if seen.is_admitted && is_invited_attribute(paths, &seen) => return None,
             // A computed name may be this one, which the program's trees are known to have.
             _ if seen.may_be_computed && usage.finds(seen.filter) => return None,
             Filter::Named(kind, name) => !schema.declares(name, kind),
@@ -139,7 +138,6 @@ impl<'w> DeadStep<'w> {
             is_alternative,
             effect: None,
             guard: None,
-            consequences: Vec::new(),
         })
     }
 
@@ -184,6 +182,17 @@ fn searches_for_unknown_attribute(paths: &mut Paths, seen: &Observation) -> bool
     }
     let declared = paths.without(seen.context.nodes, paths.wildcards);
     paths.step(declared, Axis::Attribute, seen.filter).is_empty()
+}
+
+/// A wildcard for the attributes of just this namespace is there for names that are not declared.
+fn is_invited_attribute(paths: &mut Paths, seen: &Observation) -> bool {
+    if seen.step.axis != Axis::Attribute {
+        return false;
+    }
+    let admitted = paths.step(seen.context.nodes, Axis::Attribute, seen.filter);
+    let mut wildcards =
+        paths.members(admitted).filter_map(|it| paths.schema.wildcard(paths.declaration(it)?));
+    wildcards.any(|it| matches!(it.namespaces, NamespaceConstraint::Only(_)))
 }
 
 /// `@code/text()` asks for the text of something in particular; a lone `text()` is generic.

@@ -1,6 +1,8 @@
 //! Finds the dead steps of a program, and groups those that have one cause.
 
-use super::dead_step::{DeadStep, Fault, Knowledge, is_in_schema_namespace};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::dead_step::{DeadStep, Knowledge, is_in_schema_namespace};
 use super::guards;
 use super::lost_prefix::Prefixes;
 use super::misfit::{Fit, Misfit};
@@ -10,7 +12,7 @@ use super::usage::Usage;
 use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
 use crate::flow::{DeadPlaces, Flow, Instances, PlaceSet, Tally};
-use crate::host::Module;
+use crate::host::{Module, ModuleId, Program};
 use crate::schema::Schema;
 use crate::syntax::{Axis, ExprKind};
 
@@ -27,18 +29,44 @@ pub struct Diagnosis<'w> {
     pub fits: Vec<Fit>,
 }
 
-/// Fewer findings than this are shown as they are, whatever their cause.
-const FEWEST_FINDINGS_OF_A_MISFIT: usize = 3;
-
 impl Diagnosis<'_> {
-    /// `Some` where the schema is more likely wrong than the program.
-    pub fn misfit(&self, schema: &Schema) -> Option<Misfit> {
-        let shown = self.steps.iter().filter(|it| it.fault != Fault::Alternative).count();
+    /// `Some` where the schema is more likely wrong than some entries are, with the modules that only those reach.
+    /// `modules` are those of the flow.
+    pub fn misfit(
+        &self,
+        schema: &Schema,
+        program: &Program,
+        modules: &[ModuleId],
+    ) -> Option<(Misfit, Vec<ModuleId>)> {
+        let dead: usize = self.fits.iter().map(|it| it.dead_steps.len()).sum();
         let explained: usize = self.namespaces.iter().map(|it| it.steps.len()).sum();
-        let is_in_doubt = shown + self.vocabularies.len() >= FEWEST_FINDINGS_OF_A_MISFIT
-            && explained * 2 < self.fits.iter().map(|it| it.dead_steps.len()).sum()
-            && schema.samples().is_none();
-        is_in_doubt.then(|| self.fits.iter().collect::<Fit>().misfit(schema)).flatten()
+        if explained * 2 >= dead || schema.samples().is_some() {
+            return None;
+        }
+        let entries_of: FxHashMap<_, _> =
+            program.modules.iter().zip(&program.reached_from).collect();
+        let all = || {
+            modules
+                .iter()
+                .zip(&self.fits)
+                .filter_map(|(id, fit)| Some((*id, fit, entries_of.get(id)?)))
+        };
+        let has_dead_steps: FxHashSet<usize> =
+            all().filter(|it| !it.1.dead_steps.is_empty()).flat_map(|it| it.2.ones()).collect();
+        let is_wrong = |&entry: &usize| {
+            all()
+                .filter(|it| it.2.contains(entry))
+                .map(|it| it.1)
+                .collect::<Fit>()
+                .misfit(schema)
+                .is_some()
+        };
+        let wrong: FxHashSet<usize> = has_dead_steps.into_iter().filter(is_wrong).collect();
+        let own = || all().filter(|it| it.2.ones().all(|entry| wrong.contains(&entry)));
+        Some((
+            own().map(|it| it.1).collect::<Fit>().misfit(schema)?,
+            own().map(|it| it.0).collect(),
+        ))
     }
 }
 
@@ -77,7 +105,6 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
             &mut steps,
         ));
         diagnosis.namespaces.extend(namespace_cause::fold(paths, module, observations, &mut steps));
-        guards::fold(&mut steps);
         diagnosis.steps.append(&mut steps);
     }
     diagnosis

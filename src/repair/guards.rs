@@ -40,25 +40,19 @@ pub(super) fn mark(module: &Module, observations: &[Observation], steps: &mut [D
             *known = known.and(guard).filter(|&it| it != span);
         }
     }
-    for step in steps {
+    for step in steps.iter_mut() {
         step.guard = guards.get(&step.span()).copied().flatten();
         if search.fallbacks.contains(&step.span()) && !step.is_near_miss {
             (step.is_alternative, step.fault) = (true, Fault::Alternative);
         }
     }
-}
-
-/// Moves the steps under a guard into the guard's own. One that is only an info keeps no slip from view.
-pub(super) fn fold(steps: &mut Vec<DeadStep>) {
+    // What stands under a fallback is a part of it.
     let is_info = |it: &&DeadStep| it.fault == Fault::Alternative;
     let infos: FxHashSet<Span> = steps.iter().filter(is_info).map(DeadStep::span).collect();
-    let mut folded: FxHashMap<Span, Vec<Span>> = FxHashMap::default();
-    steps.retain(|step| {
-        let guard = step.guard.filter(|it| !(step.is_near_miss && infos.contains(it)));
-        guard.map(|it| folded.entry(it).or_default().push(step.span())).is_none()
-    });
-    for step in steps {
-        step.consequences = folded.remove(&step.span()).unwrap_or_default();
+    for step in steps.iter_mut().filter(|it| !it.is_near_miss) {
+        if step.guard.is_some_and(|it| infos.contains(&it)) {
+            step.fault = Fault::Alternative;
+        }
     }
 }
 

@@ -83,18 +83,24 @@ impl Fit {
         fit
     }
 
+    pub fn finds_its_start(&self) -> bool {
+        self.dead_starts.is_empty() || self.has_live_start
+    }
+
     /// A milder test than `misfit`, for a schema that nobody has vouched for yet.
     pub fn is_doubtful(&self) -> bool {
         let (dead, names) = (self.dead_steps.len(), self.dead_names.len());
         (names >= FEWEST_FOREIGN_NAMES && names * 8 >= self.live_names.len())
             || (names > 1 && dead >= self.live_steps)
             || self.dead_starts.len() >= FEWEST_DEAD_STARTS
-            || (!self.dead_starts.is_empty()
-                && !self.has_live_start
-                && dead * 20 >= self.live_steps)
+            || (!self.finds_its_start() && dead * 20 >= self.live_steps)
     }
 
-    pub(super) fn misfit(&self, schema: &Schema) -> Option<Misfit> {
+    pub fn misfit(&self, schema: &Schema) -> Option<Misfit> {
+        if self.dead_steps.len() < FEWEST_DEAD_STARTS {
+            return None;
+        }
+        let present_roots = schema.children(&schema.set_of([NodeId::DOCUMENT]));
         let mut dead_names: Vec<Name> =
             self.dead_names.difference(&self.live_names).copied().collect();
         dead_names.sort_unstable();
@@ -106,9 +112,16 @@ impl Fit {
         };
         let mut foreign = dead_names.clone();
         foreign.retain(|&name| !nodes(name).any(|it| schema.reachable().contains(it)));
+        // Stray slashes in the rule for the root are mistakes of their own.
+        let names_root = present_roots
+            .iter()
+            .any(|it| schema.name(it).is_some_and(|it| self.live_names.contains(&it)))
+            && foreign.is_empty();
         let is_misfit = (foreign.len() >= FEWEST_FOREIGN_NAMES
             && foreign.len() * 2 >= self.live_names.len())
-            || (self.dead_starts.len() >= FEWEST_DEAD_STARTS && !self.has_live_start)
+            || (self.dead_starts.len() >= FEWEST_DEAD_STARTS
+                && !self.has_live_start
+                && !names_root)
             || (self.dead_names.len() >= FEWEST_MISPLACED_NAMES
                 && self.dead_steps.len() > self.live_steps);
         if !is_misfit {
@@ -123,7 +136,6 @@ impl Fit {
         };
         let mut roots: Vec<Name> = self.dead_starts.iter().chain(&foreign).copied().collect();
         roots.extend(schema.names().map(|it| it.0));
-        let present_roots = schema.children(&schema.set_of([NodeId::DOCUMENT]));
         let is_new_root = |&name: &Name| {
             schema.global(name, NodeKind::Element).iter().any(|&it| !present_roots.contains(it))
         };

@@ -77,11 +77,9 @@ fn check_value(paths: &mut Paths, probe: &Probe, _: &Usage) -> Vec<Finding> {
     for (test, constant) in &impossible {
         let meant = match (&test.constant, &listed) {
             (Constant::Text(text), Some(listed)) if test.comparison == Comparison::Equal => {
-                let completed = || Some((completion(text, listed)?, Slip::TwoEdits));
-                nearest(text, listed.iter().copied())
-                    .filter(|it| it.1 <= Slip::OneEdit)
-                    .or_else(completed)
-                    .or_else(|| nearest(text, listed.iter().copied()))
+                let near = nearest(text, listed.iter().copied());
+                let completed = completion(text, listed).map(|it| (it, Slip::TwoEdits));
+                near.filter(|it| it.1 <= Slip::OneEdit && is_word(it.0)).or(completed).or(near)
             }
             _ => None,
         };

@@ -5,6 +5,7 @@ mod rule;
 mod run;
 mod wording;
 
+mod causes;
 mod conflicting_constraints;
 mod constant_condition;
 mod dead_alternative;
@@ -37,6 +38,7 @@ mod testing;
 #[cfg(test)]
 mod xquery_tests;
 
+pub use causes::fold as fold_causes;
 pub use missing_module::RULE as MISSING_MODULE;
 pub use registry::RULES;
 pub use rule::{Cause, Finding, Label, Repair, RepairKind, Rule, Severity};

@@ -1,6 +1,7 @@
 //! What a rule declares, and what it reports.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::eval::Paths;
 use crate::flow::Probe;
@@ -51,7 +52,7 @@ pub enum Check {
     DeadStep(fn(&DeadStep) -> Option<Severity>),
     /// Each module's names that belong to other documents.
     OtherVocabulary(fn(&Schema, &OtherVocabulary) -> Finding),
-    /// Each program that its schema does not fit. No other check judges it by that schema.
+    /// Each program that its schema does not fit. The finding stands for all that the schema gives.
     Misfit(fn(&Misfit) -> Finding),
     /// Each comparison, condition and filtered path, with its context.
     Probe(fn(&mut Paths, &Probe, &Usage) -> Vec<Finding>),
@@ -112,11 +113,23 @@ pub struct Finding {
     pub repair: Option<Repair>,
     /// The later places, in its file, of the faults that it sums up. A baseline lists each.
     pub folded: Vec<Span>,
-    /// The dead steps that follow from it, and get no finding of their own.
-    pub consequences: Vec<Span>,
+    /// The dead step that keeps this place from running.
+    pub guard: Option<Span>,
+    /// Set where it may come from a wrong schema.
+    pub doubt: Option<Arc<Doubt>>,
     pub cause: Option<Cause>,
     /// Where the schema is in doubt, the element names that a better one would have.
     pub wanted_names: Vec<Name>,
+}
+
+/// That a schema does not fit some modules.
+#[derive(Debug)]
+pub struct Doubt {
+    /// What to show in place of their findings.
+    pub summary: Finding,
+    /// How many errors and warnings those are, before any is hidden.
+    pub findings: usize,
+    pub steps_checked: usize,
 }
 
 /// What several findings may have in common, so that a report shows them as one.
@@ -171,7 +184,8 @@ impl Finding {
             related: Vec::new(),
             repair: None,
             folded: Vec::new(),
-            consequences: Vec::new(),
+            guard: None,
+            doubt: None,
             cause: None,
             wanted_names: Vec::new(),
         }

@@ -1,16 +1,18 @@
 //! Runs the checks that the rules declare.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::registry::RULES;
-use super::rule::{Check, Finding, Rule, Severity};
+use super::rule::{Check, Doubt, Finding, Rule, Severity};
 use super::wording;
 use crate::eval::Paths;
 use crate::flow::{
     self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, StepId, Tally, Unchecked,
 };
-use crate::host::{Module, Program, Workspace, names};
+use crate::host::{Module, ModuleId, Program, Workspace, names};
 use crate::repair::{self, DeadStep, Diagnosis, Usage};
 use crate::schema::Schema;
 
@@ -51,6 +53,8 @@ struct Results {
     on_exprs: InEveryInstance<Finding>,
     on_probes: InEveryInstance<Finding>,
     on_steps: InEveryInstance<Finding>,
+    /// For each program that its schema does not fit, what to say, and of which modules.
+    misfits: Vec<(Finding, Vec<ModuleId>)>,
     census: Census,
     tally: Tally,
     obstacles: Obstacles,
@@ -62,6 +66,7 @@ impl Results {
         self.on_exprs.add(other.on_exprs);
         self.on_probes.add(other.on_probes);
         self.on_steps.add(other.on_steps);
+        self.misfits.extend(other.misfits);
         self.census.add(other.census);
         self.tally.add(other.tally);
         self.obstacles.add(other.obstacles);
@@ -118,8 +123,30 @@ pub fn check<'s>(
     let has_schema = |module: &Module| schema_of(module).is_some();
     let unchecked = lists_unchecked
         .then(|| results.obstacles.unchecked(&workspace.modules, &results.tally, has_schema));
-    let (findings, tally) = results.into_findings();
+    let misfits = std::mem::take(&mut results.misfits);
+    let (mut findings, tally) = results.into_findings();
+    for (summary, modules) in misfits {
+        let modules: Vec<&Module> = modules.into_iter().map(|id| workspace.module(id)).collect();
+        put_in_doubt(&mut findings, &modules, summary, &tally);
+    }
     Checked { findings, coverage, unchecked, tally }
+}
+
+/// Marks all that the schema finds in these modules.
+fn put_in_doubt(findings: &mut [Finding], modules: &[&Module], summary: Finding, tally: &Tally) {
+    let files: FxHashSet<_> = modules.iter().flat_map(|it| it.files()).collect();
+    let is_affected = |it: &Finding| it.rule.finds_dead_code() && files.contains(&it.span.file);
+    let doubt = Arc::new(Doubt {
+        summary,
+        findings: findings
+            .iter()
+            .filter(|it| is_affected(it) && it.severity > Severity::Info)
+            .count(),
+        steps_checked: tally.coverage_of(modules).steps_checked,
+    });
+    for finding in findings.iter_mut().filter(|it| is_affected(it)) {
+        (finding.doubt, finding.repair) = (Some(Arc::clone(&doubt)), None);
+    }
 }
 
 /// Only the rules about steps that select nothing. It stays on the calling thread.
@@ -181,28 +208,29 @@ fn check_program(
     let mut results = Results::default();
     let mut flow = flow::analyse(workspace, program, schema.unwrap_or_else(|| &ANY_XML));
     let usage = Usage::of(&flow);
-    let mut is_misfit = false;
     if let Some(schema) = schema {
         // Schematron modules share text, so a step may be live only in one that is not reported.
-        flow.observations
-            .retain(|(module, _)| module.language.is_schematron() || is_reported(module));
+        let is_judged = |module: &Module| module.language.is_schematron() || is_reported(module);
+        flow.observations.retain(|(module, _)| is_judged(module));
+        let judged: Vec<_> =
+            program.modules.iter().copied().filter(|&id| is_judged(workspace.module(id))).collect();
         let diagnosis = repair::diagnose(&mut flow, &usage);
-        if let Some(misfit) = diagnosis.misfit(schema) {
-            is_misfit = true;
-            results.findings.extend(checks!(rules, Misfit).iter().map(|check| check(&misfit)));
-        } else {
-            check_dead_steps(rules, &mut flow, diagnosis, &mut results);
+        if let Some((misfit, modules)) = diagnosis.misfit(schema, program, &judged) {
+            results.misfits.extend(
+                checks!(rules, Misfit).iter().map(|check| (check(&misfit), modules.clone())),
+            );
         }
+        check_dead_steps(rules, &mut flow, diagnosis, &mut results);
         if lists_unchecked {
             results.obstacles = Obstacles::of(&flow);
         }
     }
-    // Samples and a wrong schema prove nothing, so the other checks run as they do without one.
-    let proves_nothing = is_misfit || flow.paths.schema.samples().is_some();
-    if proves_nothing {
+    // Samples prove nothing, so the other checks run as they do without a schema.
+    let is_inferred = flow.paths.schema.samples().is_some();
+    if is_inferred {
         flow = flow::analyse(workspace, program, &ANY_XML);
     }
-    let has_schema = schema.is_some() && !proves_nothing;
+    let has_schema = schema.is_some() && !is_inferred;
     if has_schema {
         results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(&mut flow)));
     }

@@ -97,7 +97,7 @@ impl Case {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
         let workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
-        let Checked { mut findings, coverage, .. } = check(
+        let Checked { mut findings, mut coverage, .. } = check(
             &workspace,
             |_| schema.as_ref(),
             &|_| true,
@@ -105,6 +105,7 @@ impl Case {
             false,
         );
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
+        super::fold_causes(&mut findings, &mut coverage);
         assert!(findings.iter().all(|it| it.severity <= it.rule.level), "graver than its rule");
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();

@@ -41,7 +41,7 @@ taken to be intended, and names that the program itself constructs are never rep
 computed names excuse a missing prefix only if the program asks for more than one such name.
 
 Where a large part of a program is dead, one finding says that the schema or its root does not fit, and
-names a better one if it finds one. The program then counts as unchecked. That happens where a third of
+names a better one if it finds one. It has the rule and place of the first, and the program counts as unchecked. That happens where a third of
 its element names, and at least four, are in no valid document; where three steps from the document node
 are dead and none is live; or where more steps are dead than live, with twelve names or more. Unless
 another root explains them, it takes twelve dead steps."#,
@@ -96,7 +96,6 @@ fn misfit(Misfit { dead_steps, live_steps, names, foreign, better_root }: &Misfi
     Finding {
         label: Some("the first of them".to_owned()),
         help: Some(help),
-        consequences: dead_steps[1..].to_vec(),
         wanted_names: if better_root.is_some() { Vec::new() } else { names.clone() },
         ..Finding::new(&RULE, Severity::Warning, dead_steps[0], message)
     }

@@ -25,6 +25,7 @@ pub use identity::*;
 pub use model::*;
 pub use node::*;
 pub use order::Order;
+pub use relaxng::is_relax_ng;
 pub use roots::RootName;
 pub use samples::{Samples, infer, sample_paths};
 pub use simple::*;

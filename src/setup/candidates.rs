@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::locations::Locator;
 use super::survey::{Survey, ends_in, is_schema_file};
 use crate::project::vocabulary::Demand;
-use crate::source::file_uri::last_segment;
+use crate::source::file_uri::{last_segment, scheme};
 use crate::source::{Name, limits, normalize_path, read_start};
 use crate::xml::Reference;
 
@@ -75,7 +75,9 @@ impl Candidates {
                 bytes: parts.ones().map(|it| files[it].bytes).sum(),
                 is_top: !closures.iter().enumerate().any(is_above),
                 documents: naming.map_or(0, |it| it.0),
-                address: naming.filter(|_| !own.contains(&path)).map(|it| it.1.clone()),
+                address: naming
+                    .filter(|it| !own.contains(&path) && scheme(&it.1).is_some())
+                    .map(|it| it.1.clone()),
                 path,
                 parts,
             }

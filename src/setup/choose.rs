@@ -176,8 +176,11 @@ impl<'r> Chooser<'r> {
                 others += count;
             }
         }
-        // Lookup tables are documents too, but are few.
-        others > known + MOST_LOOKUP_TABLES
+        // Lookup tables are documents too, but are few, and have few of the names.
+        let declared = demand.weight(|(name, kind)| schema.declares(name, kind));
+        others
+            > known
+                + if declared * 3 > demand.weight(|_| true) * 2 { MOST_LOOKUP_TABLES } else { 0 }
     }
 
     /// The roots to configure, where documents have some that a grammar does not start with.

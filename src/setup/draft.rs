@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::propose::{Input, Proposal};
-use crate::source::normalize_path;
+use crate::source::{absolute, relative_to};
 
 /// A list that is longer than this, in characters, is wrapped. Only short items share a line.
 const WIDTH: usize = 100;
@@ -46,7 +46,7 @@ impl<'p> Draft<'p> {
         }
         text += match self.groups.as_slice() {
             [(first, _), _, ..] if first.schemas.is_empty() => {
-                "# Most files get no schema. The overrides below name those that do.\n"
+                "# For the files that no override below names.\n"
             }
             _ => "# The XML Schemas, DTDs or RELAX NG grammars of the input.\n",
         };
@@ -64,7 +64,7 @@ impl<'p> Draft<'p> {
         }
         for (input, entries) in self.groups.iter().skip(1) {
             let reason = if input.schemas.is_empty() {
-                "No schema here fits these"
+                "No schema here fits these. Name one, or remove the override to use those above"
             } else {
                 "These read other documents"
             };
@@ -74,14 +74,15 @@ impl<'p> Draft<'p> {
         text
     }
 
-    pub fn relative(&self, path: &Path) -> String {
-        let path = normalize_path(path);
-        let inner = if path == normalize_path(self.top) {
-            Path::new(".")
-        } else {
-            path.strip_prefix(normalize_path(self.top)).unwrap_or(&path)
+    fn relative(&self, path: &Path) -> String {
+        let (top, whole) = (absolute(self.top), absolute(path));
+        let shown = match self.proposal.borrowed.contains_key(path)
+            || (path.is_absolute() && !whole.starts_with(top.parent().unwrap_or(&top)))
+        {
+            true => whole,
+            false => relative_to(&whole, &top).unwrap_or(whole),
         };
-        inner.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        shown.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     }
 
     fn input(&self, Input { schemas, roots }: &Input) -> String {
@@ -97,7 +98,7 @@ impl<'p> Draft<'p> {
     fn pattern(&self, path: &Path) -> String {
         format!(
             "/{}{}",
-            globset::escape(&self.relative(path)),
+            globset::escape(&self.relative(path)).replace('\\', "\\\\"),
             if path.is_dir() { "/" } else { "" }
         )
     }

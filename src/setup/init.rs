@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
 use super::propose::{Proposal, propose};
@@ -11,7 +11,7 @@ use crate::flow::Coverage;
 use crate::project::CONFIG_NAME;
 use crate::project::well_known::fetch_command;
 use crate::repair::describe::list;
-use crate::source::{Problem, Sources, describe, normalize_path};
+use crate::source::{Problem, Sources, absolute, describe, normalize_path};
 
 const MOST_SHOWN: usize = 3;
 
@@ -30,18 +30,32 @@ pub fn init(sources: &Sources, folder: &Path, notes: &mut Vec<Problem>) -> Resul
     let lines = [
         Some(format!("Wrote `{shown}`.")),
         schemas(&draft, &proposal),
+        dropped(&proposal),
         left_out(&proposal),
         share(&proposal),
     ];
-    Ok(lines.into_iter().flatten().chain([next_step(&proposal)]).map(|it| it + "\n").collect())
+    Ok(lines
+        .into_iter()
+        .flatten()
+        .chain([next_step(&proposal, folder)])
+        .map(|it| it + "\n")
+        .collect())
 }
 
 fn schemas(draft: &Draft, proposal: &Proposal) -> Option<String> {
-    let mut names = Vec::new();
+    let mut paths: Vec<&PathBuf> = Vec::new();
     for path in draft.groups.iter().flat_map(|it| &it.0.schemas) {
-        let name = format!("`{}`", path.file_name()?.display());
-        names.extend((!names.contains(&name)).then_some(name));
+        paths.extend((!paths.contains(&path)).then_some(path));
     }
+    let name = |&path: &&PathBuf| match paths
+        .iter()
+        .filter(|it| it.file_name() == path.file_name())
+        .count()
+    {
+        1 => format!("`{}`", path.file_name().unwrap_or_default().display()),
+        _ => format!("`{}`", path.display()),
+    };
+    let names: Vec<String> = paths.iter().map(name).collect();
     let (served, all) = (
         proposal.inputs.values().filter(|it| !it.0.schemas.is_empty()).count(),
         proposal.inputs.len(),
@@ -56,6 +70,20 @@ fn schemas(draft: &Draft, proposal: &Proposal) -> Option<String> {
             list(&names, MOST_SHOWN, "and")
         ),
     })
+}
+
+fn dropped(proposal: &Proposal) -> Option<String> {
+    let ((entry, schema), others) = proposal.dropped.split_first()?;
+    let more = if others.is_empty() {
+        String::new()
+    } else {
+        format!(", and likewise for {} more", others.len())
+    };
+    Some(format!(
+        "Not taken: `{}` for `{}`, as too much of it would be dead{more}.",
+        schema.display(),
+        entry.display()
+    ))
 }
 
 fn left_out(proposal: &Proposal) -> Option<String> {
@@ -76,18 +104,21 @@ fn share(proposal: &Proposal) -> Option<String> {
 }
 
 /// To get a schema comes first only where that would serve more of the code than those that are here.
-fn next_step(proposal: &Proposal) -> String {
+fn next_step(proposal: &Proposal, folder: &Path) -> String {
+    let is_here = absolute(folder) == absolute(Path::new("."));
+    let next =
+        if is_here { "Next:".to_owned() } else { format!("Next, in `{}`:", folder.display()) };
     let Coverage { steps, steps_checked, .. } = proposal.coverage;
     let is_mostly_unserved =
         proposal.unserved.steps(|_| true) * 2 > steps && steps_checked * 2 < steps;
     let known = proposal.unserved.well_known();
     let named = proposal.addresses.first().map(std::slice::from_ref);
     match (&known[..], named) {
-        _ if !is_mostly_unserved => "Next: `xpathlint check`".to_owned(),
+        _ if !is_mostly_unserved => format!("{next} `xpathlint check`"),
         ([] | [_], Some(named)) => {
             let name = known.first().map_or(String::new(), |it| format!("{} ", it.name));
             format!(
-                "Next: get the {name}schema that the documents here name, with `{}`",
+                "{next} get the {name}schema that the documents here name, with `{}`",
                 fetch_command(named)
             )
         }
@@ -96,11 +127,11 @@ fn next_step(proposal: &Proposal) -> String {
             let addresses: Vec<String> = known.iter().flat_map(|it| it.addresses.clone()).collect();
             let names = list(&names, MOST_SHOWN, "and");
             format!(
-                "Next: the code reads {names}, which you get with `{}`",
+                "{next} the code reads {names}, which you get with `{}`",
                 fetch_command(&addresses)
             )
         }
-        _ if steps_checked > 0 => "Next: `xpathlint check`".to_owned(),
-        _ => "Next: name the input's schema under `schemas`, and run `xpathlint check`".to_owned(),
+        _ if steps_checked > 0 => format!("{next} `xpathlint check`"),
+        _ => format!("{next} name the input's schema under `schemas`, and run `xpathlint check`"),
     }
 }

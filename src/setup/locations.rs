@@ -126,11 +126,17 @@ fn fitting_folders(
             }
         }
     }
+    let names = |start: &str, folder: &Path| {
+        start.split([':', '/']).any(|part| folder.file_name().is_some_and(|it| it == part))
+    };
+    let starts: Vec<&str> = votes.keys().copied().collect();
+    // A folder that one start names is not meant by another, whatever files they share.
+    for (start, folders) in &mut votes {
+        folders
+            .retain(|folder, _| names(start, folder) || !starts.iter().any(|it| names(it, folder)));
+    }
     let choose = |(start, folders): (&str, BTreeMap<&Path, usize>)| {
-        let is_named = |folder: &Path| {
-            start.split([':', '/']).any(|part| folder.file_name().is_some_and(|it| it == part))
-        };
-        let rank = |(folder, votes): (&&Path, &usize)| (is_named(folder), *votes);
+        let rank = |(folder, votes): (&&Path, &usize)| (names(start, folder), *votes);
         let best = folders.iter().map(rank).max()?;
         let mut leaders = folders.iter().filter(|&it| rank(it) == best);
         let folder = leaders.next().filter(|_| leaders.next().is_none())?.0;

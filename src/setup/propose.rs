@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::candidates::Candidates;
 use super::choose::{Choice, Chooser, Loaded};
@@ -16,7 +17,7 @@ use crate::flow::Coverage;
 use crate::host::{self, Language, ModuleId, Program, StaticContext, Workspace};
 use crate::project::vocabulary::Demand;
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
-use crate::source::{Atom, Problem, Sources, normalize_path};
+use crate::source::{Atom, Name, Problem, Sources, normalize_path};
 
 /// What an entry module reads. The default is no schema.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +43,8 @@ pub struct Proposal {
     /// The remote schemas that documents with such roots name, the most common first.
     pub addresses: Vec<String>,
     pub has_code: bool,
+    /// The entries that lost their schemas in the trial, each with the first of them.
+    pub dropped: Vec<(PathBuf, PathBuf)>,
 }
 
 pub fn propose(
@@ -67,7 +70,9 @@ pub fn propose(
         workspace = host::load(sources, &catalog, &code, &StaticContext::default());
     }
 
-    let demands: Vec<Demand> = workspace.modules.par_iter().map(Demand::of).collect();
+    let mut demands: Vec<Demand> = workspace.modules.par_iter().map(Demand::of).collect();
+    let roots: FxHashSet<Name> = survey.documents.iter().map(|it| it.1.root).collect();
+    demands.iter_mut().for_each(|it| it.restore_namespace(&roots));
     let candidates = Candidates::find(&survey, &locator, &demands.iter().collect());
     let mut proposer = Proposer {
         sources,
@@ -137,10 +142,14 @@ impl Proposer<'_> {
             .contains(&true)
             .then(|| trial::test(&mut self.chooser, &mut choice, subject, demand, &mut self.budget))
             .flatten();
-        for (is_served, is_wrong) in
-            is_served.iter_mut().zip(trial.iter().flat_map(|it| &it.is_wrong))
+        for (position, _) in trial.iter().flat_map(|it| &it.is_wrong).enumerate().filter(|it| *it.1)
         {
-            *is_served &= !is_wrong;
+            if std::mem::take(&mut is_served[position]) {
+                let schema = choice.first().map(|&it| self.chooser.candidates.all[it].path.clone());
+                self.proposal
+                    .dropped
+                    .extend(schema.map(|it| (path(program.entries[position]), it)));
+            }
         }
         let loaded = self.chooser.together(&choice).filter(|_| is_served.contains(&true));
         // A module gets findings only if all the entries that reach it have a schema.

@@ -28,6 +28,7 @@ const MOST_DOCUMENTS: usize = 4000;
 
 #[derive(Default)]
 pub struct Survey {
+    /// Of several versions, the newest comes last.
     pub schemas: Vec<PathBuf>,
     pub catalogs: Vec<PathBuf>,
     pub documents: Vec<(PathBuf, Head)>,
@@ -41,6 +42,15 @@ pub fn ends_in(path: &Path, endings: &[&str]) -> bool {
 
 pub fn is_schema_file(path: &Path) -> bool {
     ends_in(path, SCHEMA_ENDINGS) || ends_in(path, PART_ENDINGS)
+}
+
+/// Puts `1.10` after `1.9`.
+fn version_order(path: &Path) -> Vec<(usize, Vec<u8>)> {
+    let runs = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    runs.map(|run| (run.len(), run.to_vec())).collect()
 }
 
 impl Survey {
@@ -60,7 +70,9 @@ impl Survey {
         documents.retain(|it| Language::of_root(it.1.root).is_none());
         let catalogs = documents.extract_if(.., |it| it.1.root.is(CATALOG_NAMESPACE, "catalog"));
         let catalogs = catalogs.map(|it| it.0).collect();
-        let schemas = files.iter().filter(|it| ends_in(it, SCHEMA_ENDINGS)).cloned().collect();
+        let is_schema = |it: &&PathBuf| ends_in(it, SCHEMA_ENDINGS) && it.to_str().is_some();
+        let mut schemas: Vec<PathBuf> = files.iter().filter(is_schema).cloned().collect();
+        schemas.sort_by_cached_key(|it| version_order(it));
         Survey { schemas, catalogs, documents, files }
     }
 

@@ -23,13 +23,15 @@ pub struct Trial {
 }
 
 impl Trial {
-    fn run(workspace: &Workspace, program: &Program, schema: &Schema) -> Trial {
+    fn run(workspace: &Workspace, program: &Program, schema: &Schema, is_named: bool) -> Trial {
         let mut flow = flow::analyse_with(Effort::Brief, workspace, program, schema);
         let usage = Usage::of(&flow);
         let Diagnosis { fits, tally, .. } = repair::diagnose(&mut flow, &usage);
         let is_wrong = |entry: usize| {
             let own = fits.iter().zip(&program.reached_from).filter(|it| it.1.contains(entry));
-            own.map(|it| it.0).collect::<Fit>().is_doubtful()
+            let fit: Fit = own.map(|it| it.0).collect();
+            fit.is_doubtful()
+                && !(is_named && fit.misfit(schema).is_none() && fit.finds_its_start())
         };
         let is_wrong: Vec<bool> = (0..program.entries.len()).map(is_wrong).collect();
         let whole: Fit = fits.iter().collect();
@@ -65,16 +67,17 @@ pub fn test(
     budget: &mut Budget,
 ) -> Option<Trial> {
     budget.charge(workspace, program)?;
-    let mut best = Trial::run(workspace, program, &chooser.together(choice)?.schema);
+    let is_named = choice.iter().all(|&it| chooser.candidates.all[it].documents > 0);
+    let mut best = Trial::run(workspace, program, &chooser.together(choice)?.schema, is_named);
     // What documents name stands, unless it is wrong.
     if let [own] = choice[..]
-        && (best.is_wrong.contains(&true) || chooser.candidates.all[own].documents == 0)
+        && (best.is_wrong.contains(&true) || !is_named)
     {
         for rival in chooser.rivals(own, demand).into_iter().take(MOST_RIVALS) {
             if best.dead_steps > 0
                 && budget.charge(workspace, program).is_some()
                 && let Some(loaded) = chooser.together(&[rival])
-                && let trial = Trial::run(workspace, program, &loaded.schema)
+                && let trial = Trial::run(workspace, program, &loaded.schema, false)
                 && trial.dead_steps < best.dead_steps
                 && trial.live_steps >= best.live_steps
             {

@@ -25,7 +25,7 @@ pub use lines::Position;
 pub use mapped::MappedText;
 pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
-pub use paths::{absolute, folder_of, join_path, normalize_path, spelt_like};
+pub use paths::{absolute, folder_of, join_path, normalize_path, relative_to, spelt_like};
 pub use pipe::{read_start, read_text};
 pub use problem::{Problem, SourceError, describe};
 pub use roots::ProjectRoots;

@@ -31,12 +31,16 @@ pub fn absolute(path: &Path) -> PathBuf {
     normalize_path(std::path::absolute(path).as_deref().unwrap_or(path))
 }
 
-/// The absolute `path`, made relative to the working directory if `model` is.
-pub fn spelt_like(path: &Path, model: &Path) -> PathBuf {
-    let here = absolute(Path::new("."));
-    let relative = here.ancestors().enumerate().find_map(|(levels, above)| {
+/// The way from `folder` to `path`, which are both absolute. `None` on another drive.
+pub fn relative_to(path: &Path, folder: &Path) -> Option<PathBuf> {
+    folder.ancestors().enumerate().find_map(|(levels, above)| {
         let rest = path.strip_prefix(above).ok()?;
         Some(normalize_path(&PathBuf::from_iter(std::iter::repeat_n("..", levels)).join(rest)))
-    });
+    })
+}
+
+/// The absolute `path`, made relative to the working directory if `model` is.
+pub fn spelt_like(path: &Path, model: &Path) -> PathBuf {
+    let relative = relative_to(path, &absolute(Path::new(".")));
     relative.filter(|_| model.is_relative()).unwrap_or_else(|| path.to_owned())
 }

@@ -79,8 +79,6 @@ fn hide(by_file: &mut FxHashMap<FileId, Vec<Suppression>>, findings: &mut Vec<Fi
             }
             is_shown
         };
-        // A comment on a consequence is needed again once the cause is mended.
-        finding.consequences.iter().for_each(|place| _ = is_shown(place));
         // A comment at the finding hides all that it sums up, and those at the others are still needed.
         is_shown(&finding.span) & finding.retain_places(is_shown)
     });

@@ -20,7 +20,7 @@ use self::trees::Trees;
 use super::reader::parse_leniently;
 use super::xslt::Embedded;
 use super::{Language, Module, Parsed, Problem, ProblemKind, StaticContext};
-use crate::source::{MappedText, SourceFile, Span, limits};
+use crate::source::{MappedText, SourceFile, Span, limits, uri};
 use crate::syntax::{self, Comparisons, Purpose, Version};
 use crate::xml::Element;
 
@@ -61,7 +61,8 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         context: StaticContext { version: Version::V1_0, ..StaticContext::default() },
         comparisons: Comparisons { version: None, by_codepoint: true },
         contexts_are_patterns: true,
-        is_fragment: !is_embedded && (!is_schema || library.is_included(file.id)),
+        is_fragment: is_grammar_module(root)
+            || !is_embedded && (!is_schema || library.is_included(file.id)),
         is_unused: false,
         parameters: Parameters::default(),
         variables: Rc::default(),
@@ -81,6 +82,12 @@ pub(super) fn lower(file: &Arc<SourceFile>, language: Language, library: &Librar
         lowering.invalid(root.name_span(), "this document is not a Schematron schema".into(), help);
     }
     lowering.finish()
+}
+
+/// A grammar without `start` is part of another, which may bind its prefixes.
+fn is_grammar_module(root: Element<'_>) -> bool {
+    let is_start = |it: Element| it.name().is(uri::RELAX_NG, "start");
+    root.name().is(uri::RELAX_NG, "grammar") && !root.document().all_elements().any(is_start)
 }
 
 /// What can be referred to by its `id`.

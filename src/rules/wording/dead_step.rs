@@ -25,7 +25,7 @@ pub fn finding(
     finding.help = (!help.is_empty()).then(|| help.join("\n"));
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
-    finding.consequences.clone_from(&step.consequences);
+    finding.guard = step.guard;
     let is_stale = severity == Severity::Warning && !step.is_near_miss;
     finding.cause = is_stale.then(|| Cause::Name(finding.span.file, finding.message.clone()));
     finding.with_effect(step.effect)

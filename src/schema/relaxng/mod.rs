@@ -46,7 +46,7 @@ pub struct AttributePattern {
     default: Option<Literal>,
 }
 
-pub(super) fn is_relax_ng(path: &Path) -> bool {
+pub fn is_relax_ng(path: &Path) -> bool {
     has_ending(path, "rng") || has_ending(path, "rnc")
 }
 

@@ -71,6 +71,10 @@ pub fn fetch(
     }
     let text = config.text();
     trial::load_configured(sources, &config.path, &text)?;
+    if text.lines().any(|it| it.trim() == "schemas = []") {
+        summary +=
+            "an override gives some files no schema: remove it for those that read this one\n";
+    }
     changes.write(&config.path, text.into_bytes())?;
     changes.apply()?;
     let commit = if changes.is_empty() { "" } else { ", and commit these files" };
