@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
@@ -16,9 +17,11 @@ use crate::source::{Atom, Name, Problem, Sources};
 
 const MOST_LOADS_FOR_A_PICK: usize = 3;
 /// Beyond the first size, only a candidate that promises much more is loaded. Beyond the second, none is.
-const LOADED_BYTES: (usize, usize) = (6 << 20, 40 << 20);
+const LOADED_BYTES: (usize, usize) = (5 << 20, 40 << 20);
 /// After so many candidates that do not convince, the search ends.
 const MOST_REFUSALS: usize = 3;
+/// A program with fewer names takes any earlier choice that has them all.
+const FEWEST_NAMES_TO_DIFFER: usize = 3;
 const MOST_SCHEMAS: usize = 12;
 const MOST_ROOTS: usize = 30;
 const MOST_LOOKUP_TABLES: usize = 10;
@@ -50,6 +53,12 @@ impl<'r> Chooser<'r> {
 
     /// For a program that lies at `place`. Empty where nothing fits.
     pub fn choose(&mut self, demand: &Demand, place: &Path) -> Choice {
+        let has_all = |choice: &&Choice| self.explained(choice, demand) == demand.weight(|_| true);
+        if let Some(choice) =
+            self.earlier.iter().find(has_all).filter(|_| demand.uses.len() < FEWEST_NAMES_TO_DIFFER)
+        {
+            return choice.clone();
+        }
         let (mut chosen, mut left) = (Choice::new(), demand.clone());
         let mut refused = FxHashSet::default();
         while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
@@ -67,9 +76,7 @@ impl<'r> Chooser<'r> {
         let explained = demand.weight(|it| !left.uses.contains_key(&it));
         let nearness = |choice: &Choice| choice.iter().map(|&it| self.nearness(it, place)).max();
         let is_as_good = |choice: &&Choice| {
-            let schemas: Vec<&Schema> = choice.iter().filter_map(|&it| self.schema(it)).collect();
-            let own =
-                demand.weight(|(name, kind)| schemas.iter().any(|it| it.declares(name, kind)));
+            let own = self.explained(choice, demand);
             own > 0 && own * 10 >= explained * 9 && nearness(choice) >= nearness(&chosen)
         };
         if let Some(choice) = self.earlier.iter().find(is_as_good) {
@@ -83,6 +90,11 @@ impl<'r> Chooser<'r> {
         }
         chosen.sort_unstable();
         chosen
+    }
+
+    fn explained(&self, choice: &Choice, demand: &Demand) -> usize {
+        let schemas: Vec<&Schema> = choice.iter().filter_map(|&it| self.schema(it)).collect();
+        demand.weight(|(name, kind)| schemas.iter().any(|it| it.declares(name, kind)))
     }
 
     /// Later programs prefer it.
@@ -111,26 +123,28 @@ impl<'r> Chooser<'r> {
     pub fn together(&mut self, choice: &[usize]) -> Option<Arc<Loaded>> {
         let mut choice = Some(choice.to_vec()).filter(|it| !it.is_empty())?;
         choice.sort_unstable();
-        let Chooser { sources, candidates, loaded, .. } = self;
-        let load = |choice: &Choice| {
-            let members = || choice.iter().map(|&it| &candidates.all[it]);
-            let files: Vec<PathBuf> = members().map(|it| it.path.clone()).collect();
-            let with = |catalogs: Vec<PathBuf>| {
-                let options = SchemaOptions { catalogs, ..Default::default() };
-                let catalog = load_catalog(sources, &options, &mut Vec::new())?;
-                let schema = schema::load(sources, &catalog, &files, &[])?;
-                Ok(Arc::new(Loaded { schema, catalogs: options.catalogs }))
-            };
-            // Skimming also finds references that the schema does not use.
-            let catalogs: BTreeSet<PathBuf> =
-                members().flat_map(|it| it.catalogs.clone()).collect();
-            match with(Vec::new()) {
-                Ok(plain) if plain.schema.notes().is_empty() => Ok(plain),
-                plain if catalogs.is_empty() => plain,
-                _ => with(Vec::from_iter(catalogs)),
-            }
+        if !self.loaded.contains_key(&choice) {
+            self.loaded.insert(choice.clone(), self.load(&choice));
+        }
+        self.loaded.get(&choice)?.as_ref().ok().cloned()
+    }
+
+    fn load(&self, choice: &[usize]) -> Result<Arc<Loaded>, Problem> {
+        let members = || choice.iter().map(|&it| &self.candidates.all[it]);
+        let files: Vec<PathBuf> = members().map(|it| it.path.clone()).collect();
+        let with = |catalogs: Vec<PathBuf>| {
+            let options = SchemaOptions { catalogs, ..Default::default() };
+            let catalog = load_catalog(self.sources, &options, &mut Vec::new())?;
+            let schema = schema::load(self.sources, &catalog, &files, &[])?;
+            Ok(Arc::new(Loaded { schema, catalogs: options.catalogs }))
         };
-        loaded.entry(choice).or_insert_with_key(load).as_ref().ok().cloned()
+        // Skimming also finds references that the schema does not use.
+        let catalogs: BTreeSet<PathBuf> = members().flat_map(|it| it.catalogs.clone()).collect();
+        match with(Vec::new()) {
+            Ok(plain) if plain.schema.notes().is_empty() => Ok(plain),
+            plain if catalogs.is_empty() => plain,
+            _ => with(Vec::from_iter(catalogs)),
+        }
     }
 
     /// A note on the candidate that seems to have most of `demand`, but that did not load.
@@ -255,6 +269,11 @@ impl<'r> Chooser<'r> {
         let open = (0..self.candidates.all.len()).filter(|it| !refused.contains(it));
         let mut bounds: Vec<_> = open.map(bound).filter(|it| it.0 > 0).collect();
         bounds.sort_unstable_by_key(|&it| Reverse(it));
+        if self.loaded.is_empty() {
+            // Large schemas take long to load, and the first pick mostly needs several.
+            let first = bounds.par_iter().take(MOST_LOADS_FOR_A_PICK).map(|it| vec![it.3]);
+            self.loaded = first.map(|it| (it.clone(), self.load(&it))).collect();
+        }
         let (mut best, mut loads, all) = (None, 0, left.weight(|_| true));
         for bound @ (.., position) in bounds {
             let is_new = self.schema(position).is_none();
@@ -336,6 +355,13 @@ impl<'r> Chooser<'r> {
 
     /// Adds the relatives of the chosen schemas that documents need, as one program may read them all.
     fn complete_family(&mut self, chosen: &mut Choice) {
+        let known = self.earlier.iter().find(|it| it.iter().any(|member| chosen.contains(member)));
+        let is_relative = |&&it: &&usize| {
+            !chosen.contains(&it) && chosen.iter().any(|&own| self.is_family(it, own))
+        };
+        let relatives: Vec<usize> =
+            known.into_iter().flatten().filter(is_relative).copied().collect();
+        chosen.extend(relatives);
         let mut refused = FxHashSet::default();
         while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
             let is_root = |position: usize, root| {

@@ -14,6 +14,15 @@ const MOST_RIVALS: usize = 3;
 const BUDGETS: [usize; 2] = [25_000, 50_000];
 const SMALL_PROGRAM: usize = 5_000;
 
+/// What the documents say for a choice.
+#[derive(Clone, Copy)]
+enum Trust {
+    None,
+    Named,
+    /// They also have roots that the trial lacks, and that the configuration will list.
+    NamedWithOtherRoots,
+}
+
 pub struct Trial {
     pub tally: Tally,
     /// For each entry, whether so much of it is dead that it must read something else.
@@ -23,15 +32,22 @@ pub struct Trial {
 }
 
 impl Trial {
-    fn run(workspace: &Workspace, program: &Program, schema: &Schema, is_named: bool) -> Trial {
+    fn run(workspace: &Workspace, program: &Program, schema: &Schema, trust: Trust) -> Trial {
         let mut flow = flow::analyse_with(Effort::Brief, workspace, program, schema);
         let usage = Usage::of(&flow);
         let Diagnosis { fits, tally, .. } = repair::diagnose(&mut flow, &usage);
         let is_wrong = |entry: usize| {
             let own = fits.iter().zip(&program.reached_from).filter(|it| it.1.contains(entry));
             let fit: Fit = own.map(|it| it.0).collect();
-            fit.is_doubtful()
-                && !(is_named && fit.misfit(schema).is_none() && fit.finds_its_start())
+            match trust {
+                Trust::None => fit.is_doubtful(),
+                Trust::Named => {
+                    fit.is_doubtful() && (fit.misfit(schema).is_some() || !fit.finds_its_start())
+                }
+                Trust::NamedWithOtherRoots => {
+                    fit.misfit(schema).is_some_and(|it| it.better_root.is_none())
+                }
+            }
         };
         let is_wrong: Vec<bool> = (0..program.entries.len()).map(is_wrong).collect();
         let whole: Fit = fits.iter().collect();
@@ -68,7 +84,13 @@ pub fn test(
 ) -> Option<Trial> {
     budget.charge(workspace, program)?;
     let is_named = choice.iter().all(|&it| chooser.candidates.all[it].documents > 0);
-    let mut best = Trial::run(workspace, program, &chooser.together(choice)?.schema, is_named);
+    let loaded = chooser.together(choice)?;
+    let trust = match is_named {
+        true if chooser.roots(&loaded.schema).is_empty() => Trust::Named,
+        true => Trust::NamedWithOtherRoots,
+        false => Trust::None,
+    };
+    let mut best = Trial::run(workspace, program, &loaded.schema, trust);
     // What documents name stands, unless it is wrong.
     if let [own] = choice[..]
         && (best.is_wrong.contains(&true) || !is_named)
@@ -77,7 +99,7 @@ pub fn test(
             if best.dead_steps > 0
                 && budget.charge(workspace, program).is_some()
                 && let Some(loaded) = chooser.together(&[rival])
-                && let trial = Trial::run(workspace, program, &loaded.schema, false)
+                && let trial = Trial::run(workspace, program, &loaded.schema, Trust::None)
                 && trial.dead_steps < best.dead_steps
                 && trial.live_steps >= best.live_steps
             {
