@@ -31,10 +31,12 @@ pub struct Candidate {
     words: FixedBitSet,
 }
 
+/// The roots of the documents in the tree, each with their number.
+pub type Roots = FxHashMap<Name, usize>;
+
 pub struct Candidates {
     pub all: Vec<Candidate>,
-    /// The roots of the documents, each with their number.
-    pub roots: FxHashMap<Name, usize>,
+    pub roots: Roots,
     /// The position of each local name and namespace that is looked for.
     words: FxHashMap<&'static str, usize>,
 }

@@ -10,10 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
 use super::excludes::is_fixture;
+use super::fit::is_output;
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
-use crate::schema::{self, NodeId, NodeKind, Schema};
-use crate::source::{Atom, Name, Problem, Sources};
+use crate::schema::{self, NodeKind, Schema};
+use crate::source::{Atom, Problem, Sources};
 
 const MOST_LOADS_FOR_A_PICK: usize = 3;
 /// Beyond the first size, only a candidate that promises much more is loaded. Beyond the second, none is.
@@ -23,8 +24,6 @@ const MOST_REFUSALS: usize = 3;
 /// A program with fewer names takes any earlier choice that has them all.
 const FEWEST_NAMES_TO_DIFFER: usize = 3;
 const MOST_SCHEMAS: usize = 12;
-const MOST_ROOTS: usize = 30;
-const MOST_LOOKUP_TABLES: usize = 10;
 /// A schema among the tests is taken for a real one if it has so many of the element names.
 const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
 
@@ -161,55 +160,6 @@ impl<'r> Chooser<'r> {
         (promise * 3 > demand.weight(|_| true) * 2).then(|| Problem { message, ..problem.clone() })
     }
 
-    /// Whether the schema has most of what an entry asks for, or of the vocabulary that it mostly reads.
-    pub fn fits(schema: &Schema, demand: &Demand) -> bool {
-        let is_declared = |(name, kind): Tested| schema.declares(name, kind);
-        // Lookup tables and temporary trees are mostly in no namespace.
-        let namespaces = demand.namespaces().into_iter();
-        let main = namespaces
-            .map(|(ns, weight)| (if ns.is_empty() { weight / 2 } else { weight }, ns))
-            .max();
-        let serves_main = main.is_some_and(|(weight, ns)| {
-            !ns.is_empty() && demand.weight(|it| it.0.ns == ns && is_declared(it)) * 2 >= weight
-        });
-        let all = demand.weight(|_| true);
-        let (steps, declared) = (demand.steps(|_| true), demand.steps(is_declared));
-        let foreign = demand.steps(|it| !it.0.ns.is_empty() && !is_declared(it));
-        let has_most = demand.weight(is_declared) * 2 >= all || declared * 3 >= steps * 2;
-        serves_main || (has_most && foreign * 4 <= steps)
-    }
-
-    /// Whether the code names the root of more documents than the schema has a root for.
-    pub fn is_side_vocabulary(&self, schema: &Schema, demand: &Demand) -> bool {
-        let main = demand.namespaces().first().map(|it| it.0);
-        let (mut known, mut others) = (0, 0);
-        for (&root, count) in self.candidates.roots.iter().filter(|it| Some(it.0.ns) == main) {
-            if schema.declares(root, NodeKind::Element) {
-                known += count;
-            } else if demand.uses.contains_key(&(root, NodeKind::Element)) {
-                others += count;
-            }
-        }
-        // Lookup tables are documents too, but are few, and have few of the names.
-        let declared = demand.weight(|(name, kind)| schema.declares(name, kind));
-        others
-            > known
-                + if declared * 3 > demand.weight(|_| true) * 2 { MOST_LOOKUP_TABLES } else { 0 }
-    }
-
-    /// The roots to configure, where documents have some that a grammar does not start with.
-    pub fn roots(&self, schema: &Schema) -> BTreeSet<Atom> {
-        let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
-        let starts: BTreeSet<Name> = starts.iter().filter_map(|it| schema.name(it)).collect();
-        let is_like_a_start = |root: &Name| {
-            starts.iter().any(|it| it.ns == root.ns) && schema.is_global(*root, NodeKind::Element)
-        };
-        let all =
-            &starts | &self.candidates.roots.keys().copied().filter(is_like_a_start).collect();
-        let is_needed = all.len() > starts.len() && all.len() <= MOST_ROOTS;
-        all.into_iter().filter(|_| is_needed).map(|it| it.local).collect()
-    }
-
     /// The schema of one candidate, if that has been loaded.
     fn schema(&self, position: usize) -> Option<&Schema> {
         self.loaded.get(&[position][..])?.as_deref().ok().map(|it| &it.schema)
@@ -255,7 +205,8 @@ impl<'r> Chooser<'r> {
                 _ => 9,
             };
             // Of several versions, the newest has the last name.
-            (gain * factor, this.nearness(position, place), candidate.documents, position)
+            let depth = Reverse(candidate.path.components().count());
+            (gain * factor, this.nearness(position, place), (candidate.documents, depth), position)
         };
         let bound = |position: usize| {
             let candidate = &self.candidates.all[position];
@@ -398,13 +349,4 @@ impl<'r> Chooser<'r> {
             }
         }
     }
-}
-
-/// Whether the schema describes the output: the program builds its elements, and tests for more
-/// undeclared names than typos explain.
-fn is_output(schema: &Schema, demand: &Demand) -> bool {
-    let own = demand.built.iter().filter(|it| !schema.with_local_name(it.local).is_empty()).count();
-    let near: Vec<_> = demand.elements().filter(|it| schema.defines(it.ns)).collect();
-    let strays = near.iter().filter(|&&name| !schema.declares(name, NodeKind::Element)).count();
-    own * 4 > demand.built.len() * 3 && strays > 1 && near.len() <= strays * 20
 }

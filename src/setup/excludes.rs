@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::survey::ends_in;
 use crate::host::Language;
 use crate::source::{Flavour, Sources, read_start};
 use crate::xml::{Mark, outline};
@@ -114,7 +115,7 @@ fn has_rules(sources: &Sources, schema: &Path) -> bool {
     mentions(sources, schema, "/schematron")
 }
 
-/// It says so near its top, or is Schematron that was compiled to XSLT.
+/// It says so near its top, is a grammar beside its compact source, or is Schematron that was compiled to XSLT.
 fn is_generated(sources: &Sources, file: &Path, has_schematron: bool) -> bool {
     let header = read_start(file, HEADER_BYTES).unwrap_or_default().to_lowercase();
     let says_so = |comment: &str| {
@@ -131,6 +132,7 @@ fn is_generated(sources: &Sources, file: &Path, has_schematron: bool) -> bool {
     let mut comments =
         outline(&header).filter(|it| it.0 == Mark::Comment || !header.starts_with('<'));
     comments.any(|(_, range)| says_so(&header[range]))
+        || (ends_in(file, &["rng"]) && file.with_extension("rnc").is_file())
         || (has_schematron
             && Language::of(file) == Some(Language::Xslt)
             && mentions(sources, file, "<svrl:fired-rule")

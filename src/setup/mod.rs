@@ -6,6 +6,7 @@ mod choose;
 mod draft;
 mod excludes;
 pub mod fetch;
+mod fit;
 mod init;
 mod locations;
 mod propose;

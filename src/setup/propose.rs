@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::candidates::Candidates;
 use super::choose::{Choice, Chooser, Loaded};
 use super::excludes::{self, Reason};
+use super::fit;
 use super::locations::{Locator, Mappings};
 use super::survey::Survey;
 use super::trial::{self, Budget};
@@ -53,8 +54,13 @@ pub fn propose(
     notes: &mut Vec<Problem>,
 ) -> Result<Proposal, Problem> {
     let given = || load_catalog(sources, &SchemaOptions::default(), &mut Vec::new());
-    let all_code = discover(sources, &[top.to_owned()], notes)?;
-    let survey = Survey::of(top, notes);
+    let mut survey_notes = Vec::new();
+    let (all_code, survey) = rayon::join(
+        || discover(sources, &[top.to_owned()], notes),
+        || Survey::of(top, &mut survey_notes),
+    );
+    notes.append(&mut survey_notes);
+    let all_code = all_code?;
     let excludes = excludes::propose(sources, top, &all_code, &survey.files);
     let mut code = all_code.clone();
     code.retain(|file| !file.ancestors().any(|it| excludes.contains_key(it)));
@@ -99,7 +105,8 @@ pub fn propose(
     let Proposer { chooser, mut proposal, .. } = proposer;
     notes.extend(chooser.failure(&proposal.unserved));
     proposal.addresses = survey.remote_schemas(&proposal.unserved);
-    // Freeing it just before the exit would only cost time.
+    // Freeing these just before the exit would only cost time.
+    std::mem::forget(chooser);
     std::mem::forget(workspace);
     Ok(proposal)
 }
@@ -127,13 +134,12 @@ impl Proposer<'_> {
             return;
         };
         let mut choice = self.chooser.choose(demand, &path(first));
-        let loaded = self
-            .chooser
-            .together(&choice)
-            .filter(|it| !self.chooser.is_side_vocabulary(&it.schema, demand));
+        let loaded = self.chooser.together(&choice).filter(|it| {
+            !fit::is_side_vocabulary(&self.chooser.candidates.roots, &it.schema, demand)
+        });
         let judge = |position: usize| {
             let own = self.demand(reached_from(program, position));
-            (loaded.as_ref().is_some_and(|it| Chooser::fits(&it.schema, &own)), own)
+            (loaded.as_ref().is_some_and(|it| fit::fits(&it.schema, &own)), own)
         };
         let (mut is_served, own): (Vec<bool>, Vec<Demand>) =
             (0..program.entries.len()).map(judge).unzip();
@@ -195,7 +201,7 @@ impl Proposer<'_> {
         self.proposal.borrowed.extend(borrowed);
         Input {
             schemas: chosen.map(|it| it.path.clone()).collect(),
-            roots: self.chooser.roots(&loaded.schema),
+            roots: fit::roots(&self.chooser.candidates.roots, &loaded.schema),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Tries a choice of schemas on the program.
 
 use super::choose::{Choice, Chooser};
+use super::fit;
 use crate::flow::{self, Effort, Tally};
 use crate::host::{Program, Workspace};
 use crate::project::vocabulary::Demand;
@@ -86,7 +87,7 @@ pub fn test(
     let is_named = choice.iter().all(|&it| chooser.candidates.all[it].documents > 0);
     let loaded = chooser.together(choice)?;
     let trust = match is_named {
-        true if chooser.roots(&loaded.schema).is_empty() => Trust::Named,
+        true if fit::roots(&chooser.candidates.roots, &loaded.schema).is_empty() => Trust::Named,
         true => Trust::NamedWithOtherRoots,
         false => Trust::None,
     };

@@ -140,6 +140,7 @@ fn a_version_turns_off_braced_variables_and_wildcards_in_kind_tests() {
     }
     let exist = format!("{strict} declare namespace m = 'http://exist-db.org/xquery/mail';");
     assert_eq!(errors(&exist, braces), 0);
+    assert_eq!(errors(strict, "declare variable $a { request:get-parameter('a', '') }; $a"), 0);
     let list = "declare variable $a := 1, 2; $a";
     assert_eq!((errors(&exist, list), errors(strict, list)), (0, 1));
     assert_eq!(errors("", "element(p:*"), 1);

@@ -7,6 +7,10 @@ use crate::syntax::{
     Expr, ExprKind, Item, ItemKind, NamespaceDeclaration, Occurrence, Query, SequenceType,
 };
 
+/// Its address, and calls that a query makes without declaring their prefixes.
+const EXIST_SIGNS: &[&str] =
+    &["//exist-db.org/", "request:get-", "session:get-", "xmldb:", "util:eval"];
+
 /// An error may lie far before the place where it was noticed, so each can cost a pass over the text.
 const MOST_ERRORS: usize = 100;
 
@@ -59,7 +63,7 @@ pub(in crate::syntax) fn query(text: &str) -> Query {
             Ok(kind) => {
                 if let ItemKind::Version(version) = &kind {
                     query.is_marklogic |= version.ends_with("-ml");
-                    declared = match text.contains("//exist-db.org/") {
+                    declared = match EXIST_SIGNS.iter().any(|it| text.contains(it)) {
                         _ if version.starts_with('4') => Dialect::XQuery,
                         true => Dialect::Exist,
                         false => Dialect::Versioned,
