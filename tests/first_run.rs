@@ -318,12 +318,15 @@ fn two_versions_of_a_schema_may_be_given_together() {
     };
     let dtd = |child: &str| format!("<!ELEMENT order ({child})> <!ELEMENT {child} EMPTY>");
     let rnc = |child: &str| format!("element order {{ element {child} {{ text }} }}");
-    let languages: [(&str, &dyn Fn(&str) -> String); 3] =
-        [("xsd", &xsd), ("dtd", &dtd), ("rnc", &rnc)];
-    for (ending, write) in languages {
+    let languages = [
+        ("xsd", ["item", "line"].map(xsd)),
+        ("dtd", ["item", "line"].map(dtd)),
+        ("rnc", ["item", "line"].map(rnc)),
+    ];
+    for (ending, [first, second]) in languages {
         let (old, new) = (format!("old.{ending}"), format!("new.{ending}"));
         let code = reader("/order", "item, line, total");
-        let tree = Tree::of(&[(&old, &write("item")), (&new, &write("line")), ("a.xsl", &code)]);
+        let tree = Tree::of(&[(&old, &first), (&new, &second), ("a.xsl", &code)]);
         assert_eq!(
             tree.found(&format!("--schema {old} --schema {new}")),
             ["a.xsl error total"],
