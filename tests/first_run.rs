@@ -346,7 +346,7 @@ fn stranger() -> String {
 fn accepted_findings_do_not_put_the_schema_in_doubt_for_new_ones() {
     let tree = Tree::of(&[("shop.dtd", SHOP), ("a.xq", &stranger())]);
     tree.check("--schema shop.dtd --baseline b.json --write-baseline");
-    fs::write(tree.0.path().join("a.xq"), stranger() + ",\n/shop/ordr").unwrap();
+    fs::write(tree.0.path().join("a.xq"), stranger() + "\n, /shop/ordr").unwrap();
     assert_eq!(tree.found("--schema shop.dtd"), ["a.xq warning -"]);
     assert_eq!(tree.found("--schema shop.dtd --select impossible-step"), ["a.xq warning -"]);
     assert_eq!(tree.found("--schema shop.dtd --baseline b.json"), ["a.xq error ordr"]);
@@ -408,4 +408,16 @@ fn init_takes_the_newest_of_equal_versions() {
     let code = reader("/shop", "order");
     let tree = Tree::of(&[("s-1.9.dtd", SHOP), ("s-1.10.dtd", SHOP), ("a.xsl", &code)]);
     assert_eq!(tree.schemas(), "[\"s-1.10.dtd\"]");
+}
+
+#[test]
+fn the_modules_that_one_folder_lacks_are_one_finding_if_they_are_many() {
+    let found = |names: &[&str]| {
+        let imports: String =
+            names.iter().map(|it| format!("<x:import href='{it}.xsl'/>")).collect();
+        Tree::of(&[("main.xsl", &module(&imports))]).found("").len()
+    };
+    assert_eq!(found(&["a", "b"]), 2);
+    assert_eq!(found(&["a", "b", "c", "d"]), 1);
+    assert_eq!(found(&["gone/a", "gone/deep/b"]), 1);
 }

@@ -2,9 +2,9 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::git;
 use crate::repair::describe::list;
@@ -53,6 +53,7 @@ pub fn sort_out(
         }
         !*verdicts.entry(path).or_insert_with_key(|it| is_generated(it, importer))
     });
+    blame_folders(findings);
     let generated = verdicts.into_iter().filter(|it| it.1);
     let mut names: Vec<String> = generated.map(|it| format!("`{}`", it.0.display())).collect();
     names.sort();
@@ -63,6 +64,24 @@ pub fn sort_out(
     );
     let help = "to check the names that the importers use, run the build first";
     (!names.is_empty()).then(|| Problem::new(message).with_help(help))
+}
+
+/// Many modules that one folder lacks are copied there from elsewhere.
+fn blame_folders(findings: &mut [Finding]) {
+    let mut by_folder: FxHashMap<PathBuf, FxHashSet<PathBuf>> = FxHashMap::default();
+    for finding in findings.iter() {
+        if let Some(Cause::Module(path)) = &finding.cause {
+            by_folder.entry(folder_of(path)).or_default().insert(path.clone());
+        }
+    }
+    for finding in findings {
+        if let Some(Cause::Module(path)) = &mut finding.cause
+            && path.is_absolute()
+            && by_folder.get(&folder_of(path)).is_some_and(|it| it.len() > MOST_SHOWN)
+        {
+            *path = folder_of(path);
+        }
+    }
 }
 
 fn neighbours(path: &Path) -> impl Iterator<Item = OsString> {

@@ -11,7 +11,7 @@ pub static RULE: Rule = Rule {
     manual: "\
 The program cannot be compiled without the module. Until it is found, the modules that go with it get
 no findings about undeclared names, since it may declare them. The uses of one module are one finding, and so are those of
-the modules in one missing folder or on one host.
+the modules in one missing folder or on one host, and four or more that one folder lacks.
 
 A module that a build writes gets only a note. That is one whose place git ignores, whose location holds
 `${...}` or `@...@`, or that has a template beside it, such as `a.xsl.in` or `a_template.xsl`.

@@ -116,9 +116,8 @@ fn next_step(proposal: &Proposal, folder: &Path) -> String {
     match (&known[..], named) {
         _ if !is_mostly_unserved => format!("{next} `xpathlint check`"),
         ([] | [_], Some(named)) => {
-            let name = known.first().map_or(String::new(), |it| format!("{} ", it.name));
             format!(
-                "{next} get the {name}schema that the documents here name, with `{}`",
+                "{next} get the schema that the documents here name, with `{}`",
                 fetch_command(named)
             )
         }

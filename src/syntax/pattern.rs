@@ -21,10 +21,12 @@ pub(super) fn check(pattern: &Expr, text: &str, version: Version) -> Checked {
 
 /// Saxon takes `a | ./b` and `a/./b`, though no pattern that starts with `./`.
 pub(super) fn drop_idle_dots(pattern: &mut Expr, text: &str) {
+    let is_dot = |part: &Expr| part.kind == ExprKind::ContextItem;
     match &mut pattern.kind {
         ExprKind::Union(branches) => branches.iter_mut().for_each(|it| drop_idle_dots(it, text)),
-        ExprKind::Path(parts) if !text.trim_start().starts_with('.') => {
-            let is_dot = |part: &Expr| part.kind == ExprKind::ContextItem;
+        ExprKind::Path(parts)
+            if parts.iter().any(is_dot) && !text.trim_start().starts_with('.') =>
+        {
             let is_slashes = |part: &Expr| matches!(&part.kind, ExprKind::Step(it) if it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated);
             if matches!(&parts[..], [dot, slashes, _, ..] if is_dot(dot) && is_slashes(slashes)) {
                 parts.drain(..2);
@@ -32,7 +34,7 @@ pub(super) fn drop_idle_dots(pattern: &mut Expr, text: &str) {
             if !parts.iter().all(is_dot) {
                 parts.retain(|it| !is_dot(it));
             }
-            if let [only] = &parts[..] {
+            if let [only @ Expr { kind: ExprKind::Step(_), .. }] = &parts[..] {
                 *pattern = only.clone();
             }
         }
