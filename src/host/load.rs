@@ -17,7 +17,7 @@ use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
 use crate::source::file_uri::{last_segment, local_part};
-use crate::source::{FileId, ReadError, SourceFile, Sources};
+use crate::source::{FileId, ReadError, SourceFile, Sources, absolute};
 use crate::xml::Catalog;
 
 pub struct Workspace {
@@ -139,25 +139,32 @@ pub fn load(
     Workspace { modules, programs, imports, chains, insertions, input_uris: InputUris::default() }
 }
 
-/// An import that leads nowhere may mean another module of that file name: behind a URI that only a
-/// build resolves, or in another letter case.
+/// An import that leads nowhere may mean the nearest other module of that file name: behind a URI
+/// that only a build resolves, or in another letter case.
 fn mark_unseen_importers(modules: &mut [Module], sources: &Sources) {
-    let mut imports: FxHashMap<String, Vec<(FileId, String)>> = FxHashMap::default();
+    let mut by_name: FxHashMap<String, Vec<(usize, PathBuf)>> = FxHashMap::default();
+    for (position, module) in modules.iter().enumerate() {
+        let path = absolute(&sources.get(module.file).path);
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        by_name.entry(name).or_default().push((position, path));
+    }
+    let mut meant = Vec::new();
     for Problem { span, kind } in modules.iter().flat_map(|module| &module.problems) {
-        if let ProblemKind::MissingModule { location: Some(location), .. } = kind {
-            let name = last_segment(location).to_lowercase();
-            imports.entry(name).or_default().push((span.file, location.clone()));
-        }
-    }
-    for module in modules {
-        let file = sources.get(module.file);
-        let name = file.path.file_name().unwrap_or_default().to_string_lossy();
-        let may_mean = |(importer, location): &(FileId, String)| {
-            *importer != file.id
-                && (local_part(location).is_none() || last_segment(location) != name)
+        let ProblemKind::MissingModule { location: Some(location), .. } = kind else { continue };
+        let (name, importer) = (last_segment(location), absolute(&sources.get(span.file).path));
+        let may_be_meant = |path: &Path| {
+            *path != importer && (local_part(location).is_none() || !path.ends_with(name))
         };
-        module.is_whole &= !imports.get(&name.to_lowercase()).into_iter().flatten().any(may_mean);
+        let namesakes = by_name
+            .get(&name.to_lowercase())
+            .into_iter()
+            .flatten()
+            .filter(|it| may_be_meant(&it.1));
+        let nearness = |path: &Path| path.iter().zip(&importer).take_while(|(a, b)| a == b).count();
+        let most = namesakes.clone().map(|it| nearness(&it.1)).max();
+        meant.extend(namesakes.filter(|it| Some(nearness(&it.1)) == most).map(|it| it.0));
     }
+    meant.into_iter().for_each(|position| modules[position].is_whole = false);
 }
 
 fn insertions(programs: &[Program], modules: &[Module]) -> Insertions {
