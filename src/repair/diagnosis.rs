@@ -97,7 +97,7 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
         if let Some(instances) = &instances {
             add_effects(module, instances, &mut steps);
         }
-        guards::mark(module, all, &mut steps);
+        guards::mark(paths.schema, module, all, &mut steps);
         diagnosis.fits.push(Fit::of(paths, observations, &steps));
         diagnosis.vocabularies.extend(other_vocabulary::fold(
             paths.schema,

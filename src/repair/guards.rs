@@ -3,9 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dead_step::{DeadStep, Fault};
+use crate::eval::Filter;
 use crate::flow::{Observation, Role, is_ruled_out, place};
 use crate::host::{Declaration, Instruction, Module, Parsed, Part, Template, walk};
-use crate::source::{Span, TextRange};
+use crate::schema::{NodeKind, Schema};
+use crate::source::spelling::is_misspelling;
+use crate::source::{Name, Span, TextRange};
 use crate::syntax::{Clause, Expr, ExprKind, Expression};
 
 struct Search {
@@ -16,14 +19,27 @@ struct Search {
     fallbacks: FxHashSet<Span>,
 }
 
-/// Gives each step the dead step that keeps it from running, and marks the tests that are fallbacks.
-pub(super) fn mark(module: &Module, observations: &[Observation], steps: &mut [DeadStep]) {
+/// Gives each step its declaration and the dead step that keeps it from running, and marks the tests that are fallbacks.
+pub(super) fn mark(
+    schema: &Schema,
+    module: &Module,
+    observations: &[Observation],
+    steps: &mut [DeadStep],
+) {
     if steps.is_empty() {
         return;
     }
     let dead = steps.iter().map(DeadStep::span).collect();
     let mut search = Search { dead, idle: FxHashMap::default(), fallbacks: FxHashSet::default() };
-    module.declarations.iter().for_each(|it| search.declaration(it));
+    let mut positions = FxHashMap::default();
+    for (position, declaration) in module.declarations.iter().enumerate() {
+        search.declaration(declaration);
+        walk::declaration(declaration, &mut |part| {
+            if let Part::Expression(expression) = part {
+                positions.insert(std::ptr::from_ref(expression), position);
+            }
+        });
+    }
 
     // Schematron text has several instances, of which none may run.
     let (mut guards, mut searched) = (FxHashMap::default(), FxHashSet::default());
@@ -40,20 +56,42 @@ pub(super) fn mark(module: &Module, observations: &[Observation], steps: &mut [D
             *known = known.and(guard).filter(|&it| it != span);
         }
     }
+    let tests: FxHashMap<Span, Filter> =
+        steps.iter().map(|it| (it.span(), it.seen.filter)).collect();
     for step in steps.iter_mut() {
-        step.guard = guards.get(&step.span()).copied().flatten();
-        if search.fallbacks.contains(&step.span()) && !step.is_near_miss {
+        step.declaration =
+            positions.get(&std::ptr::from_ref(step.seen.expression)).copied().unwrap_or_default();
+        // A slip in another name is a mistake of its own.
+        let follows =
+            |guard: &Span| !is_slip(schema, step) || tests.get(guard) == Some(&step.seen.filter);
+        step.guard = guards.get(&step.span()).copied().flatten().filter(follows);
+        if search.fallbacks.contains(&step.span()) && !is_slip(schema, step) {
             (step.is_alternative, step.fault) = (true, Fault::Alternative);
         }
     }
     // What stands under a fallback is a part of it.
     let is_info = |it: &&DeadStep| it.fault == Fault::Alternative;
     let infos: FxHashSet<Span> = steps.iter().filter(is_info).map(DeadStep::span).collect();
-    for step in steps.iter_mut().filter(|it| !it.is_near_miss) {
+    for step in steps.iter_mut().filter(|it| it.guard.is_some() && !is_slip(schema, it)) {
         if step.guard.is_some_and(|it| infos.contains(&it)) {
             step.fault = Fault::Alternative;
         }
     }
+}
+
+/// A near miss, or an unknown name that is one slip from a name that the schema has elsewhere.
+fn is_slip(schema: &Schema, step: &DeadStep) -> bool {
+    let Filter::Named(kind, name) = step.seen.filter else { return step.is_near_miss };
+    let is_meant = |(other, of): (Name, NodeKind)| {
+        of == kind
+            && if other.ns == name.ns {
+                is_misspelling(&name.local, &other.local)
+            } else {
+                name.ns.is_empty() && other.local == name.local
+            }
+    };
+    step.is_near_miss
+        || (step.is_undeclared && !step.is_alternative && schema.names().any(is_meant))
 }
 
 impl Search {

@@ -13,6 +13,9 @@ use super::{Entry, concise};
 use crate::rules::Severity;
 use crate::source::{FileId, Sources, Span};
 
+/// More related places than this hide the finding itself. JSON has them all.
+const MOST_RELATED: usize = 6;
+
 /// Marks at most this many lines apart share a snippet.
 const NEARBY_LINES: u32 = 4;
 
@@ -52,7 +55,11 @@ fn excerpts(entry: &Entry<'_>, sources: &Sources) -> Vec<Excerpt> {
         !(file.text.is_empty() && entry.message.contains(&*file.path.to_string_lossy()))
     };
     let primary = entry.span.filter(adds_something).map(|span| (span, entry.label, true));
-    let related = entry.related.iter().map(|label| (label.span, Some(&*label.text), false));
+    let related = entry
+        .related
+        .iter()
+        .take(MOST_RELATED)
+        .map(|label| (label.span, Some(&*label.text), false));
     let mut groups: Vec<Group<'_>> = Vec::new();
     for (Span { file, start, end }, label, is_primary) in primary.into_iter().chain(related) {
         let mark = Mark { bytes: start as usize..end as usize, label, is_primary };

@@ -7,6 +7,9 @@ use super::{location, manual};
 use crate::rules::{Finding, RULES, Rule, Severity};
 use crate::source::{Sources, Span};
 
+/// Keeps a result that stands for thousands of places small enough to upload.
+const MOST_RELATED: usize = 100;
+
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
@@ -48,7 +51,7 @@ fn result(finding: &Finding, sources: &Sources) -> Value {
         Some(help) => format!("{}\n{help}", finding.message),
         None => finding.message.clone(),
     };
-    let related = finding.related.iter().enumerate().map(|(id, label)| {
+    let related = finding.related.iter().take(MOST_RELATED).enumerate().map(|(id, label)| {
         let place = physical_location(label.span, sources);
         json!({ "id": id, "physicalLocation": place, "message": message(&label.text) })
     });

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::rule::{Cause, Doubt, Finding, Label, Severity};
 use crate::flow::Coverage;
@@ -28,26 +28,39 @@ pub fn fold(findings: &mut Vec<Finding>, coverage: &mut Coverage) {
 }
 
 /// Puts one warning in place of what a doubtful schema finds, unless most of that is accepted.
+/// The other findings become its related places.
 fn fold_doubts(findings: &mut Vec<Finding>, coverage: &mut Coverage) {
     let mut counts: FxHashMap<*const Doubt, usize> = FxHashMap::default();
     for finding in findings.iter().filter(|it| it.severity > Severity::Info) {
         finding.doubt.iter().for_each(|it| *counts.entry(Arc::as_ptr(it)).or_default() += 1);
     }
-    let mut shown = FxHashSet::default();
-    findings.retain_mut(|finding| {
+    let (mut firsts, mut kept) = (FxHashMap::default(), Vec::<Finding>::new());
+    for mut finding in findings.drain(..) {
         let stands = |it: &Arc<Doubt>| {
             counts
                 .get(&Arc::as_ptr(it))
                 .is_some_and(|&left| left >= FEWEST_REPEATS && left * 2 >= it.findings)
         };
-        let Some(doubt) = finding.doubt.take().filter(stands) else { return true };
-        let is_first = finding.severity > Severity::Info && shown.insert(Arc::as_ptr(&doubt));
-        if is_first {
-            coverage.steps_checked = coverage.steps_checked.saturating_sub(doubt.steps_checked);
-            *finding = Finding { rule: finding.rule, span: finding.span, ..doubt.summary.clone() };
+        match finding.doubt.take().filter(stands) {
+            None => kept.push(finding),
+            Some(_) if finding.severity == Severity::Info => {}
+            Some(doubt) => {
+                let position = *firsts.entry(Arc::as_ptr(&doubt)).or_insert(kept.len());
+                if let Some(first) = kept.get_mut(position) {
+                    first.related.push(Label { span: finding.span, text: finding.message });
+                } else {
+                    coverage.steps_checked =
+                        coverage.steps_checked.saturating_sub(doubt.steps_checked);
+                    kept.push(Finding {
+                        rule: finding.rule,
+                        span: finding.span,
+                        ..doubt.summary.clone()
+                    });
+                }
+            }
         }
-        is_first
-    });
+    }
+    *findings = kept;
 }
 
 /// Leaves the first finding of each cause, with the others as its related places.

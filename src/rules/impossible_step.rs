@@ -27,7 +27,7 @@ Write the path from the context that the finding names:
 
 The finding is an error where the context is proved. It is a warning where the context was inferred
 from names, as below a wildcard or an uncalled template. Temporary trees are checked against what builds them.
-The code under a dead test, loop or pattern gets no findings of its own until that is mended."#,
+The code under a dead test, loop or pattern gets no findings until that is mended, except for a slip in another name."#,
 };
 
 fn claim(step: &DeadStep) -> Option<Severity> {

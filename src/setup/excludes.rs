@@ -75,8 +75,10 @@ pub fn propose(
     let licences: FxHashMap<&Path, String> =
         files.iter().filter(is_licence).map(PathBuf::as_path).filter_map(with_text).collect();
     let reason_of_folder = |folder: &Path| {
-        // The project's own licence has none above it, or the same.
+        // The project's own licence has none above it, or the same, or stands in its `src`.
         let above = folder.ancestors().skip(1).find_map(|it| licences.get(it));
+        let is_sources = folder.ends_with("src") && folder.parent() == Some(top);
+        let above = above.filter(|_| !is_sources);
         let is_foreign = folder.join(".git").exists()
             || licences.get(folder).zip(above).is_some_and(|(own, above)| own != above);
         reason_of_name(folder).or(is_foreign.then_some(Reason::Vendored))

@@ -18,6 +18,14 @@ fn nothing_more_is_reported_under_a_dead_guard() {
 }
 
 #[test]
+fn a_slip_in_another_name_is_reported_under_a_dead_guard() {
+    in_order(
+        "<xsl:if test='old'> <!-- ~ error impossible-step `old` -->
+          <a b='{itme}'/></xsl:if> <!-- ~ error impossible-step `itme` -->",
+    );
+}
+
+#[test]
 fn code_that_still_runs_is_reported() {
     in_order(
         "<xsl:if test='not(itme)'> <!-- ~ error impossible-step `itme` -->

@@ -27,7 +27,8 @@ pub fn finding(
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
     finding.guard = step.guard;
     let is_stale = severity == Severity::Warning && !step.is_near_miss;
-    finding.cause = is_stale.then(|| Cause::Name(finding.span.file, finding.message.clone()));
+    finding.cause =
+        is_stale.then(|| Cause::Name(finding.span.file, step.declaration, finding.message.clone()));
     finding.with_effect(step.effect)
 }
 
