@@ -421,3 +421,13 @@ fn the_modules_that_one_folder_lacks_are_one_finding_if_they_are_many() {
     assert_eq!(found(&["a", "b", "c", "d"]), 1);
     assert_eq!(found(&["gone/a", "gone/deep/b"]), 1);
 }
+
+#[test]
+fn the_rules_of_another_vocabulary_are_not_held_against_the_given_schema() {
+    let grammar = format!(
+        "namespace s = '{SCHEMATRON}' namespace m = 'urn:m'
+        start = [ s:pattern [ s:rule [ context = '/m:memo' ] ] ] element m:memo {{ empty }}"
+    );
+    let tree = Tree::of(&[("shop.dtd", SHOP), ("memo.rnc", &grammar)]);
+    assert_eq!(tree.found("--schema shop.dtd"), [""; 0]);
+}

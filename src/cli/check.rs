@@ -154,7 +154,7 @@ impl Check {
                     return print_diff(&adopted);
                 }
                 adopted.save()?;
-                advise(&adopted.sources, Path::new("."), &mut adopted.outcome.findings);
+                advise(&adopted.sources, Path::new("."), &mut adopted.outcome);
                 self.output.print(&adopted, colour)
             })
             .unwrap_or_else(|problem| terminal::fail(&problem, aside, sources))

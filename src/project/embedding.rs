@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::discovery::look_around;
+use super::vocabulary::Demand;
 use crate::host::{Language, Module};
 use crate::schema::{self, Schema, is_relax_ng};
 use crate::source::{Problem, Sources, folder_of, normalize_path};
@@ -11,6 +12,13 @@ use crate::xml::Catalog;
 
 pub fn is_embedded(module: &Module) -> bool {
     module.language == Language::SchematronInSchema
+}
+
+/// A schema in the tree may be of another vocabulary than the one that is given, and its rules with it.
+pub fn is_about(module: &Module, given: &Schema) -> bool {
+    let demand = Demand::of(module);
+    demand.elements().next().is_none()
+        || demand.elements().any(|it| given.defines(it.ns) || given.is_open(it.ns))
 }
 
 /// The schemas with embedded rules, loaded together. The user did not name them, so an error is a note.

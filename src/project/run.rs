@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::{Config, Level};
-use super::embedding::{default_schema, is_embedded};
+use super::embedding::{default_schema, is_about, is_embedded};
 use super::groups::agreed;
 use super::input::Input;
 use super::missing;
@@ -163,7 +163,10 @@ impl Run<'_> {
         let mut uncounted = self.reported.clone();
         for &(workspace, given) in self.groups {
             // A schema is the default only for the rules embedded in it: other files may read anything.
-            let schema_of = |module: &Module| given.or(embedding.filter(|_| is_embedded(module)));
+            let schema_of = |module: &Module| match given {
+                Some(given) => (!is_embedded(module) || is_about(module, given)).then_some(given),
+                None => embedding.filter(|_| is_embedded(module)),
+            };
             let is_reported =
                 |module: &Module| module.files().any(|it| self.reported.contains(&it));
             let mut checked =

@@ -61,12 +61,13 @@ impl Demand {
     }
 
     /// Code that names the root of the documents without its namespace has forgotten that, and still needs their schema.
+    /// Code that builds elements in that namespace converts to it.
     pub fn restore_namespace(&mut self, roots: &FxHashSet<Name>) {
         let is_forgotten = |root: &&Name| {
             let bare = Name { ns: Atom::EMPTY, ..**root };
             self.uses.contains_key(&(bare, NodeKind::Element))
                 && !roots.contains(&bare)
-                && !self.built.contains(&bare)
+                && !self.built.iter().any(|it| *it == bare || it.ns == root.ns)
         };
         let Some(&Name { ns, .. }) = roots.iter().filter(is_forgotten).min() else { return };
         if self.elements().all(|it| it.ns.is_empty()) {

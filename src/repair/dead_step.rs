@@ -48,8 +48,6 @@ pub struct DeadStep<'w> {
     pub effect: Option<&'static str>,
     /// The dead step in the test, selection or pattern that keeps this one from running.
     pub guard: Option<Span>,
-    /// The position, in its module, of the template or other declaration that holds it.
-    pub declaration: usize,
 }
 
 /// Whether the schema says which names the namespace of the test has.
@@ -140,7 +138,6 @@ impl<'w> DeadStep<'w> {
             is_alternative,
             effect: None,
             guard: None,
-            declaration: 0,
         })
     }
 

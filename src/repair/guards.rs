@@ -19,7 +19,7 @@ struct Search {
     fallbacks: FxHashSet<Span>,
 }
 
-/// Gives each step its declaration and the dead step that keeps it from running, and marks the tests that are fallbacks.
+/// Gives each step the dead step that keeps it from running, and marks the tests that are fallbacks.
 pub(super) fn mark(
     schema: &Schema,
     module: &Module,
@@ -31,15 +31,7 @@ pub(super) fn mark(
     }
     let dead = steps.iter().map(DeadStep::span).collect();
     let mut search = Search { dead, idle: FxHashMap::default(), fallbacks: FxHashSet::default() };
-    let mut positions = FxHashMap::default();
-    for (position, declaration) in module.declarations.iter().enumerate() {
-        search.declaration(declaration);
-        walk::declaration(declaration, &mut |part| {
-            if let Part::Expression(expression) = part {
-                positions.insert(std::ptr::from_ref(expression), position);
-            }
-        });
-    }
+    module.declarations.iter().for_each(|it| search.declaration(it));
 
     // Schematron text has several instances, of which none may run.
     let (mut guards, mut searched) = (FxHashMap::default(), FxHashSet::default());
@@ -59,8 +51,6 @@ pub(super) fn mark(
     let tests: FxHashMap<Span, Filter> =
         steps.iter().map(|it| (it.span(), it.seen.filter)).collect();
     for step in steps.iter_mut() {
-        step.declaration =
-            positions.get(&std::ptr::from_ref(step.seen.expression)).copied().unwrap_or_default();
         // A slip in another name is a mistake of its own.
         let follows =
             |guard: &Span| !is_slip(schema, step) || tests.get(guard) == Some(&step.seen.filter);

@@ -137,8 +137,8 @@ pub struct Doubt {
 pub enum Cause {
     /// What is missing for a module to be found: its file, a folder above it, or a copy of its host.
     Module(PathBuf),
-    /// A name that is no slip, and that one declaration of a file asks for in vain, with the message.
-    Name(FileId, usize, String),
+    /// A name that is no slip, and that one file asks for in vain, with the message.
+    Name(FileId, String),
 }
 
 #[derive(Clone, Debug)]

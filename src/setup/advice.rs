@@ -6,6 +6,7 @@ use super::candidates::Candidates;
 use super::choose::Chooser;
 use super::locations::Locator;
 use super::survey::Survey;
+use crate::project::Outcome;
 use crate::project::vocabulary::{Demand, declares};
 use crate::project::well_known::fetch_command;
 use crate::repair::describe::list;
@@ -13,15 +14,21 @@ use crate::rules::Finding;
 use crate::source::Sources;
 use crate::xml::Catalog;
 
+/// A run over more files does not pay for a search, unless most of it went unchecked.
+const MOST_FILES: usize = 50;
+
 /// Puts the advice first in the help of each such finding. It looks for schemas in `top`.
-pub fn advise(sources: &Sources, top: &Path, findings: &mut [Finding]) {
+pub fn advise(sources: &Sources, top: &Path, outcome: &mut Outcome) {
+    let Outcome { findings, files, coverage, .. } = outcome;
     let doubts = findings.iter_mut().filter(|it| !it.wanted_names.is_empty());
     let doubts: Vec<(Demand, &mut Finding)> =
         doubts.map(|it| (Demand::of_elements(&it.wanted_names), it)).collect();
     if doubts.is_empty() {
         return;
     }
-    let survey = Survey::of(top, &mut Vec::new());
+    let is_worth_a_search = *files <= MOST_FILES || coverage.steps_checked * 2 < coverage.steps;
+    let survey =
+        if is_worth_a_search { Survey::of(top, &mut Vec::new()) } else { Survey::default() };
     let locator = Locator::new(sources, Catalog::default(), survey.catalogs.clone());
     let candidates = Candidates::find(&survey, &locator, &doubts.iter().map(|it| &it.0).collect());
     let mut chooser = Chooser::new(sources, top, candidates);

@@ -7,7 +7,7 @@ use crate::repair::{DeadStep, Knowledge};
 use crate::rules::rule::{Cause, Finding, Label, Repair, Rule, Severity};
 use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::Span;
-use crate::syntax::Axis;
+use crate::syntax::{Axis, Purpose};
 
 const CHOICES_SHOWN: usize = 8;
 
@@ -26,9 +26,11 @@ pub fn finding(
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
     finding.guard = step.guard;
-    let is_stale = severity == Severity::Warning && !step.is_near_miss;
-    finding.cause =
-        is_stale.then(|| Cause::Name(finding.span.file, step.declaration, finding.message.clone()));
+    // Each Schematron rule or assertion that is dead is a check of its own that is lost.
+    let is_stale = severity == Severity::Warning
+        && !step.is_near_miss
+        && step.seen.expression.purpose == Purpose::Value;
+    finding.cause = is_stale.then(|| Cause::Name(finding.span.file, finding.message.clone()));
     finding.with_effect(step.effect)
 }
 
