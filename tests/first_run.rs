@@ -185,6 +185,7 @@ fn init_leaves_out_what_the_maintainers_would_not_mend() {
         ("LICENSE", ""),
         ("lib/LICENSE", ""),
         ("lib/theirs/LICENSE.txt", "Other terms"),
+        ("lib/theirs/README", ""),
         ("lib/theirs/a.xsl", &broken),
         ("src/test/a.xsl", &broken),
         ("third-party/a.xsl", &broken),
@@ -430,4 +431,99 @@ fn the_rules_of_another_vocabulary_are_not_held_against_the_given_schema() {
     );
     let tree = Tree::of(&[("shop.dtd", SHOP), ("memo.rnc", &grammar)]);
     assert_eq!(tree.found("--schema shop.dtd"), [""; 0]);
+}
+
+fn rules_for(patterns: &str) -> String {
+    module(&patterns.split(' ').map(|it| rule(it, ".")).collect::<String>())
+}
+
+#[test]
+fn the_names_of_another_version_are_one_finding_but_a_slip_is_its_own() {
+    let live = "shop order item price";
+    let old = rules_for(&format!("{live} @vat @rate @fee @toll @levy @duty pirce"));
+    let few = rules_for(&format!("{live} @colour @size"));
+    let tree = Tree::of(&[("s.dtd", SHOP), ("few.xsl", &few), ("old.xsl", &old)]);
+    let found = ["few.xsl error @colour", "few.xsl error @size", "old.xsl error -"];
+    assert_eq!(tree.found("--schema s.dtd"), [&found[..], &["old.xsl error pirce"]].concat());
+    let sum = &tree.check("--schema s.dtd").diagnostics()[2];
+    assert_has(sum["message"].as_str().unwrap(), "asks for 6 names");
+    assert_eq!(sum["related"].as_array().unwrap().len(), 5);
+}
+
+#[test]
+fn a_name_that_the_schema_lacks_is_one_finding_in_all_files() {
+    let code = reader("order", "@colour");
+    let files = ["a.xsl", "b.xsl", "c.xsl", "d.xsl", "e.xsl"].map(|it| (it, code.as_str()));
+    let tree = Tree::of(&[&files[..], &[("s.dtd", SHOP)]].concat());
+    assert_eq!(tree.found("--schema s.dtd"), ["a.xsl error @colour"]);
+    assert_eq!(tree.found("--schema s.dtd a.xsl b.xsl").len(), 2);
+}
+
+#[test]
+fn each_assertion_is_one_finding_however_often_it_names_a_thing() {
+    let assertion = "<assert test='item/@size = 1 or item/@size = 2'/>";
+    let rules = format!(
+        "<schema xmlns='{SCHEMATRON}'><pattern><rule context='order'>{}</rule></pattern></schema>",
+        assertion.repeat(6)
+    );
+    let tree = Tree::of(&[("s.dtd", SHOP), ("a.sch", &rules)]);
+    assert_eq!(tree.found("--schema s.dtd").len(), 6);
+}
+
+#[test]
+fn names_that_another_vocabulary_shares_by_chance_do_not_blame_its_prefix() {
+    let messages = |patterns: &str| {
+        let code = rules_for(patterns).replace("version=", "xmlns:o='urn:o' version=");
+        Tree::of(&[("s.dtd", SHOP), ("a.xsl", &code)]).check("--schema s.dtd").stdout
+    };
+    assert_has(&messages("o:order o:item o:price o:flag"), "the prefix `o` stands for");
+    assert!(!messages("o:item o:price o:flag o:note o:link").contains("the prefix `o`"));
+}
+
+#[test]
+fn init_counts_only_the_names_that_a_grammar_can_reach() {
+    let whole = "start = element shop { order* }
+        order = element order { element item { element price { text } }* }";
+    let part = "include 'all.rnc' { start = order }";
+    let code = module(&(rule("/shop", "order/item") + &rule("item", "price")));
+    let tree = Tree::of(&[("all.rnc", whole), ("part.rnc", part), ("a.xsl", &code)]);
+    assert_eq!(tree.schemas(), "[\"all.rnc\"]");
+}
+
+#[test]
+fn init_prefers_the_schema_with_the_name_of_the_code() {
+    let code = reader("order", "item/price");
+    let tree = Tree::of(&[("a.dtd", SHOP), ("b.dtd", SHOP), ("a.xsl", &code)]);
+    assert_eq!(tree.schemas(), "[\"a.dtd\"]");
+}
+
+#[test]
+fn init_takes_no_schema_for_its_attributes_alone() {
+    let code = reader("order/item", "price");
+    let other = reader("link", "concat(@state, @state, @state, @state)");
+    let (_, text) = Tree::of(&[("s.dtd", SHOP), ("a.xsl", &code), ("b.xsl", &other)]).init();
+    assert_has(&text, "schemas = []");
+}
+
+#[test]
+fn a_licence_alone_does_not_make_a_folder_another_project() {
+    let code = reader("order", "item");
+    let files =
+        [("LICENSE", "MIT"), ("a.xsl", &code), ("rules/LICENSE", "BSD"), ("rules/b.xsl", &code)];
+    assert!(!Tree::of(&files).init().1.contains("/rules/"));
+}
+
+#[test]
+fn many_notes_on_a_schema_are_counted() {
+    let import = |it| {
+        format!("<import namespace='urn:{it}' schemaLocation='https://example.org/{it}.xsd'/>")
+    };
+    let schema = format!(
+        "<schema xmlns='http://www.w3.org/2001/XMLSchema'>{}<element name='order'/></schema>",
+        (0..9).map(import).collect::<String>()
+    );
+    let run =
+        Tree::of(&[("s.xsd", &schema), ("a.xsl", &reader("order", "."))]).check("--schema s.xsd");
+    assert_eq!(run.stderr.matches("are not checked").count(), 3);
+    assert_has(&run.stderr, "6 more notes");
 }

@@ -72,8 +72,9 @@ pub struct Probe<'e> {
 
 /// Inner probes come before those around them.
 pub fn read<'e>(module: &'e Module, facts: &Facts) -> (Vec<Observation<'e>>, Vec<Probe<'e>>) {
-    // Growing would leave freed copies of this long list in memory.
-    let (mut observations, mut probes) = (Vec::with_capacity(name_tests(module)), Vec::new());
+    // Growing would leave freed copies of these long lists in memory.
+    let steps = name_tests(module);
+    let (mut observations, mut probes) = (Vec::with_capacity(steps), Vec::with_capacity(steps));
     module.for_each_expression(|expression| {
         let (observations, probes) = (&mut observations, &mut probes);
         let namespaces = &expression.namespaces;

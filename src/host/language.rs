@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::schematron::{self, Library};
 use super::{Module, StaticContext, chained, xpath, xproc, xquery, xslt};
-use crate::source::{Atom, Flavour, Name, SourceFile, Sources, uri};
+use crate::source::{Atom, Flavour, Name, SourceFile, Sources, has_ending, uri};
 use crate::xml::{Catalog, Head};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ const ENDINGS: &[(&str, Language)] = &[
 
 /// Whether the file is a RELAX NG grammar in the compact syntax.
 pub fn is_compact(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rnc"))
+    has_ending(path, &["rnc"])
 }
 
 impl Language {

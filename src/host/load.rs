@@ -17,7 +17,7 @@ use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
 use crate::source::file_uri::{last_segment, local_part};
-use crate::source::{FileId, ReadError, SourceFile, Sources, absolute};
+use crate::source::{FileId, ReadError, SourceFile, Sources, absolute, shared_depth};
 use crate::xml::Catalog;
 
 pub struct Workspace {
@@ -160,7 +160,7 @@ fn mark_unseen_importers(modules: &mut [Module], sources: &Sources) {
             .into_iter()
             .flatten()
             .filter(|it| may_be_meant(&it.1));
-        let nearness = |path: &Path| path.iter().zip(&importer).take_while(|(a, b)| a == b).count();
+        let nearness = |path: &Path| shared_depth(path, &importer);
         let most = namesakes.clone().map(|it| nearness(&it.1)).max();
         meant.extend(namesakes.filter(|it| Some(nearness(&it.1)) == most).map(|it| it.0));
     }

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::git::Ignores;
 use crate::host::Language;
-use crate::source::{Problem, Sources, describe};
+use crate::source::{Problem, Sources, describe, has_ending};
 use crate::xml::Head;
 
 /// The named files, and the source files under the named directories: sorted, and each once.
@@ -76,9 +76,7 @@ pub(super) fn sources_around(
 const UNCERTAIN_ENDINGS: &[&str] = &["xml", "isosch", "schematron", "scmt"];
 
 fn may_be_source(file: &Path) -> bool {
-    let ending = file.extension().unwrap_or_default();
-    Language::of(file).is_some()
-        || UNCERTAIN_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
+    Language::of(file).is_some() || has_ending(file, UNCERTAIN_ENDINGS)
 }
 
 fn sources_among(files: Vec<PathBuf>) -> Vec<PathBuf> {

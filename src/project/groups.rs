@@ -17,6 +17,8 @@ use crate::schema::Schema;
 use crate::source::{FileId, Problem, Sources, Span};
 use crate::xml::Catalog;
 
+const MOST_NOTES: usize = 3;
+
 /// The modules that read one kind of input, with its schema.
 pub struct SchemaGroup {
     pub schema: Option<Arc<Schema>>,
@@ -74,13 +76,13 @@ impl Grouper<'_> {
         }
 
         let is_split = entries.len() > 1;
-        let mut groups = Vec::new();
+        let (mut groups, mut schema_notes) = (Vec::new(), Vec::new());
         for ((overrides, _), Entries { options, imported, files }) in entries {
             let schema = match overrides.is_empty() {
                 true => base.clone(),
                 false => cache::schema(self.cache, self.sources, self.catalog, &options)?,
             };
-            notes.extend(schema.iter().flat_map(|it| it.notes()).cloned());
+            schema_notes.extend(schema.iter().flat_map(|it| it.notes()).cloned());
             let mut modules = is_split.then(|| Workspace {
                 insertions: Arc::clone(&workspace.insertions),
                 ..host::load(self.sources, &self.scope.catalog, &files, &options.context)
@@ -88,8 +90,23 @@ impl Grouper<'_> {
             modules.as_mut().unwrap_or(workspace).input_uris = options.input_uris;
             groups.push(SchemaGroup { schema: schema.or(imported), modules });
         }
+        notes.extend(abridged(schema_notes));
         Ok(groups)
     }
+}
+
+/// Schemas that are spread over many hosts may lack hundreds of parts, and often the same.
+fn abridged(mut notes: Vec<Problem>) -> Vec<Problem> {
+    let mut seen = FxHashSet::default();
+    notes.retain(|it| seen.insert(it.message.clone()));
+    if notes.len() > MOST_NOTES + 1 {
+        let message = format!("there are {} more notes on the schemas", notes.len() - MOST_NOTES);
+        notes.truncate(MOST_NOTES);
+        notes.push(
+            Problem::new(message).with_help("`xpathlint schema --schema FILE` shows all of one"),
+        );
+    }
+    notes
 }
 
 /// The modules that the entry at this position reaches, itself included.

@@ -22,7 +22,7 @@ pub mod well_known;
 mod workers;
 
 pub use cache::SchemaCache;
-pub use config::{CONFIG_NAME, Config, ConfigChoice, DEAD_STEP_RULES, Level};
+pub use config::{CONFIG_NAME, Config, ConfigChoice, Configs, DEAD_STEP_RULES, Level};
 pub use discovery::{discover, look_around};
 pub use groups::reached_from;
 pub use input::{CATALOG_VARIABLE, Input, load_catalog};

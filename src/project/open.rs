@@ -14,7 +14,7 @@ use super::scope::Scope;
 use super::{discovery, import_graph};
 use crate::host::{self, Language, Module, ModuleId, Workspace};
 use crate::schema::{self, Schema};
-use crate::source::{FileId, Problem, Sources, absolute, folder_of, spelt_like};
+use crate::source::{FileId, Problem, Sources, absolute, folder_of, has_ending, spelt_like};
 use crate::xml::Catalog;
 
 const DTD_ENDINGS: &[&str] = &["dtd", "ent", "mod"];
@@ -231,9 +231,8 @@ fn is_setting(path: &Path, config: &Config) -> bool {
 }
 
 fn describes_input(path: &Path, config: &Config) -> bool {
-    let ending = path.extension().unwrap_or_default();
     Language::of(path) == Some(Language::SchematronInSchema)
-        || DTD_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it))
+        || has_ending(path, DTD_ENDINGS)
         || path.ends_with(CONFIG_NAME)
         || is_setting(path, config)
 }

@@ -7,6 +7,7 @@ use super::{describe, suggest};
 use crate::eval::{Filter, Outcome, Paths, Unseen};
 use crate::flow::{Observation, place};
 use crate::schema::{NamespaceConstraint, NodeKind};
+use crate::source::spelling::{Slip, slip};
 use crate::source::{Atom, Span, uri};
 use crate::syntax::{Axis, ExprKind};
 
@@ -138,6 +139,20 @@ impl<'w> DeadStep<'w> {
             is_alternative,
             effect: None,
             guard: None,
+        })
+    }
+
+    pub(super) fn without_suggestion(self) -> DeadStep<'w> {
+        let fault = if self.is_alternative { Fault::Alternative } else { self.fault };
+        DeadStep { suggestion: None, is_near_miss: false, fault, ..self }
+    }
+
+    /// One edit away from the name that was probably meant, even if too common for a near miss.
+    pub fn is_misspelt(&self) -> bool {
+        let meant = self.suggestion.as_ref().and_then(|it| it.meant?.spelling());
+        let names = self.seen.filter.spelling().zip(meant);
+        names.is_some_and(|(written, meant)| {
+            written.1.len() > 3 && slip(&written.1, &meant.1).is_some_and(|it| it <= Slip::OneEdit)
         })
     }
 

@@ -92,6 +92,7 @@ impl Fit {
         let (dead, names) = (self.dead_steps.len(), self.dead_names.len());
         (names >= FEWEST_FOREIGN_NAMES && names * 8 >= self.live_names.len())
             || (names > 1 && dead >= self.live_steps)
+            || (dead >= FEWEST_DEAD_STEPS && dead * 6 >= self.live_steps)
             || (self.live_names.is_empty() && dead > 1)
             || self.dead_starts.len() >= FEWEST_DEAD_STARTS
             || (!self.finds_its_start() && dead * 20 >= self.live_steps)

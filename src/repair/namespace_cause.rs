@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::dead_step::{DeadStep, Fault};
+use super::dead_step::{DeadStep, Fault, Knowledge};
 use crate::eval::{Filter, Outcome, Paths, SetId};
 use crate::flow::Observation;
 use crate::host::Module;
@@ -38,7 +38,7 @@ pub(super) fn fold<'w>(
     observations: &[&Observation<'w>],
     dead: &mut Vec<DeadStep<'w>>,
 ) -> Vec<NamespaceCause<'w>> {
-    let mut causes = Vec::new();
+    let (schema, mut causes) = (paths.schema, Vec::new());
     let mut suspects: Vec<(Binding, Atom)> = Vec::new();
     let mut uses: FxHashMap<Binding, (Vec<&Observation>, Vec<DeadStep>)> = FxHashMap::default();
     for step in dead.iter().filter(|step| step.fault != Fault::Alternative) {
@@ -86,6 +86,15 @@ pub(super) fn fold<'w>(
             paths.declared(Filter::Named(kind, Name { ns: meant, ..name })) != SetId::EMPTY
         };
         let count = steps.iter().filter(|seen| is_explained(seen)).count();
+        let names: FxHashMap<Filter, bool> =
+            steps.iter().map(|seen| (seen.filter, is_explained(seen))).collect();
+        // Two vocabularies share a few names by chance. A wrong namespace has most in the right one.
+        let is_foreign = !bound.uri.is_empty() && !schema.defines(bound.uri);
+        if is_foreign && names.values().filter(|it| **it).count() * 2 <= names.len() {
+            own.retain(|step| matches!(step.knowledge, Knowledge::Proved | Knowledge::Guessed));
+            dead.extend(own.into_iter().map(DeadStep::without_suggestion));
+            continue;
+        }
         let captured =
             steps.into_iter().copied().find(|seen| is_explained(seen) && is_captured(seen));
         let mut cause = NamespaceCause { module, bound, meant, count, captured, steps: Vec::new() };

@@ -1,8 +1,8 @@
 //! Paths as a CI service wants them: relative to the working directory, with `/` between the parts.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use crate::source::{file_uri, normalize_path};
+use crate::source::{file_uri, normalize_path, with_slashes};
 
 /// An absolute path stays so only if it lies outside the working directory.
 fn relative(path: &Path) -> PathBuf {
@@ -11,7 +11,7 @@ fn relative(path: &Path) -> PathBuf {
 }
 
 pub fn portable(path: &Path) -> String {
-    relative(path).to_string_lossy().replace(MAIN_SEPARATOR, "/")
+    with_slashes(&relative(path))
 }
 
 pub fn uri(path: &Path) -> String {

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::eval::Paths;
+use crate::eval::{Filter, Paths};
 use crate::flow::Probe;
 use crate::flow::{Flow, Refuted};
 use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
 use crate::repair::{DeadStep, Misfit, OtherVocabulary, Usage};
 use crate::schema::Schema;
-use crate::source::{FileId, Name, Span};
+use crate::source::{Atom, FileId, Name, Span};
 use crate::syntax::{Expr, Expression};
 
 pub struct Rule {
@@ -137,8 +137,14 @@ pub struct Doubt {
 pub enum Cause {
     /// What is missing for a module to be found: its file, a folder above it, or a copy of its host.
     Module(PathBuf),
-    /// A name that is no slip, and that one file asks for in vain, with the message.
-    Name(FileId, String),
+    /// A name that the schema has elsewhere, and that one file asks for in vain. It is no slip.
+    Misplaced(FileId, Filter),
+    /// A name that the schema lacks, and that is no slip.
+    Undeclared(Filter),
+    /// A namespace of which the schema has no name.
+    Namespace(Atom),
+    /// A name that the Schematron rule or assertion at this place asks for in vain.
+    InCheck(Span, Filter),
 }
 
 #[derive(Clone, Debug)]

@@ -79,13 +79,13 @@ fn every_place_of_an_expression_is_read() {
             <let name='order' value='..'/>
             <assert test='$order/placed' subject='d' diagnostics='x' properties='y'> <!-- ~ error impossible-step `d` -->
               <name path='e'/><name/> <!-- ~ error impossible-step `e` -->
-              <emph><value-of select='$order/f'/></emph> <!-- ~ error impossible-step `f` -->
+              <emph><value-of select='$order/d'/></emph> <!-- ~ error impossible-step `d` -->
             </assert></rule></pattern>
-        <pattern documents='shop/g'> <!-- ~ error impossible-step `g` -->
+        <pattern documents='shop/a'> <!-- ~ error impossible-step `a` -->
           <rule context='other'><assert test='thing'/></rule></pattern>
-        <diagnostics><diagnostic id='x'><value-of select='price, $order/h'/></diagnostic> <!-- ~ error impossible-step `h` -->
+        <diagnostics><diagnostic id='x'><value-of select='price, $order/b'/></diagnostic> <!-- ~ error impossible-step `b` -->
           <diagnostic id='unused'><value-of select='$any/i'/></diagnostic></diagnostics>
-        <properties><property id='y'><xsl:copy-of select='j'/></property></properties> <!-- ~ error impossible-step `j` -->",
+        <properties><property id='y'><xsl:copy-of select='c'/></property></properties> <!-- ~ error impossible-step `c` -->",
     );
 }
 

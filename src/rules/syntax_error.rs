@@ -13,7 +13,8 @@ A processor rejects the whole program, or, in XSLT 1.0, may fail only when the e
 
 XPath 3.1 is accepted in a stylesheet of any version, because a newer processor may run it. Code under
 a `use-when` that depends on the processor or on a parameter need not be valid and is not reported.
-Nor is syntax that an XSLT later than 3.0 may allow, in a stylesheet that declares such a version.
+Nor is syntax that an XSLT later than 3.0 may allow, in a stylesheet that declares such a version, or an
+expression in a stylesheet with a token such as `@name@`, which a build replaces.
 
 ## Example
 
@@ -53,6 +54,14 @@ mod tests {
               <a xsl:expand-text='yes'>{1 2}</a> <!-- ~ error syntax-error `2` -->
               <a xsl:use-when='3 4'/> <!-- ~ error syntax-error `4` -->
             </xsl:variable>",
+        );
+    }
+
+    #[test]
+    fn a_token_for_the_build_is_no_error() {
+        check_body(
+            "<xsl:if test='@IS_DRAFT@'/>
+            <xsl:if test='@a @b'/> <!-- ~ error syntax-error `@` -->",
         );
     }
 

@@ -13,7 +13,7 @@ use super::{
     AttributeDecl, AttributeUse, Builtin, Caveats, Content, ContentModel, ElementDecl, ElementType,
     Node, NodeId, NodeKind, Occurs, Particle, RootName, Schema, Xsi,
 };
-use crate::source::{Atom, Name, Problem, limits};
+use crate::source::{Atom, Name, Problem, has_ending, limits};
 use crate::xml::stream::{self, Visitor};
 
 /// How many documents a model was inferred from. Shown as "the 3 samples".
@@ -28,7 +28,7 @@ impl fmt::Display for Samples {
 
 /// The named files and folders, and the folders and `.xml` files below them.
 pub fn sample_paths(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf, Problem>> {
-    let is_xml = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
+    let is_xml = |path: &Path| has_ending(path, &["xml"]);
     let entries = paths.iter().flat_map(|path| WalkDir::new(path).sort_by_file_name());
     entries.filter_map(move |entry| match entry {
         Ok(it) => (it.depth() == 0 || it.file_type().is_dir() || is_xml(it.path()))

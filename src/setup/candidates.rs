@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::locations::Locator;
-use super::survey::{Survey, ends_in, is_schema_file};
+use super::survey::{Survey, is_schema_file};
 use crate::project::vocabulary::Demand;
 use crate::source::file_uri::{last_segment, scheme};
-use crate::source::{Name, limits, normalize_path, read_start};
+use crate::source::{Name, has_ending, limits, normalize_path, read_start};
 use crate::xml::Reference;
 
 pub struct Candidate {
@@ -172,7 +172,7 @@ fn skim(path: PathBuf, locator: &Locator, words: &FxHashMap<&str, usize>) -> Ski
         catalogs: Vec::new(),
     };
     // XML syntax quotes its names, so the words of its documentation can be left out.
-    let has_bare_names = !ends_in(&file.path, &["xsd", "rng"]) || text.contains("name>");
+    let has_bare_names = !has_ending(&file.path, &["xsd", "rng"]) || text.contains("name>");
     let mut pieces = text.split("<!--");
     let first = pieces.next();
     for piece in first.into_iter().chain(pieces.filter_map(|it| Some(it.split_once("-->")?.1))) {

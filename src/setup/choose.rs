@@ -14,7 +14,7 @@ use super::fit::is_output;
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeKind, Schema};
-use crate::source::{Atom, Problem, Sources};
+use crate::source::{Atom, Problem, Sources, shared_depth};
 
 const MOST_LOADS_FOR_A_PICK: usize = 3;
 /// Beyond the first size, only a candidate that promises much more is loaded. Beyond the second, none is.
@@ -34,6 +34,19 @@ pub struct Loaded {
     pub schema: Schema,
     /// Those that it needs.
     pub catalogs: Vec<PathBuf>,
+    /// A grammar that changes the start of another still declares what its documents cannot have.
+    names: FxHashSet<Tested>,
+}
+
+impl Loaded {
+    fn new(schema: Schema, catalogs: Vec<PathBuf>) -> Loaded {
+        let named = |node| Some((schema.name(node)?, schema.kind(node)));
+        Loaded { names: schema.reachable().iter().filter_map(named).collect(), schema, catalogs }
+    }
+
+    fn has(&self, name: Tested) -> bool {
+        self.names.contains(&name)
+    }
 }
 
 pub struct Chooser<'r> {
@@ -65,9 +78,9 @@ impl<'r> Chooser<'r> {
                 break;
             };
             let schema = &loaded.schema;
-            if self.is_convincing(best, schema, &left, &chosen) && !is_output(schema, demand) {
+            if self.is_convincing(best, &loaded, &left, &chosen) && !is_output(schema, demand) {
                 chosen.push(best);
-                left.uses.retain(|&(name, kind), _| !schema.declares(name, kind));
+                left.uses.retain(|&name, _| !loaded.has(name));
             } else {
                 refused.insert(best);
             }
@@ -81,7 +94,7 @@ impl<'r> Chooser<'r> {
         if let Some(choice) = self.earlier.iter().find(is_as_good) {
             return choice.clone();
         }
-        self.complete_family(&mut chosen);
+        self.complete_family(&mut chosen, demand);
         self.add_named_versions(&mut chosen, demand);
         // Those that came last add least.
         while !chosen.is_empty() && self.together(&chosen).is_none() {
@@ -92,8 +105,8 @@ impl<'r> Chooser<'r> {
     }
 
     fn explained(&self, choice: &Choice, demand: &Demand) -> usize {
-        let schemas: Vec<&Schema> = choice.iter().filter_map(|&it| self.schema(it)).collect();
-        demand.weight(|(name, kind)| schemas.iter().any(|it| it.declares(name, kind)))
+        let all: Vec<&Loaded> = choice.iter().filter_map(|&it| self.alone(it)).collect();
+        demand.weight(|name| all.iter().any(|it| it.has(name)))
     }
 
     /// Later programs prefer it.
@@ -105,9 +118,9 @@ impl<'r> Chooser<'r> {
 
     /// Other schemas that may have all the names of `demand` that this one has, such as other versions.
     pub fn rivals(&self, own: usize, demand: &Demand) -> Vec<usize> {
-        let Some(schema) = self.schema(own) else { return Vec::new() };
+        let Some(loaded) = self.alone(own) else { return Vec::new() };
         let names: Vec<_> =
-            demand.elements().filter(|&it| schema.declares(it, NodeKind::Element)).collect();
+            demand.elements().filter(|&it| loaded.has((it, NodeKind::Element))).collect();
         let is_rival = |&other: &usize| {
             let candidate = &self.candidates.all[other];
             other != own
@@ -135,7 +148,7 @@ impl<'r> Chooser<'r> {
             let options = SchemaOptions { catalogs, ..Default::default() };
             let catalog = load_catalog(self.sources, &options, &mut Vec::new())?;
             let schema = schema::load(self.sources, &catalog, &files, &[])?;
-            Ok(Arc::new(Loaded { schema, catalogs: options.catalogs }))
+            Ok(Arc::new(Loaded::new(schema, options.catalogs)))
         };
         // Skimming also finds references that the schema does not use.
         let catalogs: BTreeSet<PathBuf> = members().flat_map(|it| it.catalogs.clone()).collect();
@@ -160,18 +173,17 @@ impl<'r> Chooser<'r> {
         (promise * 3 > demand.weight(|_| true) * 2).then(|| Problem { message, ..problem.clone() })
     }
 
-    /// The schema of one candidate, if that has been loaded.
-    fn schema(&self, position: usize) -> Option<&Schema> {
-        self.loaded.get(&[position][..])?.as_deref().ok().map(|it| &it.schema)
+    /// One candidate, if that has been loaded.
+    fn alone(&self, position: usize) -> Option<&Loaded> {
+        self.loaded.get(&[position][..])?.as_deref().ok()
     }
 
     fn is_fixture(&self, candidate: &Candidate) -> bool {
         is_fixture(candidate.path.strip_prefix(self.top).unwrap_or(&candidate.path))
     }
 
-    /// How many folders the candidate and `place` have in common.
     fn nearness(&self, position: usize, place: &Path) -> usize {
-        self.candidates.all[position].path.iter().zip(place).take_while(|(a, b)| a == b).count()
+        shared_depth(&self.candidates.all[position].path, place)
     }
 
     /// The candidate that declares most of what is `left`. Skimming gives a bound on that, so few are loaded.
@@ -194,6 +206,9 @@ impl<'r> Chooser<'r> {
                 candidate.is_top,
             ) {
                 (true, ..) => 5,
+                _ if is_first && candidate.path.with_extension("") == place.with_extension("") => {
+                    15
+                }
                 (_, _, true)
                     if nearest_used.is_some_and(|it| this.nearness(position, place) > it) =>
                 {
@@ -211,7 +226,7 @@ impl<'r> Chooser<'r> {
         let bound = |position: usize| {
             let candidate = &self.candidates.all[position];
             let gain = match self.loaded.get(&[position][..]) {
-                Some(Ok(loaded)) => left.weight(|(name, kind)| loaded.schema.declares(name, kind)),
+                Some(Ok(loaded)) => left.weight(|it| loaded.has(it)),
                 Some(Err(_)) => 0,
                 None => left.weight(|(name, _)| self.candidates.may_declare(candidate, name)),
             };
@@ -227,7 +242,7 @@ impl<'r> Chooser<'r> {
         }
         let (mut best, mut loads, all) = (None, 0, left.weight(|_| true));
         for bound @ (.., position) in bounds {
-            let is_new = self.schema(position).is_none();
+            let is_new = self.alone(position).is_none();
             let singles = self.loaded.keys().filter(|it| it.len() == 1).flatten();
             let bytes: usize = singles.map(|&it| self.candidates.all[it].bytes).sum();
             let is_much_more = bound.0 >= 2 * best.map_or(0, |it: (usize, _, _, _)| it.0)
@@ -240,7 +255,7 @@ impl<'r> Chooser<'r> {
             }
             if let Some(loaded) = self.together(&[position]) {
                 loads += usize::from(is_new);
-                let gain = left.weight(|(name, kind)| loaded.schema.declares(name, kind));
+                let gain = left.weight(|it| loaded.has(it));
                 best = best.max(Some(rank(self, position, gain)));
             }
         }
@@ -252,12 +267,12 @@ impl<'r> Chooser<'r> {
     fn is_convincing(
         &self,
         position: usize,
-        schema: &Schema,
+        loaded: &Loaded,
         left: &Demand,
         chosen: &[usize],
     ) -> bool {
         let candidate = &self.candidates.all[position];
-        let is_added = |(name, kind): Tested| schema.declares(name, kind);
+        let is_added = |name: Tested| loaded.has(name);
         let elements: Vec<_> =
             left.elements().filter(|&it| is_added((it, NodeKind::Element))).collect();
         if self.is_fixture(candidate) && elements.len() < FEWEST_NAMES_OF_A_FIXTURE {
@@ -273,10 +288,17 @@ impl<'r> Chooser<'r> {
             served.contains(&name.ns) && !(is_namespaced && kind == NodeKind::Attribute)
         };
         let has_documents = candidate.documents > 0
-            || self.candidates.roots.keys().any(|&root| schema.is_global(root, NodeKind::Element));
+            || self
+                .candidates
+                .roots
+                .keys()
+                .any(|&root| loaded.schema.is_global(root, NodeKind::Element));
         let fewest = if chosen.is_empty() { 2 } else { 3 };
         let added = left.uses.keys().filter(|&&it| is_added(it)).count();
-        left.weight(|it| is_served(it) && is_added(it)) * 2 >= left.weight(is_served)
+        // A large program also reads its own trees and settings, so the word of documents counts too.
+        let share = if chosen.is_empty() && candidate.documents > 0 { 3 } else { 2 };
+        left.weight(|it| is_served(it) && is_added(it)) * share >= left.weight(is_served)
+            && (chosen.is_empty() || !elements.is_empty())
             && (is_namespaced
                 || has_documents
                 || (!elements.is_empty() && added >= fewest.min(left.uses.len())))
@@ -305,7 +327,7 @@ impl<'r> Chooser<'r> {
     }
 
     /// Adds the relatives of the chosen schemas that documents need, as one program may read them all.
-    fn complete_family(&mut self, chosen: &mut Choice) {
+    fn complete_family(&mut self, chosen: &mut Choice, demand: &Demand) {
         let known = self.earlier.iter().find(|it| it.iter().any(|member| chosen.contains(member)));
         let is_relative = |&&it: &&usize| {
             !chosen.contains(&it) && chosen.iter().any(|&own| self.is_family(it, own))
@@ -316,10 +338,17 @@ impl<'r> Chooser<'r> {
         let mut refused = FxHashSet::default();
         while chosen.len() < MOST_SCHEMAS && refused.len() < MOST_REFUSALS {
             let is_root = |position: usize, root| {
-                self.schema(position).is_some_and(|it| it.is_global(root, NodeKind::Element))
+                self.alone(position).is_some_and(|it| it.schema.is_global(root, NodeKind::Element))
             };
             let mut roots: Vec<_> = self.candidates.roots.keys().copied().collect();
-            roots.retain(|&root| !chosen.iter().any(|&it| is_root(it, root)));
+            let is_read = |ns| {
+                demand.elements().any(|it| it.ns == ns)
+                    || chosen
+                        .iter()
+                        .filter_map(|&it| self.alone(it))
+                        .any(|it| it.schema.defines(ns))
+            };
+            roots.retain(|&root| is_read(root.ns) && !chosen.iter().any(|&it| is_root(it, root)));
             let rank = |position: usize| {
                 let candidate = &self.candidates.all[position];
                 let is_offered = candidate.documents > 0 || candidate.is_top;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::propose::{Input, Proposal};
-use crate::source::{absolute, relative_to};
+use crate::source::{absolute, relative_to, with_slashes};
 
 /// A list that is longer than this, in characters, is wrapped. Only short items share a line.
 const WIDTH: usize = 100;
@@ -82,7 +82,7 @@ impl<'p> Draft<'p> {
             true => whole,
             false => relative_to(&whole, &top).unwrap_or(whole),
         };
-        shown.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        with_slashes(&shown)
     }
 
     fn input(&self, Input { schemas, roots }: &Input) -> String {

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::ends_in;
 use crate::host::Language;
-use crate::source::{Flavour, Sources, read_start};
+use crate::source::{Flavour, Sources, has_ending, read_start};
 use crate::xml::{Mark, outline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,11 +65,13 @@ pub fn propose(
     code: &[PathBuf],
     files: &[PathBuf],
 ) -> BTreeMap<PathBuf, Reason> {
-    let is_licence = |file: &&PathBuf| {
-        LICENCE_NAMES
-            .iter()
-            .any(|it| file.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(it)))
+    let is_named = |file: &Path, names: &[&str]| {
+        names.iter().any(|it| file.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(it)))
     };
+    // A licence alone may cover a part of the project itself. A copy of another has its README too.
+    let described: FxHashSet<&Path> =
+        files.iter().filter(|it| is_named(it, &["readme"])).filter_map(|it| it.parent()).collect();
+    let is_licence = |file: &&PathBuf| is_named(file, LICENCE_NAMES);
     let with_text = |file| Some((Path::parent(file)?, read_start(file, LICENCE_BYTES)?));
     let licences: FxHashMap<&Path, String> =
         files.iter().filter(is_licence).map(PathBuf::as_path).filter_map(with_text).collect();
@@ -78,7 +79,7 @@ pub fn propose(
         // The project's own licence has none above it, or the same, or stands in its `src`.
         let above = folder.ancestors().skip(1).find_map(|it| licences.get(it));
         let is_sources = folder.ends_with("src") && folder.parent() == Some(top);
-        let above = above.filter(|_| !is_sources);
+        let above = above.filter(|_| !is_sources && described.contains(folder));
         let is_foreign = folder.join(".git").exists()
             || licences.get(folder).zip(above).is_some_and(|(own, above)| own != above);
         reason_of_name(folder).or(is_foreign.then_some(Reason::Vendored))
@@ -122,7 +123,7 @@ fn is_generated(sources: &Sources, file: &Path, has_schematron: bool) -> bool {
     let header = read_start(file, HEADER_BYTES).unwrap_or_default().to_lowercase();
     let says_so = |comment: &str| {
         let has = |phrases: &[&str]| phrases.iter().any(|it| comment.contains(it));
-        has(&["do not edit", "schema generated from"])
+        has(&["do not edit", "schema generated from", "this file generated", "file was generated"])
             || (has(&["this file", "this stylesheet", "this module", "this schema"])
                 && has(&[
                     "generated automatically",
@@ -134,7 +135,7 @@ fn is_generated(sources: &Sources, file: &Path, has_schematron: bool) -> bool {
     let mut comments =
         outline(&header).filter(|it| it.0 == Mark::Comment || !header.starts_with('<'));
     comments.any(|(_, range)| says_so(&header[range]))
-        || (ends_in(file, &["rng"]) && file.with_extension("rnc").is_file())
+        || (has_ending(file, &["rng"]) && file.with_extension("rnc").is_file())
         || (has_schematron
             && Language::of(file) == Some(Language::Xslt)
             && mentions(sources, file, "<svrl:fired-rule")

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::candidates::Roots;
-use crate::project::vocabulary::{Demand, Tested};
+use crate::project::vocabulary::{Demand, Tested, nearly_declares};
 use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::{Atom, Name};
 
@@ -24,7 +24,10 @@ pub fn fits(schema: &Schema, demand: &Demand) -> bool {
     let (steps, declared) = (demand.steps(|_| true), demand.steps(is_declared));
     let foreign = demand.steps(|it| !it.0.ns.is_empty() && !is_declared(it));
     let has_most = demand.weight(is_declared) * 2 >= all || declared * 3 >= steps * 2;
-    serves_main || (has_most && foreign * 4 <= steps)
+    // Any vocabulary has an `@id` and an `@href`.
+    let lacks_all_elements = demand.elements().next().is_some()
+        && !demand.elements().any(|it| nearly_declares(schema, it));
+    serves_main || (has_most && foreign * 4 <= steps && !lacks_all_elements)
 }
 
 /// Whether the code names the root of more documents than the schema has a root for.

@@ -131,6 +131,8 @@ fn next_step(proposal: &Proposal, folder: &Path) -> String {
             )
         }
         _ if steps_checked > 0 => format!("{next} `xpathlint check`"),
-        _ => format!("{next} name the input's schema under `schemas`, and run `xpathlint check`"),
+        _ => format!(
+            "{next} name the input's schema under `schemas`, or documents under `samples`, and run `xpathlint check`"
+        ),
     }
 }

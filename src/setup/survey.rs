@@ -11,7 +11,7 @@ use crate::project::look_around;
 use crate::project::vocabulary::Demand;
 use crate::schema::NodeKind;
 use crate::source::file_uri::scheme;
-use crate::source::{Name, Problem};
+use crate::source::{Name, Problem, has_ending};
 use crate::xml::{CATALOG_NAMESPACE, Head};
 
 const SCHEMA_ENDINGS: &[&str] = &["xsd", "dtd", "rng", "rnc"];
@@ -36,12 +36,8 @@ pub struct Survey {
     pub files: Vec<PathBuf>,
 }
 
-pub fn ends_in(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|own| endings.iter().any(|it| own.eq_ignore_ascii_case(it)))
-}
-
 pub fn is_schema_file(path: &Path) -> bool {
-    ends_in(path, SCHEMA_ENDINGS) || ends_in(path, PART_ENDINGS)
+    has_ending(path, SCHEMA_ENDINGS) || has_ending(path, PART_ENDINGS)
 }
 
 /// Puts `1.10` after `1.9`.
@@ -57,7 +53,7 @@ impl Survey {
     pub fn of(folder: &Path, notes: &mut Vec<Problem>) -> Survey {
         let files = look_around(folder, |_| true, &|_| false, notes);
         let is_other = |it: &&PathBuf| {
-            !is_schema_file(it) && !ends_in(it, OTHER_ENDINGS) && Language::of(it).is_none()
+            !is_schema_file(it) && !has_ending(it, OTHER_ENDINGS) && Language::of(it).is_none()
         };
         let others: Vec<&PathBuf> = files.iter().filter(is_other).collect();
         let stride = others.len().div_ceil(MOST_DOCUMENTS).max(1);
@@ -70,7 +66,7 @@ impl Survey {
         documents.retain(|it| Language::of_root(it.1.root).is_none());
         let catalogs = documents.extract_if(.., |it| it.1.root.is(CATALOG_NAMESPACE, "catalog"));
         let catalogs = catalogs.map(|it| it.0).collect();
-        let is_schema = |it: &&PathBuf| ends_in(it, SCHEMA_ENDINGS) && it.to_str().is_some();
+        let is_schema = |it: &&PathBuf| has_ending(it, SCHEMA_ENDINGS) && it.to_str().is_some();
         let mut schemas: Vec<PathBuf> = files.iter().filter(is_schema).cloned().collect();
         schemas.sort_by_cached_key(|it| version_order(it));
         Survey { schemas, catalogs, documents, files }
@@ -87,7 +83,7 @@ impl Survey {
         for (_, head) in self.documents.iter().filter(|it| is_read(it.1.root)) {
             // `xsi:schemaLocation` may go on with the schemas of other vocabularies.
             let mut locations = head.schemas.iter().map(|it| it.location.as_str());
-            let remote = locations.find(|it| ends_in(Path::new(it), SCHEMA_ENDINGS));
+            let remote = locations.find(|it| has_ending(Path::new(it), SCHEMA_ENDINGS));
             if let Some(address) = remote.filter(|it| matches!(scheme(it), Some("http" | "https")))
             {
                 *counts.entry(address).or_default() += 1;

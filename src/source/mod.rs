@@ -25,7 +25,10 @@ pub use lines::Position;
 pub use mapped::MappedText;
 pub use name::{Atom, Name, uri};
 pub use namespaces::{Binding, Namespaces};
-pub use paths::{absolute, folder_of, join_path, normalize_path, relative_to, spelt_like};
+pub use paths::{
+    absolute, folder_of, has_ending, join_path, normalize_path, relative_to, shared_depth,
+    spelt_like, with_slashes,
+};
 pub use pipe::{read_start, read_text};
 pub use problem::{Problem, SourceError, describe};
 pub use roots::ProjectRoots;

@@ -44,3 +44,18 @@ pub fn spelt_like(path: &Path, model: &Path) -> PathBuf {
     let relative = relative_to(path, &absolute(Path::new(".")));
     relative.filter(|_| model.is_relative()).unwrap_or_else(|| path.to_owned())
 }
+
+/// In any letter case.
+pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| endings.iter().any(|it| own.eq_ignore_ascii_case(it)))
+}
+
+/// How many folders the two have in common.
+pub fn shared_depth(one: &Path, other: &Path) -> usize {
+    one.iter().zip(other).take_while(|(a, b)| a == b).count()
+}
+
+/// With `/` on every system.
+pub fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}

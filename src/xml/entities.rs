@@ -8,7 +8,8 @@ use super::dtd::Dtd;
 use super::input::{Input, Origin, Reference};
 use super::{Catalog, prolog};
 use crate::source::{
-    Flavour, MappedText, ProjectRoots, SourceError, SourceFile, Sources, Span, TextRange, limits,
+    Flavour, MappedText, ProjectRoots, SourceError, SourceFile, Sources, Span, TextRange,
+    has_ending, limits,
 };
 
 /// What a reference costs besides its text, so that empty entities are limited too.
@@ -198,7 +199,7 @@ impl<'s> Expander<'s> {
 
 /// Stylesheet libraries share their entities in such files.
 fn holds_declarations(path: &Path) -> bool {
-    path.extension().is_some_and(|it| ["ent", "dtd"].iter().any(|end| it.eq_ignore_ascii_case(end)))
+    has_ending(path, &["ent", "dtd"])
 }
 
 pub fn needs_decoding(byte: u8) -> bool {

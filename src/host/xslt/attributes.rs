@@ -156,7 +156,9 @@ impl Lowering {
     ) -> Option<T> {
         match parsed {
             Ok(value) => return Some(value),
-            Err(_) if site.is_forwards => self.module.skipped.push(text.whole_span()),
+            Err(_) if site.is_forwards || has_build_token(text.as_str()) => {
+                self.module.skipped.push(text.whole_span())
+            }
             Err(error) => self.syntax_error(site, text, error),
         }
         None
@@ -276,4 +278,12 @@ impl Lowering {
             out.extend(self.expand(site, list, token).map(Instruction::UseAttributeSet));
         }
     }
+}
+
+/// Ant and Autoconf replace `@name@` before the stylesheet runs.
+fn has_build_token(text: &str) -> bool {
+    let is_token = |it: &str| {
+        !it.is_empty() && it.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
+    };
+    text.rsplit_once('@').is_some_and(|(before, _)| before.split('@').skip(1).any(is_token))
 }

@@ -6,7 +6,7 @@ use crate::repair::describe::{CONTEXTS_SHOWN, context, list, names, node};
 use crate::repair::{DeadStep, Knowledge};
 use crate::rules::rule::{Cause, Finding, Label, Repair, Rule, Severity};
 use crate::schema::{NodeId, NodeKind, Schema};
-use crate::source::Span;
+use crate::source::{Atom, Span, uri};
 use crate::syntax::{Axis, Purpose};
 
 const CHOICES_SHOWN: usize = 8;
@@ -26,12 +26,26 @@ pub fn finding(
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
     finding.guard = step.guard;
-    // Each Schematron rule or assertion that is dead is a check of its own that is lost.
-    let is_stale = severity == Severity::Warning
-        && !step.is_near_miss
-        && step.seen.expression.purpose == Purpose::Value;
-    finding.cause = is_stale.then(|| Cause::Name(finding.span.file, finding.message.clone()));
+    finding.cause = cause(paths.schema, step);
     finding.with_effect(step.effect)
+}
+
+/// A slip is a mistake of its own, and so is each Schematron rule or assertion that is lost.
+fn cause(schema: &Schema, step: &DeadStep) -> Option<Cause> {
+    let (filter, expression) = (step.seen.filter, step.seen.expression);
+    let is_foreign = |ns: &Atom| !ns.is_empty() && *ns != uri::XML && !schema.defines(*ns);
+    match filter.namespace().filter(is_foreign) {
+        _ if step.is_near_miss => None,
+        _ if expression.purpose != Purpose::Value => {
+            Some(Cause::InCheck(expression.text.whole_span(), filter))
+        }
+        Some(ns) => Some(Cause::Namespace(ns)),
+        None if step.knowledge == Knowledge::Proved && step.is_misspelt() => None,
+        None if step.is_undeclared && step.meant_namespace().is_none() => {
+            Some(Cause::Undeclared(filter))
+        }
+        None => Some(Cause::Misplaced(step.span().file, filter)),
+    }
 }
 
 fn message(paths: &Paths, step: &DeadStep) -> String {
@@ -139,8 +153,7 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     };
     let schema = paths.schema;
     let reached = paths.step(context, axis, Filter::Kind(kind));
-    let is_shown =
-        |&n: &NodeId| paths.name(n).is_some_and(|name| name.ns != crate::source::uri::XSI);
+    let is_shown = |&n: &NodeId| paths.name(n).is_some_and(|name| name.ns != uri::XSI);
     let shown: Vec<NodeId> = paths.members(reached).filter(is_shown).collect();
     let shown = paths.set_of(shown);
     let shown = paths.restrict(reached, shown);

@@ -13,13 +13,13 @@ pub(super) use asta::load;
 
 use super::builder::Builder;
 use super::{Occurs, RootName, Schema, nearest};
-use crate::source::{Atom, Flavour, Name, Problem, Sources, Span};
+use crate::source::{Atom, Flavour, Name, Problem, Sources, Span, has_ending};
 
 /// That of the `call` element.
 pub const NAMESPACE: &str = "urn:xpathlint:axml";
 
 pub(super) fn is_axs(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("axs"))
+    has_ending(path, &["axs"])
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

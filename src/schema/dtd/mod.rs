@@ -14,15 +14,12 @@ use super::{
     Builtin, Caveats, Compositor, Content, ContentModel, ElementDecl, ElementType, Node, NodeId,
     NodeKind, Occurs, Particle, TypeId, Xsi,
 };
-use crate::source::{Atom, Flavour, Name, Problem, SourceError, Sources, Span};
+use crate::source::{Atom, Flavour, Name, Problem, SourceError, Sources, Span, has_ending};
 use crate::xml::Catalog;
 use crate::xml::dtd::{self, Dtd, Term};
 
 pub(super) fn is_dtd(path: &Path) -> bool {
-    let is_known = |ending: &std::ffi::OsStr| {
-        ["dtd", "mod", "ent"].iter().any(|e| ending.eq_ignore_ascii_case(e))
-    };
-    path.extension().is_some_and(is_known)
+    has_ending(path, &["dtd", "mod", "ent"])
 }
 
 pub(super) fn load(

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Result;
 use super::site::{own_children, required};
-use super::{Result, has_ending};
 use crate::schema::locate::locate;
-use crate::source::{Atom, FileId, Flavour, Problem, SourceFile, Sources, limits, uri};
+use crate::source::{Atom, FileId, Flavour, Problem, SourceFile, Sources, has_ending, limits, uri};
 use crate::xml::{self, Catalog, Document, Element, ElementId};
 
 pub struct SchemaDocument {
@@ -26,7 +26,7 @@ pub struct Documents {
 
 impl Documents {
     pub fn read(sources: &Sources, catalog: &Catalog, path: &Path) -> Result<Documents> {
-        let is_compact = has_ending(path, "rnc");
+        let is_compact = has_ending(path, &["rnc"]);
         let file = sources.load(path, flavour(is_compact));
         let file = file.map_err(|error| Problem::at(error.span, error.message))?;
         let (named, known, open) = Default::default();
@@ -89,7 +89,7 @@ impl Reader<'_> {
     fn target(&mut self, reference: Element, is_compact: bool) -> Result<usize> {
         let href = required(reference, "href")?;
         let (location, span) = (xml::apply_base(reference, href.value().trim()), href.value_span());
-        let is_compact = is_compact || has_ending(Path::new(&location), "rnc");
+        let is_compact = is_compact || has_ending(Path::new(&location), &["rnc"]);
         let base = &self.sources.get(reference.file()).path;
         let file =
             locate(self.sources, self.catalog, (&location, span), base, flavour(is_compact))??;

@@ -20,7 +20,7 @@ pub use self::names::NameClass;
 pub use self::patterns::{Holds, Operator, Pattern, PatternId, Patterns};
 use super::builder::Builder;
 use super::{Literal, NodeId};
-use crate::source::{Problem, Sources};
+use crate::source::{Problem, Sources, has_ending};
 use crate::xml::Catalog;
 
 type Result<T> = std::result::Result<T, Problem>;
@@ -47,11 +47,7 @@ pub struct AttributePattern {
 }
 
 pub fn is_relax_ng(path: &Path) -> bool {
-    has_ending(path, "rng") || has_ending(path, "rnc")
-}
-
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending))
+    has_ending(path, &["rng", "rnc"])
 }
 
 /// A grammar needs no `start` if the user `has_roots`.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Array, DocumentMut, Item, Value};
 
 use super::changes::read_if_present;
-use crate::project::CONFIG_NAME;
-use crate::source::{Problem, absolute, folder_of, join_path, spelt_like};
+use crate::project::{CONFIG_NAME, ConfigChoice, Configs};
+use crate::source::{Problem, Sources, absolute, folder_of, join_path, relative_to, with_slashes};
 
 pub struct ConfigFile {
     pub path: PathBuf,
@@ -19,11 +19,9 @@ impl ConfigFile {
     /// The one that `check` finds from the working directory, or else a new one there.
     /// It is not validated yet, because it may name the copies that this run restores.
     pub fn nearest() -> Result<ConfigFile, Problem> {
-        let here = Path::new(".");
-        let is_last = |it: &&Path| it.join(CONFIG_NAME).is_file() || it.join(".git").exists();
-        let found = absolute(here).ancestors().find(is_last).map(|it| it.join(CONFIG_NAME));
-        let path =
-            found.filter(|it| it.is_file()).map_or(CONFIG_NAME.into(), |it| spelt_like(&it, here));
+        let found =
+            Configs::new(&Sources::default(), &ConfigChoice::Nearest).locate(Path::new("."));
+        let path = found.unwrap_or(CONFIG_NAME.into());
         let bytes = read_if_present(&path)?.unwrap_or_else(|| b"version = 1\n".to_vec());
         let invalid =
             |why: &str| Problem::new(format!("`{}` is not valid TOML: {why}", path.display()));
@@ -43,7 +41,8 @@ impl ConfigFile {
         if lists.flatten().filter_map(Value::as_str).any(names_file) {
             return None;
         }
-        let entry = relative(&absolute(&folder_of(&self.path)), &absolute(file));
+        let way = relative_to(&absolute(file), &absolute(&folder_of(&self.path)));
+        let entry = with_slashes(&way.unwrap_or_else(|| absolute(file)));
         let list = self.document.entry(key).or_insert(Item::from(Array::new())).as_array_mut()?;
         append(list, &entry);
         self.is_changed = true;
@@ -75,13 +74,4 @@ fn append(list: &mut Array, entry: &str) {
     list.iter_mut().last().into_iter().for_each(|it| it.decor_mut().set_suffix(""));
     list.push_formatted(Value::from(entry).decorated(format!("{comments}\n{indent}"), ""));
     list.set_trailing(format!("\n{closing}"));
-}
-
-/// With `/` on every system, as the configuration is shared.
-fn relative(folder: &Path, file: &Path) -> String {
-    let found = folder.ancestors().enumerate().find_map(|(levels, above)| {
-        let rest = file.strip_prefix(above).ok()?.iter().map(|it| it.to_string_lossy());
-        Some("../".repeat(levels) + &rest.collect::<Vec<_>>().join("/"))
-    });
-    found.unwrap_or_else(|| file.display().to_string())
 }
