@@ -527,3 +527,50 @@ fn many_notes_on_a_schema_are_counted() {
     assert_eq!(run.stderr.matches("are not checked").count(), 3);
     assert_has(&run.stderr, "6 more notes");
 }
+
+#[test]
+fn annotations_and_no_fold_show_each_place() {
+    let code = reader("order", "concat(@colour, @colour, @colour, @colour, @colour)");
+    let tree = Tree::of(&[("s.dtd", SHOP), ("a.xsl", &code)]);
+    assert_eq!(tree.found("--schema s.dtd").len(), 1);
+    assert_eq!(tree.found("--schema s.dtd --no-fold").len(), 5);
+    let annotations = check(tree.0.path(), &["--schema", "s.dtd", "--format", "github"]).stdout;
+    assert_eq!(annotations.matches("::error").count(), 5);
+}
+
+#[test]
+fn a_name_of_another_document_has_not_lost_its_prefix() {
+    let grammar =
+        "default namespace = 'urn:s' element shop { element item { element price { text } } }";
+    let found = |select: &str| {
+        let code = module(&format!("<x:param name='p'/>{}", rule("s:shop", select)));
+        let code = code.replace("version=", "xmlns:s='urn:s' version=");
+        Tree::of(&[("s.rnc", grammar), ("a.xsl", &code)]).found("--schema s.rnc").len()
+    };
+    assert_eq!(found("$p/item"), 1);
+    assert_eq!(found("$p/config/item[following-sibling::item]"), 0);
+    assert_eq!(found("$p/config, $p/item/price"), 0);
+}
+
+#[test]
+fn init_takes_a_family_whose_roots_the_code_does_not_name() {
+    let schema = |name: &str| {
+        format!(
+            "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:{name}' xmlns:c='urn:c'>
+            <import namespace='urn:c' schemaLocation='c.xsd'/><element name='{name}'>
+            <complexType><sequence><element ref='c:party'/></sequence></complexType></element></schema>"
+        )
+    };
+    let common = "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:c'>
+        <element name='party' type='string'/></schema>";
+    let code = reader("/*", "c:party").replace("version=", "xmlns:c='urn:c' version=");
+    let tree = Tree::of(&[
+        ("c.xsd", common),
+        ("bid.xsd", &schema("bid")),
+        ("award.xsd", &schema("award")),
+        ("1.xml", "<bid xmlns='urn:bid'/>"),
+        ("2.xml", "<award xmlns='urn:award'/>"),
+        ("a.xsl", &code),
+    ]);
+    assert_eq!(tree.schemas(), "[\"award.xsd\", \"bid.xsd\"]");
+}

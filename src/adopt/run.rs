@@ -75,7 +75,7 @@ pub fn run(
             Safety::Unsafe => summary.risky += 1,
         }
     }
-    outcome.fold_causes();
+    outcome.fold_consequences();
     Ok(Adopted { sources, outcome, summary, changes })
 }
 

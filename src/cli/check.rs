@@ -65,7 +65,7 @@ struct Output {
     #[arg(long, default_value = "pretty")]
     format: Format,
 
-    /// In pretty output, show every repeat of a cause in full
+    /// Show every repeat of a cause in full
     #[arg(long)]
     no_fold: bool,
 
@@ -154,6 +154,9 @@ impl Check {
                     return print_diff(&adopted);
                 }
                 adopted.save()?;
+                if !self.output.shows_each_place() {
+                    adopted.outcome.fold_repeats();
+                }
                 advise(&adopted.sources, Path::new("."), &mut adopted.outcome);
                 self.output.print(&adopted, colour)
             })
@@ -162,6 +165,10 @@ impl Check {
 }
 
 impl Output {
+    fn shows_each_place(&self) -> bool {
+        self.no_fold || self.statistics || self.format == Format::Github
+    }
+
     fn print(&self, adopted: &Adopted, colour: Colour) -> Result<Status, Problem> {
         let form = match self.format {
             Format::Json => Form::Json,

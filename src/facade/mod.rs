@@ -122,7 +122,8 @@ impl Schema {
                 &mut notes,
             ))
         })?;
-        outcome.fold_causes();
+        outcome.fold_consequences();
+        outcome.fold_repeats();
         Ok(Report::new(outcome, error::notes(notes, &sources), &sources))
     }
 

@@ -82,7 +82,7 @@ impl Snapshot {
         let judge = |it: &Project| {
             let mut outcome =
                 it.judge(&self.sources, &Selection::default(), suppress, &mut Vec::new());
-            outcome.fold_causes();
+            outcome.fold_consequences();
             outcome
         };
         self.projects.iter().flat_map(|it| judge(it).findings).collect()

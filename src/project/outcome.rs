@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use crate::rules::{Coverage, Finding, Rule, Severity, Unchecked, fold_causes};
+use crate::rules::{Coverage, Finding, Rule, Severity, Unchecked, fold_consequences, fold_repeats};
 use crate::source::{FileId, Sources};
 
 #[derive(Debug, Default)]
@@ -45,8 +45,13 @@ impl Outcome {
     }
 
     /// To be called last, once nothing more is to be hidden.
-    pub fn fold_causes(&mut self) {
-        fold_causes(&mut self.findings, &mut self.coverage);
+    pub fn fold_consequences(&mut self) {
+        fold_consequences(&mut self.findings, &mut self.coverage);
+    }
+
+    /// Comes after `fold_consequences`.
+    pub fn fold_repeats(&mut self) {
+        fold_repeats(&mut self.findings);
     }
 
     pub(super) fn absorb(&mut self, other: Outcome) {

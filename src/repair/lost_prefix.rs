@@ -15,6 +15,8 @@ pub struct Prefixes<'s> {
     namespaces: FxHashSet<Atom>,
     /// It has unprefixed names that none of these namespaces declares.
     reads_other_documents: bool,
+    /// The unprefixed names that some path shows to be of another document.
+    foreign: FxHashSet<Name>,
 }
 
 impl<'s> Prefixes<'s> {
@@ -28,29 +30,43 @@ impl<'s> Prefixes<'s> {
         let prefixed =
             names(&[Outcome::Live, Outcome::Declared]).filter(|&(_, is_prefixed)| is_prefixed);
         let namespaces = prefixed.map(|(name, _)| name.ns).collect();
-        let mut prefixes = Prefixes { schema, namespaces, reads_other_documents: false };
+        let mut prefixes = Prefixes {
+            schema,
+            namespaces,
+            reads_other_documents: false,
+            foreign: FxHashSet::default(),
+        };
         prefixes.reads_other_documents = names(&[Outcome::Missing])
             .any(|(name, is_prefixed)| !is_prefixed && prefixes.is_foreign((name, is_prefixed)));
+        let missing = observations.iter().filter(|it| it.outcome == Outcome::Missing);
+        let foreign = missing.filter(|it| prefixes.is_in_foreign_path(it));
+        prefixes.foreign = foreign.filter_map(|it| Some(element(it.step)?.0)).collect();
         prefixes
     }
 
     /// The declarations that the step would name if it had one of the module's prefixes.
     pub fn namesakes(&self, seen: &Observation) -> Vec<(NodeId, Name)> {
         let Some((name, false)) = element(seen.step) else { return Vec::new() };
-        let mut namesakes: Vec<_> = self.declarations(name.local).collect();
         // A pattern may be meant for any of the documents that the module reads.
-        if namesakes.is_empty() || (seen.starts_pattern && self.reads_other_documents) {
+        if self.foreign.contains(&name) || (seen.starts_pattern && self.reads_other_documents) {
             return Vec::new();
         }
-        // In `config/title`, the other name shows that the path is for another document.
+        self.declarations(name.local).collect()
+    }
+
+    /// In `config/title`, the other name shows that the path is for another document. So does a
+    /// path of several names without any prefix, in a module that reads such documents.
+    fn is_in_foreign_path(&self, seen: &Observation) -> bool {
+        let mut others = Vec::new();
         for part in seen.before.iter().chain(&seen.step.predicates).chain(seen.after) {
             part.walk(&mut |expr| {
-                if matches!(&expr.kind, ExprKind::Step(step) if element(step).is_some_and(|it| self.is_foreign(it))) {
-                    namesakes.clear();
+                if let ExprKind::Step(step) = &expr.kind {
+                    others.extend(element(step));
                 }
             });
         }
-        namesakes
+        others.iter().any(|&it| self.is_foreign(it))
+            || (self.reads_other_documents && !others.is_empty() && others.iter().all(|it| !it.1))
     }
 
     /// Whether the name is outside the schema's namespaces, and no prefix would bring it into them.

@@ -90,7 +90,7 @@ pub(super) fn fold<'w>(
             steps.iter().map(|seen| (seen.filter, is_explained(seen))).collect();
         // Two vocabularies share a few names by chance. A wrong namespace has most in the right one.
         let is_foreign = !bound.uri.is_empty() && !schema.defines(bound.uri);
-        if is_foreign && names.values().filter(|it| **it).count() * 2 <= names.len() {
+        if is_foreign && names.values().filter(|it| **it).count() * 2 < names.len() {
             own.retain(|step| matches!(step.knowledge, Knowledge::Proved | Knowledge::Guessed));
             dead.extend(own.into_iter().map(DeadStep::without_suggestion));
             continue;

@@ -4,11 +4,10 @@
 //! finding that the user has accepted never hides one that they have not.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rule::{Cause, Finding, Label, Severity};
 use crate::flow::Coverage;
@@ -21,9 +20,10 @@ const FEWEST_REPEATS: usize = 3;
 const FEWEST_REPEATED_ERRORS: usize = 5;
 /// So many undeclared names in one file are no accident.
 const FEWEST_NAMES_OF_ANOTHER_VERSION: usize = 6;
+const NAMES_SHOWN: usize = 3;
 
-/// `findings` are in order, and stay so.
-pub fn fold(findings: &mut Vec<Finding>, coverage: &mut Coverage) {
+/// Leaves out what follows from a doubtful schema or a dead guard. `findings` are in order, and stay so.
+pub fn fold_consequences(findings: &mut Vec<Finding>, coverage: &mut Coverage) {
     fold_by(findings, |it| it.doubt.as_ref().map(Arc::as_ptr), |all| doubted(all, coverage));
     let severities: FxHashMap<Span, Severity> =
         findings.iter().map(|it| (it.span, it.severity)).collect();
@@ -32,6 +32,10 @@ pub fn fold(findings: &mut Vec<Finding>, coverage: &mut Coverage) {
             .and_then(|guard| severities.get(&guard))
             .is_none_or(|&guard| guard == Severity::Info && it.severity > guard)
     });
+}
+
+/// For a report that is read from top to bottom. Marks on the code need each place.
+pub fn fold_repeats(findings: &mut Vec<Finding>) {
     let file_of_undeclared = |it: &Finding| {
         matches!(it.cause, Some(Cause::Undeclared(_))).then_some((it.span.file, is_info(it)))
     };
@@ -56,67 +60,71 @@ fn fold_by<K: Hash + Eq>(
     let mut slots: Vec<Option<Finding>> = findings.drain(..).map(Some).collect();
     for positions in groups.into_values() {
         let group: Vec<&Finding> = positions.iter().filter_map(|&it| slots[it].as_ref()).collect();
-        let mut sum = sum_up(&group);
-        for position in if sum.is_some() { positions } else { Vec::new() } {
-            let span = slots[position].as_ref().map(|it| it.span);
-            slots[position] = sum.take_if(|it| Some(it.span) == span);
-        }
+        let Some(sum) = sum_up(&group) else { continue };
+        let kept = positions[group.iter().position(|it| it.span == sum.span).unwrap_or(0)];
+        positions.iter().for_each(|&it| slots[it] = None);
+        slots[kept] = Some(sum);
     }
     findings.extend(slots.into_iter().flatten());
 }
 
-/// `sum` at the place of the first finding, with the others as its related places.
-fn in_place_of(all: &[&Finding], sum: Finding) -> Option<Finding> {
-    let (first, others) = all.split_first()?;
-    let related = others.iter().map(|it| Label { span: it.span, text: it.message.clone() });
-    Some(Finding { rule: first.rule, span: first.span, related: related.collect(), ..sum })
+/// The findings other than `kept`, as its related places.
+fn others(all: &[&Finding], kept: &Finding) -> Vec<Label> {
+    let label = |it: &&Finding| {
+        let text = if it.message == kept.message { "also here" } else { &it.message };
+        Label { span: it.span, text: text.to_owned() }
+    };
+    all.iter().filter(|it| it.span != kept.span).map(label).collect()
+}
+
+fn gravest<'f>(all: &[&'f Finding]) -> Option<&'f Finding> {
+    all.iter().copied().min_by_key(|it| Reverse(it.severity))
 }
 
 /// One warning for what a doubtful schema finds, unless most of that is accepted.
 fn doubted(all: &[&Finding], coverage: &mut Coverage) -> Option<Finding> {
     let shown: Vec<&Finding> = all.iter().copied().filter(|it| !is_info(it)).collect();
-    let doubt = shown.first()?.doubt.as_ref()?;
+    let first = shown.first()?;
+    let doubt = first.doubt.as_ref()?;
     if shown.len() < FEWEST_REPEATS || shown.len() * 2 < doubt.findings {
         return None;
     }
     coverage.steps_checked = coverage.steps_checked.saturating_sub(doubt.steps_checked);
-    in_place_of(&shown, doubt.summary.clone())
+    let (rule, span, related) = (first.rule, first.span, others(&shown, first));
+    Some(Finding { rule, span, related, ..doubt.summary.clone() })
 }
 
 fn of_another_version(all: &[&Finding]) -> Option<Finding> {
-    let names: BTreeSet<String> =
-        all.iter().filter_map(|it| Some(format!("`{}`", it.subject.as_ref()?))).collect();
-    let first = all.first().filter(|_| names.len() >= FEWEST_NAMES_OF_ANOTHER_VERSION)?;
+    let kept = gravest(all)?;
+    let mut seen = FxHashSet::default();
+    let subjects = [kept].into_iter().chain(all.iter().copied()).flat_map(|it| &it.subject);
+    let names: Vec<String> =
+        subjects.filter(|&it| seen.insert(it)).map(|it| format!("`{it}`")).collect();
     let message = format!(
         "this file asks for {} names that the schema does not have: {}",
         names.len(),
-        list(&Vec::from_iter(names), FEWEST_REPEATS, "and")
+        list(&names, NAMES_SHOWN, "and")
     );
-    let severity = all.iter().map(|it| it.severity).max()?;
-    let sum = Finding {
-        label: Some("the first of them".to_owned()),
-        help: Some(
-            "it may also serve another version of the schema: give that too, or remove the old code"
-                .to_owned(),
-        ),
-        ..Finding::new(first.rule, severity, first.span, message)
-    };
-    in_place_of(all, sum)
+    let help = "it may serve another version of the schema too: give both, or remove the old code";
+    (names.len() >= FEWEST_NAMES_OF_ANOTHER_VERSION).then(|| Finding {
+        label: Some("one of them".to_owned()),
+        help: Some(help.to_owned()),
+        related: others(all, kept),
+        ..Finding::new(kept.rule, kept.severity, kept.span, message)
+    })
 }
 
-/// The gravest finding of a cause, with the others as its related places.
 fn repeated(all: &[&Finding]) -> Option<Finding> {
-    let mut sum = (*all.iter().min_by_key(|it| Reverse(it.severity))?).clone();
-    let fewest = match (&sum.cause, sum.severity) {
+    let kept = gravest(all)?;
+    let fewest = match (&kept.cause, kept.severity) {
         (Some(Cause::Module(_) | Cause::InCheck(..)), _) => 2,
         (_, Severity::Error) => FEWEST_REPEATED_ERRORS,
         _ => FEWEST_REPEATS,
     };
-    let others = all.iter().filter(|it| it.span != sum.span);
-    let others: Vec<Label> =
-        others.map(|it| Label { span: it.span, text: "also here".to_owned() }).collect();
-    sum.related.extend(others);
-    let which = if all[0].span == sum.span { "the first" } else { "one" };
-    sum.message += &format!(" ({which} of {} places)", all.len());
-    (all.len() >= fewest).then_some(sum)
+    let which = if all[0].span == kept.span { "the first" } else { "one" };
+    (all.len() >= fewest).then(|| Finding {
+        message: format!("{} ({which} of {} places)", kept.message, all.len()),
+        related: [kept.related.clone(), others(all, kept)].concat(),
+        ..kept.clone()
+    })
 }

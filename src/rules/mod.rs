@@ -38,7 +38,7 @@ mod testing;
 #[cfg(test)]
 mod xquery_tests;
 
-pub use causes::fold as fold_causes;
+pub use causes::{fold_consequences, fold_repeats};
 pub use missing_module::RULE as MISSING_MODULE;
 pub use registry::RULES;
 pub use rule::{Cause, Finding, Label, Repair, RepairKind, Rule, Severity};

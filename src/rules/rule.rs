@@ -137,14 +137,16 @@ pub struct Doubt {
 pub enum Cause {
     /// What is missing for a module to be found: its file, a folder above it, or a copy of its host.
     Module(PathBuf),
-    /// A name that the schema has elsewhere, and that one file asks for in vain. It is no slip.
-    Misplaced(FileId, Filter),
+    /// A name that the schema has elsewhere, and that one file asks for in vain, with the message.
+    Misplaced(FileId, String),
     /// A name that the schema lacks, and that is no slip.
     Undeclared(Filter),
     /// A namespace of which the schema has no name.
     Namespace(Atom),
     /// A name that the Schematron rule or assertion at this place asks for in vain.
     InCheck(Span, Filter),
+    /// The expression at this place has its names in the wrong namespace.
+    Prefixes(Span),
 }
 
 #[derive(Clone, Debug)]

@@ -60,8 +60,8 @@ mod tests {
     #[test]
     fn a_token_for_the_build_is_no_error() {
         check_body(
-            "<xsl:if test='@IS_DRAFT@'/>
-            <xsl:if test='@a @b'/> <!-- ~ error syntax-error `@` -->",
+            "<xsl:if test='@is-draft@'/>
+            <xsl:if test='@a@b'/> <!-- ~ error syntax-error `@` -->",
         );
     }
 

@@ -105,7 +105,8 @@ impl Case {
             false,
         );
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
-        super::fold_causes(&mut findings, &mut coverage);
+        super::fold_consequences(&mut findings, &mut coverage);
+        super::fold_repeats(&mut findings);
         assert!(findings.iter().all(|it| it.severity <= it.rule.level), "graver than its rule");
         let outcome = Outcome { findings, coverage, sources };
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();

@@ -35,8 +35,8 @@ Correct the name:
 
 A name is a slip for another if they differ in letter case alone, or by one edit where either has four
 letters or more, unless they differ only in digits. An element name without a prefix is a slip for the
-same name in a schema namespace that the module uses with a prefix, unless its path also names an
-element of another vocabulary. A name that the program asks for in as many places as it has letters is
+same name in a schema namespace that the module uses with a prefix, unless a path in the module shows it
+to be of another vocabulary. A name that the program asks for in as many places as it has letters is
 taken to be intended, and names that the program itself constructs are never reported. Elements with
 computed names excuse a missing prefix only if the program asks for more than one such name.
 

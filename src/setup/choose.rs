@@ -27,6 +27,18 @@ const MOST_SCHEMAS: usize = 12;
 /// A schema among the tests is taken for a real one if it has so many of the element names.
 const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
 
+/// In tenths, what the names of a candidate count for.
+#[derive(Clone, Copy)]
+enum Standing {
+    Fixture = 5,
+    PartOfAnother = 9,
+    Ordinary = 10,
+    NamedByDocuments = 12,
+    ChosenBefore = 13,
+    NearerThanThose = 14,
+    NamesakeOfTheCode = 15,
+}
+
 /// Positions among the candidates, sorted.
 pub type Choice = Vec<usize>;
 
@@ -94,7 +106,7 @@ impl<'r> Chooser<'r> {
         if let Some(choice) = self.earlier.iter().find(is_as_good) {
             return choice.clone();
         }
-        self.complete_family(&mut chosen, demand);
+        self.complete_family(&mut chosen);
         self.add_named_versions(&mut chosen, demand);
         // Those that came last add least.
         while !chosen.is_empty() && self.together(&chosen).is_none() {
@@ -165,12 +177,13 @@ impl<'r> Chooser<'r> {
             let (&[position], Err(problem)) = (&choice[..], result) else { return None };
             let candidate = Some(&self.candidates.all[position]).filter(|it| it.is_top)?;
             let promise = demand.weight(|(name, _)| self.candidates.may_declare(candidate, name));
-            Some(((promise, &candidate.path), problem))
+            Some(((promise, &candidate.path), candidate.documents > 0, problem))
         });
-        let ((promise, path), problem) = failed.max_by_key(|it| it.0)?;
+        let ((promise, path), is_named, problem) = failed.max_by_key(|it| it.0)?;
         let message =
             format!("`{}` may fit, but cannot be loaded: {}", path.display(), problem.message);
-        (promise * 3 > demand.weight(|_| true) * 2).then(|| Problem { message, ..problem.clone() })
+        (promise * 3 > demand.weight(|_| true) * if is_named { 1 } else { 2 })
+            .then(|| Problem { message, ..problem.clone() })
     }
 
     /// One candidate, if that has been loaded.
@@ -194,34 +207,37 @@ impl<'r> Chooser<'r> {
         refused: &FxHashSet<usize>,
         is_first: bool,
     ) -> Option<(usize, Arc<Loaded>)> {
-        /// In tenths, what the names of a candidate count for if nothing else speaks for or against it.
-        const ORDINARY: usize = 10;
         let used: Vec<usize> = self.earlier.concat();
         let nearest_used = used.iter().map(|&it| self.nearness(it, place)).max();
         let rank = |this: &Self, position: usize, gain: usize| {
             let candidate = &this.candidates.all[position];
-            let factor = match (
+            let standing = match (
                 this.is_fixture(candidate),
                 is_first && candidate.documents > 0,
                 candidate.is_top,
             ) {
-                (true, ..) => 5,
+                (true, ..) => Standing::Fixture,
                 _ if is_first && candidate.path.with_extension("") == place.with_extension("") => {
-                    15
+                    Standing::NamesakeOfTheCode
                 }
                 (_, _, true)
                     if nearest_used.is_some_and(|it| this.nearness(position, place) > it) =>
                 {
-                    14
+                    Standing::NearerThanThose
                 }
-                _ if used.contains(&position) => 13,
-                (_, true, _) => 12,
-                (_, _, true) => ORDINARY,
-                _ => 9,
+                _ if used.contains(&position) => Standing::ChosenBefore,
+                (_, true, _) => Standing::NamedByDocuments,
+                (_, _, true) => Standing::Ordinary,
+                _ => Standing::PartOfAnother,
             };
             // Of several versions, the newest has the last name.
             let depth = Reverse(candidate.path.components().count());
-            (gain * factor, this.nearness(position, place), (candidate.documents, depth), position)
+            (
+                gain * standing as usize,
+                this.nearness(position, place),
+                (candidate.documents, depth),
+                position,
+            )
         };
         let bound = |position: usize| {
             let candidate = &self.candidates.all[position];
@@ -246,7 +262,7 @@ impl<'r> Chooser<'r> {
             let singles = self.loaded.keys().filter(|it| it.len() == 1).flatten();
             let bytes: usize = singles.map(|&it| self.candidates.all[it].bytes).sum();
             let is_much_more = bound.0 >= 2 * best.map_or(0, |it: (usize, _, _, _)| it.0)
-                && bound.0 * 3 >= ORDINARY * all;
+                && bound.0 * 3 >= Standing::Ordinary as usize * all;
             let is_spent = loads == MOST_LOADS_FOR_A_PICK
                 || bytes > LOADED_BYTES.1
                 || (bytes > LOADED_BYTES.0 && (loads > 0 || !is_much_more));
@@ -296,8 +312,8 @@ impl<'r> Chooser<'r> {
         let fewest = if chosen.is_empty() { 2 } else { 3 };
         let added = left.uses.keys().filter(|&&it| is_added(it)).count();
         // A large program also reads its own trees and settings, so the word of documents counts too.
-        let share = if chosen.is_empty() && candidate.documents > 0 { 3 } else { 2 };
-        left.weight(|it| is_served(it) && is_added(it)) * share >= left.weight(is_served)
+        let one_in = if chosen.is_empty() && candidate.documents > 0 { 3 } else { 2 };
+        left.weight(|it| is_served(it) && is_added(it)) * one_in >= left.weight(is_served)
             && (chosen.is_empty() || !elements.is_empty())
             && (is_namespaced
                 || has_documents
@@ -327,7 +343,7 @@ impl<'r> Chooser<'r> {
     }
 
     /// Adds the relatives of the chosen schemas that documents need, as one program may read them all.
-    fn complete_family(&mut self, chosen: &mut Choice, demand: &Demand) {
+    fn complete_family(&mut self, chosen: &mut Choice) {
         let known = self.earlier.iter().find(|it| it.iter().any(|member| chosen.contains(member)));
         let is_relative = |&&it: &&usize| {
             !chosen.contains(&it) && chosen.iter().any(|&own| self.is_family(it, own))
@@ -341,14 +357,7 @@ impl<'r> Chooser<'r> {
                 self.alone(position).is_some_and(|it| it.schema.is_global(root, NodeKind::Element))
             };
             let mut roots: Vec<_> = self.candidates.roots.keys().copied().collect();
-            let is_read = |ns| {
-                demand.elements().any(|it| it.ns == ns)
-                    || chosen
-                        .iter()
-                        .filter_map(|&it| self.alone(it))
-                        .any(|it| it.schema.defines(ns))
-            };
-            roots.retain(|&root| is_read(root.ns) && !chosen.iter().any(|&it| is_root(it, root)));
+            roots.retain(|&root| !chosen.iter().any(|&it| is_root(it, root)));
             let rank = |position: usize| {
                 let candidate = &self.candidates.all[position];
                 let is_offered = candidate.documents > 0 || candidate.is_top;

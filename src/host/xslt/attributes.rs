@@ -282,8 +282,11 @@ impl Lowering {
 
 /// Ant and Autoconf replace `@name@` before the stylesheet runs.
 fn has_build_token(text: &str) -> bool {
-    let is_token = |it: &str| {
-        !it.is_empty() && it.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
-    };
-    text.rsplit_once('@').is_some_and(|(before, _)| before.split('@').skip(1).any(is_token))
+    let is_in_name = |c: char| c.is_alphanumeric() || "_.-".contains(c);
+    text.match_indices('@').any(|(at, _)| {
+        let after = text[at + 1..].trim_start_matches(is_in_name);
+        !text[..at].ends_with(is_in_name)
+            && text[at + 1..].starts_with(is_in_name)
+            && after.strip_prefix('@').is_some_and(|it| !it.starts_with(is_in_name))
+    })
 }

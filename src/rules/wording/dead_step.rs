@@ -26,16 +26,22 @@ pub fn finding(
     finding.repair = step.edit().map(|(span, text)| Repair::guess(span, text));
     finding.related.extend(declaration(paths, step).map(|(span, text)| Label { span, text }));
     finding.guard = step.guard;
-    finding.cause = cause(paths.schema, step);
+    finding.cause = cause(paths.schema, step, &finding.message);
     finding.with_effect(step.effect)
 }
 
 /// A slip is a mistake of its own, and so is each Schematron rule or assertion that is lost.
-fn cause(schema: &Schema, step: &DeadStep) -> Option<Cause> {
+fn cause(schema: &Schema, step: &DeadStep, message: &str) -> Option<Cause> {
     let (filter, expression) = (step.seen.filter, step.seen.expression);
     let is_foreign = |ns: &Atom| !ns.is_empty() && *ns != uri::XML && !schema.defines(*ns);
     match filter.namespace().filter(is_foreign) {
-        _ if step.is_near_miss => None,
+        _ if step.is_near_miss => {
+            step.meant_namespace().map(|_| Cause::Prefixes(expression.text.whole_span()))
+        }
+        // A test for `@xsi:nil` is commonly put in all assertions alike.
+        _ if step.effect.is_none() && filter.namespace().is_some_and(|it| it == uri::XSI) => {
+            filter.namespace().map(Cause::Namespace)
+        }
         _ if expression.purpose != Purpose::Value => {
             Some(Cause::InCheck(expression.text.whole_span(), filter))
         }
@@ -44,7 +50,7 @@ fn cause(schema: &Schema, step: &DeadStep) -> Option<Cause> {
         None if step.is_undeclared && step.meant_namespace().is_none() => {
             Some(Cause::Undeclared(filter))
         }
-        None => Some(Cause::Misplaced(step.span().file, filter)),
+        None => Some(Cause::Misplaced(step.span().file, message.to_owned())),
     }
 }
 
