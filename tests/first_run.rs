@@ -574,3 +574,21 @@ fn init_takes_a_family_whose_roots_the_code_does_not_name() {
     ]);
     assert_eq!(tree.schemas(), "[\"award.xsd\", \"bid.xsd\"]");
 }
+
+#[test]
+fn a_schema_that_is_marked_as_xsd_1_0_is_read() {
+    let schema = "<schema xmlns='http://www.w3.org/2001/XMLSchema' vc:maxVersion='1.1'
+        xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'><element name='a' type='string'/></schema>";
+    let tree = Tree::of(&[("s.xsd", schema), ("a.xsl", &reader("/", "a, b"))]);
+    assert_eq!(tree.found("--schema s.xsd"), ["a.xsl error b"]);
+}
+
+#[test]
+fn an_entry_keeps_its_schema_if_it_shares_a_module_with_a_stranger() {
+    let entry = |body: String| module(&format!("<x:import href='lib.xsl'/><x:output/>{body}"));
+    let other = entry(rule("a1", "a2, a3, a4, a5, a6, a7, a8, a9"));
+    let own = entry(rule("shop", "order/item/price"));
+    let tree =
+        Tree::of(&[("s.dtd", SHOP), ("lib.xsl", &module("")), ("a.xsl", &other), ("b.xsl", &own)]);
+    assert_has(&tree.init().0, "`s.dtd`, for 1 of 2");
+}

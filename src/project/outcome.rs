@@ -16,6 +16,7 @@ pub struct Outcome {
     pub files: usize,
     pub coverage: Coverage,
     pub has_schema: bool,
+    pub has_config: bool,
     /// Whether samples stood in for the schema of any module.
     pub has_samples: bool,
     /// By path and position, if the selection asks for it.
@@ -59,6 +60,7 @@ impl Outcome {
         self.files += other.files;
         self.judged.extend(other.judged);
         self.coverage += other.coverage;
+        self.has_config |= other.has_config;
         self.has_schema |= other.has_schema;
         self.has_samples |= other.has_samples;
         if let Some(list) = other.unchecked {

@@ -145,6 +145,7 @@ fn judge(
         files: run.reported.len(),
         coverage,
         has_schema,
+        has_config: run.config.file.is_some(),
         has_samples,
         unchecked,
         judged,

@@ -26,6 +26,10 @@ fn coverage(outcome: &Outcome) -> String {
         (true, false) => "the schema",
         (true, true) => "the schema, or against samples, which prove nothing",
         (false, true) => "samples, which prove nothing",
+        (false, false) if outcome.has_config => {
+            return "No step was checked, as the configuration names no schema for this code."
+                .to_owned();
+        }
         (false, false) => {
             return "No schema was given, so no step was checked: run `xpathlint init`, or give one with --schema FILE."
                 .to_owned();

@@ -141,6 +141,7 @@ fn any_span_in_any_text_is_drawn_at_its_place_without_control_characters() {
             files: 1,
             coverage: Coverage::default(),
             has_schema: true,
+            has_config: false,
             has_samples: false,
             unchecked: None,
         };

@@ -20,6 +20,8 @@ use crate::project::vocabulary::Demand;
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
 use crate::source::{Atom, Name, Problem, Sources, normalize_path};
 
+const MOST_ENTRIES_TO_CHOOSE: usize = 2;
+
 /// What an entry module reads. The default is no schema.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Input {
@@ -133,16 +135,9 @@ impl Proposer<'_> {
         let Some(&first) = program.entries.first().filter(|_| !demand.uses.is_empty()) else {
             return;
         };
-        let mut choice = self.chooser.choose(demand, &path(first));
-        let loaded = self.chooser.together(&choice).filter(|it| {
-            !fit::is_side_vocabulary(&self.chooser.candidates.roots, &it.schema, demand)
-        });
-        let judge = |position: usize| {
-            let own = self.demand(reached_from(program, position));
-            (loaded.as_ref().is_some_and(|it| fit::fits(&it.schema, &own)), own)
-        };
-        let (mut is_served, own): (Vec<bool>, Vec<Demand>) =
-            (0..program.entries.len()).map(judge).unzip();
+        let entries = 0..program.entries.len();
+        let own: Vec<Demand> = entries.map(|it| self.demand(reached_from(program, it))).collect();
+        let (mut choice, mut is_served) = self.choose(demand, &own, &path(first));
         let subject = (self.workspace, program);
         let trial = is_served
             .contains(&true)
@@ -191,6 +186,25 @@ impl Proposer<'_> {
                     .insert(normalize_path(&path(entry)), (input, own.steps(|_| true)));
             }
         }
+    }
+
+    /// The schemas for a program, and which of its entries they fit. Entries that share a module may
+    /// read different documents, so where nothing fits all of it, the largest ones choose.
+    fn choose(&mut self, whole: &Demand, entries: &[Demand], place: &Path) -> (Choice, Vec<bool>) {
+        let mut largest: Vec<&Demand> = entries.iter().filter(|_| entries.len() > 1).collect();
+        largest.sort_by_cached_key(|it| Reverse(it.weight(|_| true)));
+        for demand in [whole].into_iter().chain(largest.into_iter().take(MOST_ENTRIES_TO_CHOOSE)) {
+            let choice = self.chooser.choose(demand, place);
+            let Some(loaded) = self.chooser.together(&choice) else { continue };
+            let is_served: Vec<bool> =
+                entries.iter().map(|it| fit::fits(&loaded.schema, it)).collect();
+            let roots = &self.chooser.candidates.roots;
+            if is_served.contains(&true) && !fit::is_side_vocabulary(roots, &loaded.schema, demand)
+            {
+                return (choice, is_served);
+            }
+        }
+        (Choice::new(), vec![false; entries.len()])
     }
 
     fn accept(&mut self, choice: &Choice, loaded: &Loaded) -> Input {

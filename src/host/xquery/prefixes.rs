@@ -24,7 +24,7 @@ const VENDORS: &[(&str, &str)] = &[
          image inspect jndi kwic mail ngram process range repo request response scheduler session sm \
          sort sql system text transform util validation xmldb xmldiff xqdm xslfo",
     ),
-    ("http://exist.sourceforge.net/NS/", "exist"),
+    ("http://exist.sourceforge.net/NS/", "exist java"),
     (
         "http://basex.org/modules/",
         "admin archive basex client convert csv db fetch hash hof html index input job jobs json lazy \

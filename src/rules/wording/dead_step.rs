@@ -170,6 +170,7 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
         0 if is_inferred => format!("the samples have no {what} here"),
         _ if is_inferred => format!("{what} seen: {}", list(&names, CHOICES_SHOWN, "and")),
         0 if kind == NodeKind::Attribute => "the schema declares no attributes here".to_owned(),
+        0 if context == paths.root => "the schema declares no document element".to_owned(),
         0 => format!("the schema declares no {what} here that are elements"),
         _ => format!("possible {what}: {}", list(&names, CHOICES_SHOWN, "and")),
     })

@@ -130,6 +130,8 @@ impl<'d> Tag<'d> {
             let is_facet = |local: &str| FACETS.split(' ').any(|facet| facet == local);
             match condition.name().local.as_str() {
                 "minVersion" => version.is_none_or(|min| min <= XSD_VERSION),
+                // Editors mark a whole schema as XSD 1.0 in this way.
+                "maxVersion" if self.0.name().is(uri::XS, "schema") => true,
                 "maxVersion" => version.is_none_or(|max| XSD_VERSION < max),
                 "typeAvailable" => all_known(is_type),
                 "typeUnavailable" => !all_known(is_type),
