@@ -64,6 +64,7 @@ pub struct Diagnostic {
     severity: Severity,
     location: Location,
     message: String,
+    code: Option<&'static str>,
     help: Option<String>,
     related: Vec<(Location, String)>,
 }
@@ -80,6 +81,7 @@ impl Diagnostic {
             },
             location: Location::new(finding.span, sources),
             message: finding.message,
+            code: finding.code,
             help: finding.help,
             related: related.map(|it| (Location::new(it.span, sources), it.text)).collect(),
         }
@@ -103,6 +105,11 @@ impl Diagnostic {
     /// What is wrong.
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// The W3C's code for the error that a processor raises there, such as `XPTY0004`.
+    pub fn code(&self) -> Option<&str> {
+        self.code
     }
 
     /// One or more lines of advice, with the likely repair first.

@@ -148,7 +148,7 @@ impl Module {
         };
         if was_within {
             let (span, kind) =
-                (Span { end: span.start, ..span }, ProblemKind::Syntax { message, help: None });
+                (Span { end: span.start, ..span }, ProblemKind::syntax(message, None));
             self.problems.push(Problem { span, kind });
             self.is_whole = false;
         } else {
@@ -217,14 +217,30 @@ pub struct Problem {
 
 pub enum ProblemKind {
     Malformed { message: String, help: Option<String> },
-    Syntax { message: String, help: Option<String> },
+    Syntax { code: &'static str, message: String, help: Option<String> },
+    Static(Box<StaticError>),
     MissingModule { location: Option<String>, message: String, help: Option<String> },
     UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
 }
 
+/// Code that can be read, but that a processor refuses.
+pub struct StaticError {
+    /// The W3C's code, such as `XTSE0010`.
+    pub code: &'static str,
+    pub message: String,
+    pub help: Option<String>,
+    /// Another place that explains it, such as the first of two declarations, with a few words.
+    pub related: Option<(Span, &'static str)>,
+}
+
 impl ProblemKind {
+    /// A syntax error that has no code of its own.
+    pub fn syntax(message: String, help: Option<String>) -> ProblemKind {
+        ProblemKind::Syntax { code: "XPST0003", message, help }
+    }
+
     pub fn hides_code(&self) -> bool {
-        !matches!(self, ProblemKind::UndeclaredPrefix { .. })
+        !matches!(self, ProblemKind::UndeclaredPrefix { .. } | ProblemKind::Static(_))
     }
 }
 

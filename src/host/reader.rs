@@ -44,8 +44,8 @@ impl StaticContext {
     ) -> Parsed {
         let mut tree = match parsed {
             Ok(tree) => tree,
-            Err(SyntaxError { range, message, help, .. }) => {
-                let kind = ProblemKind::Syntax { message, help };
+            Err(SyntaxError { range, message, help, code }) => {
+                let kind = ProblemKind::Syntax { code, message, help };
                 module.problems.push(Problem { span: text.span(range), kind });
                 return None;
             }

@@ -10,6 +10,7 @@ use super::documents::{Document, QuickFix};
 use super::position::{Range, Units};
 use super::{Answer, Server, document_uri, parameter, transport};
 use crate::adopt::{Edit, Editor, Safety};
+use crate::report::headline;
 use crate::rules::{Finding, Label, Severity};
 use crate::source::{SourceFile, Sources, Span, absolute, file_uri};
 
@@ -90,8 +91,9 @@ impl Server {
 
 fn diagnostic(finding: &Finding, range: Range, sources: &Sources, units: Units) -> Value {
     let related = |Label { span, text }: &Label| json!({"location": location(*span, sources, units), "message": text});
+    let headline = headline(&finding.message, finding.code);
     let lines: Vec<&str> =
-        [&finding.message].into_iter().chain(&finding.help).map(String::as_str).collect();
+        [&headline].into_iter().chain(&finding.help).map(String::as_str).collect();
     json!({
         "range": range,
         "severity": match finding.severity {

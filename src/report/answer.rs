@@ -74,6 +74,7 @@ impl Answered<'_> {
             .chain(answer.related.iter().cloned().map(|(span, text)| Label { span, text }))
             .collect();
         let entry = Entry {
+            code: None,
             severity: match answer.verdict {
                 Verdict::Satisfiable => Severity::Info,
                 Verdict::Unknown => Severity::Warning,

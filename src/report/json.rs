@@ -47,6 +47,7 @@ pub(super) struct Diagnostic<'a> {
     #[serde(flatten)]
     location: Location,
     message: &'a str,
+    code: Option<&'static str>,
     subject: Option<&'a str>,
     help: Option<&'a str>,
     related: Vec<Related<'a>>,
@@ -99,6 +100,7 @@ impl<'a> Diagnostic<'a> {
             severity: severity_name(finding.severity),
             location: Location::of(finding.span, sources),
             message: &finding.message,
+            code: finding.code,
             subject: finding.subject.as_deref(),
             help: finding.help.as_deref(),
             related: related

@@ -47,6 +47,7 @@ pub struct Entry<'a> {
     severity: Severity,
     kind: Kind,
     message: &'a str,
+    code: Option<&'static str>,
     span: Option<Span>,
     label: Option<&'a str>,
     related: &'a [Label],
@@ -68,6 +69,7 @@ impl<'a> Entry<'a> {
             severity: finding.severity,
             kind: Kind::Rule(finding.rule.name),
             message: &finding.message,
+            code: finding.code,
             span: Some(finding.span),
             label: finding.label.as_deref(),
             related: &finding.related,
@@ -80,6 +82,7 @@ impl<'a> Entry<'a> {
             severity: Severity::Error,
             kind: Kind::Problem,
             message: &problem.message,
+            code: None,
             span: problem.span,
             label: None,
             related: &[],
@@ -103,10 +106,12 @@ impl<'a> Entry<'a> {
     }
 
     pub fn render(&self, layout: Layout, sources: &Sources) -> String {
+        let message = headline(self.message, self.code);
+        let entry = &Entry { message: &message, ..*self };
         match layout {
-            Layout::Pretty { colour } => pretty::render(self, colour, sources),
-            Layout::Concise => concise::render(self, sources),
-            Layout::Github => github::render(self, sources),
+            Layout::Pretty { colour } => pretty::render(entry, colour, sources),
+            Layout::Concise => concise::render(entry, sources),
+            Layout::Github => github::render(entry, sources),
         }
     }
 }
@@ -133,4 +138,9 @@ fn severity_name(severity: Severity) -> &'static str {
         Severity::Warning => "warning",
         Severity::Info => "info",
     }
+}
+
+/// A message for people ends in its W3C code.
+pub fn headline(message: &str, code: Option<&str>) -> String {
+    code.map_or_else(|| message.to_owned(), |code| format!("{message} [{code}]"))
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::json::line;
-use super::{location, manual};
+use super::{headline, location, manual};
 use crate::rules::{Finding, RULES, Rule, Severity};
 use crate::source::{Sources, Span};
 
@@ -47,10 +47,8 @@ fn result(finding: &Finding, sources: &Sources) -> Value {
         Severity::Warning => "warning",
         Severity::Info => "note",
     };
-    let text = match &finding.help {
-        Some(help) => format!("{}\n{help}", finding.message),
-        None => finding.message.clone(),
-    };
+    let mut text = headline(&finding.message, finding.code);
+    finding.help.iter().for_each(|help| text += &format!("\n{help}"));
     let related = finding.related.iter().take(MOST_RELATED).enumerate().map(|(id, label)| {
         let place = physical_location(label.span, sources);
         json!({ "id": id, "physicalLocation": place, "message": message(&label.text) })
@@ -58,6 +56,7 @@ fn result(finding: &Finding, sources: &Sources) -> Value {
     json!({
         "ruleId": finding.rule.name,
         "level": level,
+        "properties": { "code": finding.code },
         "message": message(&text),
         "locations": [{ "physicalLocation": physical_location(finding.span, sources) }],
         "relatedLocations": related.collect::<Vec<_>>(),

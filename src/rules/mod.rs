@@ -16,6 +16,7 @@ mod malformed_xml;
 mod missing_module;
 mod shadowed_rule;
 mod simplifiable_path;
+mod static_error;
 mod syntax_error;
 mod undeclared_prefix;
 mod undefined_variable;

@@ -11,6 +11,7 @@ pub static RULES: &[&Rule] = &[
     &super::unknown_function::RULE,
     &super::unknown_template::RULE,
     &super::unknown_key::RULE,
+    &super::static_error::RULE,
     &super::impossible_step::RULE,
     &super::unknown_name::RULE,
     &super::impossible_value::RULE,

@@ -102,6 +102,8 @@ pub struct Finding {
     pub severity: Severity,
     pub span: Span,
     pub message: String,
+    /// The W3C's code for the error that a processor raises, such as `XPTY0004`.
+    pub code: Option<&'static str>,
     /// The name that the finding is about, as it is written.
     pub subject: Option<String>,
     /// A few words under the span.
@@ -120,6 +122,8 @@ pub struct Finding {
     pub cause: Option<Cause>,
     /// Where the schema is in doubt, the element names that a better one would have.
     pub wanted_names: Vec<Name>,
+    /// A query that selects something in the documents on which the fault shows.
+    pub trigger: Option<Arc<Expr>>,
 }
 
 /// That a schema does not fit some modules.
@@ -186,6 +190,7 @@ impl Finding {
             severity,
             span,
             message,
+            code: None,
             subject: None,
             label: None,
             help: None,
@@ -196,6 +201,7 @@ impl Finding {
             doubt: None,
             cause: None,
             wanted_names: Vec::new(),
+            trigger: None,
         }
     }
 

@@ -31,9 +31,9 @@ expression in a stylesheet with a token such as `@name@`, which a build replaces
 };
 
 fn check(problem: &Problem) -> Option<Finding> {
-    let ProblemKind::Syntax { message, help } = &problem.kind else { return None };
+    let ProblemKind::Syntax { code, message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
-    Some(Finding { help: help.clone(), ..finding })
+    Some(Finding { code: Some(code), help: help.clone(), ..finding })
 }
 
 #[cfg(test)]

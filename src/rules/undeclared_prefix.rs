@@ -62,6 +62,7 @@ fn check(module: &Module) -> Vec<Finding> {
 fn finding(module: &Module, prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
     let message = format!("the prefix `{prefix}` is not declared");
     let mut finding = Finding::new(&RULE, Severity::Error, span, message);
+    finding.code = Some("XPST0081");
     finding.subject = Some(prefix.to_string());
     let customary = CUSTOMARY.iter().find(|(known, _)| prefix == *known).map(|(_, uri)| *uri);
     let declared = || in_scope.iter().map(|binding| binding.prefix.as_str());

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::comments::{Comment, WORD};
-use crate::host::{ProblemKind, Workspace};
+use crate::host::Workspace;
 use crate::project::{DEAD_STEP_RULES, Judged, Selector};
 use crate::rules::{Finding, RULES, Repair, RepairKind, Rule, Severity, UNUSED_SUPPRESSION};
 use crate::source::{FileId, SourceFile, Sources, Span};
@@ -39,9 +39,8 @@ pub fn suppress(
     let finder = memchr::memmem::Finder::new(WORD);
     for program in &workspace.programs {
         let modules = || program.modules.iter().map(|&id| workspace.module(id));
-        let is_readable = modules()
-            .flat_map(|module| &module.problems)
-            .all(|it| matches!(it.kind, ProblemKind::UndeclaredPrefix { .. }));
+        let is_readable =
+            modules().flat_map(|module| &module.problems).all(|it| !it.kind.hides_code());
         for module in modules() {
             for (&id, judged) in module.files().filter_map(|id| judged.get_key_value(&id)) {
                 let file = sources.get(id);

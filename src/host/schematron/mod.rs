@@ -165,7 +165,7 @@ impl<'d> Lowering<'d> {
     }
 
     fn invalid(&mut self, span: Span, message: String, help: String) {
-        let kind = ProblemKind::Syntax { message, help: Some(help) };
+        let kind = ProblemKind::syntax(message, Some(help));
         self.module.problems.push(Problem { span, kind });
     }
 

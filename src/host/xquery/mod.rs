@@ -53,7 +53,8 @@ pub(super) fn lower(file: &SourceFile) -> Module {
             lowering.module.skipped.push(lowering.span(error.range));
             continue;
         }
-        let kind = ProblemKind::Syntax { message: error.message, help: error.help };
+        let kind =
+            ProblemKind::Syntax { code: error.code, message: error.message, help: error.help };
         lowering.module.problems.push(Problem { span: lowering.span(error.range), kind });
     }
     query.items.into_iter().for_each(|item| lowering.item(item));
@@ -157,7 +158,7 @@ impl Lowering<'_> {
             }
             // The declarations that follow the first one too many would only repeat it.
             Err(message) if std::mem::take(&mut self.module.is_whole) => {
-                let kind = ProblemKind::Syntax { message, help: None };
+                let kind = ProblemKind::syntax(message, None);
                 self.module.problems.push(Problem { span, kind });
             }
             Err(_) => {}

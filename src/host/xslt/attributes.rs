@@ -165,7 +165,8 @@ impl Lowering {
     }
 
     fn syntax_error(&mut self, site: &Site<'_>, text: &MappedText, error: SyntaxError) {
-        let kind = ProblemKind::Syntax { message: error.message, help: error.help };
+        let kind =
+            ProblemKind::Syntax { code: error.code, message: error.message, help: error.help };
         self.report(site, text.span(error.range), kind);
     }
 

@@ -111,6 +111,7 @@ impl Lowering {
         // XSL-FO and configuration files share the ending, and a walk picks them up.
         if !found && (resembles_xslt || Language::of(path).is_none()) {
             let kind = ProblemKind::Syntax {
+                code: "XTSE0150",
                 message: "this document is not an XSLT stylesheet".to_owned(),
                 help: Some(format!(
                     "the document element must be `stylesheet`, `transform` or `package` in the \

@@ -44,6 +44,12 @@ pub fn finding(rule: &'static Rule, unresolved: &Unresolved<'_>, message: String
     let severity = if unresolved.is_certain { Severity::Error } else { Severity::Warning };
     let sigil = if unresolved.kind == Kind::Variable { "$" } else { "" };
     let mut finding = Finding::new(rule, severity, unresolved.span, message);
+    finding.code = Some(match unresolved.kind {
+        Kind::Variable => "XPST0008",
+        Kind::Function { .. } => "XPST0017",
+        Kind::Template => "XTSE0650",
+        Kind::Key => "XTDE1260",
+    });
     finding.subject = Some(format!("{sigil}{}", spell(unresolved.name, unresolved)));
     with_other_uses(finding, &unresolved.other_uses)
 }
