@@ -14,7 +14,7 @@ use crate::adopt::{self, Adopted, suppress};
 use crate::eval::InputUris;
 use crate::project::{self, Outcome, Selection, Selector};
 use crate::report::{self, Form, Layout, Printout};
-use crate::rules::Severity;
+use crate::rules::{Extras, Severity};
 use crate::setup::advise;
 use crate::source::{Problem, Sources};
 
@@ -54,6 +54,10 @@ pub struct Check {
     /// List the expressions that could not be judged, and why
     #[arg(long)]
     show_unchecked: bool,
+
+    /// Show a small valid document that brings a finding about, where one can be found
+    #[arg(long)]
+    witness: bool,
 
     #[command(flatten)]
     adoption: AdoptionFlags,
@@ -127,7 +131,7 @@ impl Check {
             only: self.select,
             also: self.extend_select,
             ignored: self.ignore,
-            unchecked: self.show_unchecked,
+            extras: Extras { unchecked: self.show_unchecked, witnesses: self.witness },
         };
         let mut notes = Vec::new();
         let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());

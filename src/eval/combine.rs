@@ -24,6 +24,7 @@ impl Paths<'_> {
                 order: None,
                 count,
                 unknown: a.unknown | b.unknown,
+                has_unknown_items: a.has_unknown_items || b.has_unknown_items,
                 guessed: a.guessed | b.guessed,
                 is_after_dead_step: a.is_after_dead_step || b.is_after_dead_step,
             },
@@ -76,14 +77,15 @@ impl Paths<'_> {
 
     /// The atomic values of the items.
     pub fn atomized(&mut self, value: Type) -> Type {
-        let mut atomic = Type::of(value.items & Items::ATOMIC, value.real_count());
-        if !value.is_proved() || value.items.contains(Items::ARRAY) {
-            let is_sequence = !value.unknown.is_empty() || value.items.contains(Items::ARRAY);
-            return Type::of(Items::ATOMIC, if is_sequence { Count::ANY } else { atomic.count });
+        let (items, has_nodes) = (value.possible_items(), value.may_hold_nodes());
+        // A validated node may hold a list.
+        if items.contains(Items::ARRAY) || (has_nodes && self.may_be_validated) {
+            return Type::of(Items::ATOMIC, Count::ANY);
         }
-        match value.nodes.is_empty() {
-            true => atomic.constants = value.constants,
-            false => atomic.items |= Items::UNTYPED,
+        let mut atomic = Type::of(items & Items::ATOMIC, value.real_count());
+        match has_nodes {
+            false => atomic.constants = value.constants,
+            true => atomic.items |= Items::UNTYPED,
         }
         atomic
     }

@@ -1,6 +1,6 @@
 //! Abstract evaluation of an expression: a focus to a sequence type.
 
-use super::signatures::atomic_type;
+use super::signatures::{atomic_type, signature};
 use super::{
     Control, Count, Environment, Fact, Facts, Filter, Items, Notes, Outcome, Outside, Pass, Paths,
     Site, State, Type, Unseen, sure_filters,
@@ -8,7 +8,7 @@ use super::{
 use crate::source::{Atom, Name, Namespaces};
 use crate::syntax::{
     Axis, Expr, ExprKind, Expression, ItemType, LookupKey, Number, Operator, Parameter,
-    SequenceType, Step, TypeOperator,
+    SequenceType, Step, TypeOperator, Version,
 };
 
 pub struct Evaluator<'a, 's, 'e, E> {
@@ -55,7 +55,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         if self.state.pass == Pass::Build {
             self.paths.charge_budget(1);
         } else {
-            let fact = Fact { notes: fact.notes | self.notes, ..fact };
+            let mut fact = Fact { notes: fact.notes | self.notes, ..fact };
+            fact.notes.set(Notes::UNTAKEN, self.state.pass == Pass::CheckUntaken);
             self.facts.record(&self.expression.tree, expr, fact);
         }
     }
@@ -98,7 +99,12 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             }
             ExprKind::Unary { operand, .. } => {
                 let operand = self.value_of(operand, focus);
-                Type::of(Items::NUMERIC, operand.real_count().first() | Count::ONE)
+                let items = self.arithmetic(
+                    Operator::Multiply,
+                    operand,
+                    Type::of(Items::INTEGER, Count::ONE),
+                );
+                Type::of(items, operand.real_count().first() | Count::ONE)
             }
             ExprKind::Typed { operator, operand, of } => self.typed(*operator, operand, of, focus),
             ExprKind::If { condition, then, otherwise } => {
@@ -233,6 +239,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 .is_some_and(|(_, local)| self.variable(Name { ns: Atom::EMPTY, local }).is_some());
         let mut notes = Notes::empty();
         notes.set(Notes::STARTS_PATTERN, starts_pattern);
+        notes.set(Notes::ON_OTHER_ITEM, !starts_pattern && from.exists() && !from.may_hold_nodes());
         notes.set(Notes::ON_INPUT, self.paths.is_input(selection.context));
         notes.set(Notes::ADMITTED, selection.is_admitted);
         notes.set(Notes::MAY_BE_COMPUTED, selection.may_be_computed);
@@ -265,7 +272,11 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 Type::BOOLEAN.with_count(count)
             }
             Operator::Concatenate => self.paths.concatenation(&[a, b]),
-            Operator::To => Type::of(Items::INTEGER, Count::ANY),
+            Operator::To => {
+                let is_long = matches!((&left.kind, &right.kind),
+                    (ExprKind::Number(from), ExprKind::Number(to)) if from.value < to.value);
+                Type::of(Items::INTEGER, if is_long { Count::MANY } else { Count::ANY })
+            }
             Operator::Intersect => a.with_count(a.count.fewer()),
             Operator::Except => {
                 let mut value = a.with_count(a.count.fewer());
@@ -286,12 +297,16 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
                 }
                 self.in_document_order(left, value, focus)
             }
-            _ => {
-                let operands = self.paths.atomized(a).items | self.paths.atomized(b).items;
-                let is_numeric = (Items::NUMERIC | Items::TEXT | Items::BOOLEAN).contains(operands);
-                Type::of(if is_numeric { Items::NUMERIC } else { Items::ATOMIC }, count)
-            }
+            _ => Type::of(self.arithmetic(operator, a, b), count),
         }
+    }
+
+    fn arithmetic(&mut self, operator: Operator, a: Type, b: Type) -> Items {
+        let [a, b] = [a, b].map(|it| self.paths.atomized(it).items);
+        let result = Items::of_arithmetic(operator, a, b);
+        // XPath 1.0 makes a number of anything. An operation that fails is reported only once.
+        let is_strict = self.expression.comparisons.version.is_some_and(|it| it > Version::V1_0);
+        if is_strict && !result.is_empty() { result } else { result | Items::NUMERIC }
     }
 
     fn typed(
@@ -305,8 +320,13 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         match (operator, of) {
             (TypeOperator::InstanceOf | TypeOperator::Castable, _) => Type::BOOLEAN,
             (TypeOperator::Cast, SequenceType::Of(ItemType::Atomic(name), _)) => {
+                let cast = self.cast(value, atomic_type(name.expanded()));
                 // A cast to a list type gives several items.
-                self.cast(value, atomic_type(name.expanded())).with_count(Count::ANY)
+                let is_single = name
+                    .expanded()
+                    .and_then(|it| signature(it, 1))
+                    .is_some_and(|it| it.count == Count::OPTIONAL);
+                cast.with_count(if is_single { cast.count.first() } else { Count::ANY })
             }
             (TypeOperator::Cast | TypeOperator::Treat, _) => self.conform(value, Some(of)),
         }

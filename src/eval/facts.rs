@@ -22,7 +22,7 @@ pub enum Outcome {
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct Notes: u8 {
+    pub struct Notes: u16 {
         const EVALUATED = 1;
         /// Anywhere in a pattern, its predicates included.
         const IN_PATTERN = 1 << 1;
@@ -38,6 +38,10 @@ bitflags::bitflags! {
         const INITIALIZER = 1 << 6;
         /// The context of the step has no nodes but those of the input.
         const ON_INPUT = 1 << 7;
+        /// The context item of the step is never a node.
+        const ON_OTHER_ITEM = 1 << 8;
+        /// It stands in a branch that is never taken.
+        const UNTAKEN = 1 << 9;
     }
 }
 

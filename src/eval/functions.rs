@@ -187,6 +187,7 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             && self.paths.constants_of(atomic).is_some_and(|all| all.iter().all(is_kept));
         match items {
             Items::ATOMIC => atomic,
+            Items::DURATION => Type::of(Items::OTHER_DURATION, atomic.count),
             Items::QNAME => self.qualified_name(atomic, None).with_count(atomic.count),
             _ => Type { items, constants: atomic.constants.filter(|_| keeps_text), ..atomic },
         }

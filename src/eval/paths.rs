@@ -94,6 +94,8 @@ pub struct Paths<'s> {
     pub schema: &'s Schema,
     /// The program strips whitespace, which can change a value that comments cut into pieces.
     pub strips_space: bool,
+    /// The program imports a schema, so its nodes may have typed values.
+    pub may_be_validated: bool,
     /// Each with whether it holds constructed nodes.
     sets: Vec<(Rc<NodeSet>, bool)>,
     set_ids: FxHashMap<Rc<NodeSet>, SetId>,
@@ -123,6 +125,7 @@ impl<'s> Paths<'s> {
         let mut paths = Paths {
             schema,
             strips_space: false,
+            may_be_validated: false,
             sets: Vec::new(),
             set_ids: FxHashMap::default(),
             set_results: FxHashMap::default(),

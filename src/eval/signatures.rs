@@ -1,12 +1,13 @@
 //! The one table of the standard and EXSLT functions: what each takes, returns and does to nodes.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
 use super::constants::NamePart;
 use super::standard_trees::{JSON, MATCHES, Vocabulary};
-use super::{Arities, Count, Items, Unseen};
+use super::{Arities, Count, Filter, Items, Required, RequiredItem, Unseen};
+use crate::schema::Builtin;
 use crate::source::{Atom, Name, uri};
 use crate::syntax::{Expr, ExprKind};
 
@@ -72,9 +73,11 @@ pub enum Hosts {
     XQuery,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Signature {
     pub arities: Arities,
+    /// The last one stands for any further ones too.
+    pub parameters: Arc<[Required]>,
     pub hosts: Hosts,
     /// The argument that is the context item when it is left out.
     pub from_focus: Option<usize>,
@@ -111,7 +114,7 @@ const FN: &[Row] = &[
     ("current-date", "-> date", Value),
     ("current-time", "-> time", Value),
     ("current-dateTime", "-> dateTime", Value),
-    ("implicit-timezone", "-> duration", Value),
+    ("implicit-timezone", "-> dayTimeDuration", Value),
     ("default-collation default-language", "-> string", Value),
     ("static-base-uri", "-> anyURI?", Value),
     ("available-environment-variables", "-> string*", Value),
@@ -192,9 +195,9 @@ const FN: &[Row] = &[
     ("format-dateTime", "dateTime? string string? string? string? -> string?", Value),
     ("dateTime", "date? time? -> dateTime?", Value),
     ("parse-ietf-date", "string? -> dateTime?", Value),
-    ("adjust-date-to-timezone", "date? duration?= -> date?", Value),
-    ("adjust-time-to-timezone", "time? duration?= -> time?", Value),
-    ("adjust-dateTime-to-timezone", "dateTime? duration?= -> dateTime?", Value),
+    ("adjust-date-to-timezone", "date? dayTimeDuration?= -> date?", Value),
+    ("adjust-time-to-timezone", "time? dayTimeDuration?= -> time?", Value),
+    ("adjust-dateTime-to-timezone", "dateTime? dayTimeDuration?= -> dateTime?", Value),
     ("year-from-date month-from-date day-from-date", "date? -> integer?", Value),
     ("hours-from-time minutes-from-time", "time? -> integer?", Value),
     ("year-from-dateTime month-from-dateTime day-from-dateTime hours-from-dateTime \
@@ -204,9 +207,9 @@ const FN: &[Row] = &[
     ("seconds-from-time", "time? -> decimal?", Value),
     ("seconds-from-dateTime", "dateTime? -> decimal?", Value),
     ("seconds-from-duration", "duration? -> decimal?", Value),
-    ("timezone-from-date", "date? -> duration?", Value),
-    ("timezone-from-time", "time? -> duration?", Value),
-    ("timezone-from-dateTime", "dateTime? -> duration?", Value),
+    ("timezone-from-date", "date? -> dayTimeDuration?", Value),
+    ("timezone-from-time", "time? -> dayTimeDuration?", Value),
+    ("timezone-from-dateTime", "dateTime? -> dayTimeDuration?", Value),
 
     ("doc", "string? -> node?", Document(Unseen::DOCUMENT)),
     ("collection", "string?= -> item*", Document(Unseen::COLLECTION)),
@@ -377,9 +380,18 @@ const ATOMIC_TYPES: &[(Items, &str)] = &[
     (Items::DATE, "date"),
     (Items::TIME, "time"),
     (Items::DATE_TIME, "dateTime dateTimeStamp"),
-    (Items::DURATION, "duration dayTimeDuration yearMonthDuration"),
+    (Items::DURATION, "duration"),
+    (Items::DAY_TIME, "dayTimeDuration"),
+    (Items::YEAR_MONTH, "yearMonthDuration"),
     (Items::QNAME, "QName"),
-    (Items::OTHER_ATOMIC, "base64Binary hexBinary gDay gMonth gMonthDay gYear gYearMonth error"),
+    (Items::G_YEAR, "gYear"),
+    (Items::G_YEAR_MONTH, "gYearMonth"),
+    (Items::G_MONTH, "gMonth"),
+    (Items::G_MONTH_DAY, "gMonthDay"),
+    (Items::G_DAY, "gDay"),
+    (Items::HEX, "hexBinary"),
+    (Items::BASE64, "base64Binary"),
+    (Items::ATOMIC, "error"),
 ];
 const LIST_TYPES: Row = ("ENTITIES IDREFS NMTOKENS", "anyAtomicType? -> string*", Value);
 
@@ -398,6 +410,26 @@ pub(super) fn atomic_type(name: Option<Name>) -> Items {
     constructor.map_or(Items::ATOMIC, |it| it.items)
 }
 
+fn sequence_type(text: &str) -> Required {
+    let item = match text.trim_end_matches(['?', '*', '+']) {
+        "item" => RequiredItem::Any,
+        "node" => RequiredItem::Node(Filter::Any),
+        "map" => RequiredItem::Container(Items::MAP),
+        "array" => RequiredItem::Container(Items::ARRAY),
+        "function" => RequiredItem::Container(Items::CONTAINER),
+        name => {
+            RequiredItem::Atomic(named_type(name).unwrap_or(Items::ATOMIC), Builtin::named(name))
+        }
+    };
+    let count = match text.chars().last() {
+        Some('?') => Count::OPTIONAL,
+        Some('*') => Count::ANY,
+        Some('+') => Count::SOME,
+        _ => Count::ONE,
+    };
+    Required { item, count }
+}
+
 fn parse(hosts: Hosts, text: &str, effect: Effect) -> Signature {
     let (parameters, result) = text.split_once("-> ").unwrap_or_default();
     let parameters: Vec<&str> = parameters.split_whitespace().collect();
@@ -406,21 +438,16 @@ fn parse(hosts: Hosts, text: &str, effect: Effect) -> Signature {
         Some(&"...") => Arities::at_least(required),
         _ => (required..=parameters.len()).fold(Arities::default(), Arities::with),
     };
-    let items = match result.trim_end_matches(['?', '*', '+']) {
-        "item" | "node" => Items::empty(),
-        "map" => Items::MAP,
-        "array" => Items::ARRAY,
-        "function" => Items::FUNCTION,
-        atomic => named_type(atomic).unwrap_or(Items::ATOMIC),
-    };
-    let count = match result.chars().last() {
-        Some('?') => Count::OPTIONAL,
-        Some('*') => Count::ANY,
-        Some('+') => Count::SOME,
-        _ => Count::ONE,
+    let Required { item, count } = sequence_type(result);
+    let items = match item {
+        RequiredItem::Any | RequiredItem::Node(_) => Items::empty(),
+        RequiredItem::Container(Items::CONTAINER) => Items::FUNCTION,
+        RequiredItem::Container(items) | RequiredItem::Atomic(items, _) => items,
     };
     let from_focus = parameters.iter().position(|it| it.ends_with("=."));
-    Signature { arities, hosts, from_focus, items, count, effect }
+    let written = parameters.iter().filter_map(|it| it.split('=').next().filter(|&it| it != "..."));
+    let parameters = written.map(sequence_type).collect();
+    Signature { arities, parameters, hosts, from_focus, items, count, effect }
 }
 
 /// A name has several signatures where its arities or its hosts differ in more than a default.
@@ -430,7 +457,7 @@ pub fn signatures() -> &'static FxHashMap<Name, Vec<Signature>> {
         let mut add = |ns: &str, names: &str, signature: Signature| {
             let ns = Atom::new(ns);
             for local in names.split(' ').map(Atom::new) {
-                all.entry(Name { ns, local }).or_default().push(signature);
+                all.entry(Name { ns, local }).or_default().push(signature.clone());
             }
         };
         let standard = [
@@ -451,7 +478,7 @@ pub fn signatures() -> &'static FxHashMap<Name, Vec<Signature>> {
         }
         let cast = parse(Hosts::All, "anyAtomicType? -> anyAtomicType?", Atomized);
         for &(items, names) in ATOMIC_TYPES {
-            add(uri::XS, names, Signature { items, ..cast });
+            add(uri::XS, names, Signature { items, ..cast.clone() });
         }
         all
     });

@@ -24,17 +24,28 @@ bitflags::bitflags! {
         const DATE = 1 << 8;
         const TIME = 1 << 9;
         const DATE_TIME = 1 << 10;
-        const DURATION = 1 << 11;
-        const QNAME = 1 << 12;
-        /// Binary values, notations, and parts of dates such as `xs:gYear`.
-        const OTHER_ATOMIC = 1 << 13;
-        const FUNCTION = 1 << 14;
-        const MAP = 1 << 15;
-        const ARRAY = 1 << 16;
+        /// A duration of neither of the two derived types, which alone have an order.
+        const OTHER_DURATION = 1 << 11;
+        const DAY_TIME = 1 << 12;
+        const YEAR_MONTH = 1 << 13;
+        const QNAME = 1 << 14;
+        const G_YEAR = 1 << 15;
+        const G_YEAR_MONTH = 1 << 16;
+        const G_MONTH = 1 << 17;
+        const G_MONTH_DAY = 1 << 18;
+        const G_DAY = 1 << 19;
+        const HEX = 1 << 20;
+        const BASE64 = 1 << 21;
+        const NOTATION = 1 << 22;
+        const FUNCTION = 1 << 23;
+        const MAP = 1 << 24;
+        const ARRAY = 1 << 25;
 
         const TEXT = Self::UNTYPED.bits() | Self::STRING.bits() | Self::URI.bits();
         const NUMERIC = Self::INTEGER.bits() | Self::DECIMAL.bits() | Self::FLOAT.bits()
             | Self::DOUBLE.bits();
+        const DURATION = Self::OTHER_DURATION.bits() | Self::DAY_TIME.bits() | Self::YEAR_MONTH.bits();
+        const PART_OF_DATE = Self::HEX.bits() - Self::G_YEAR.bits();
         const ATOMIC = Self::FUNCTION.bits() - 1;
         /// All that can be called.
         const CONTAINER = Self::FUNCTION.bits() | Self::MAP.bits() | Self::ARRAY.bits();
@@ -95,8 +106,10 @@ pub struct Type {
     /// In which order the nodes come, if that is known.
     pub(super) order: Option<Id<Order>>,
     pub count: Count,
-    /// The value may also hold any item at all, for these reasons.
+    /// The value may also hold any node at all, for these reasons.
     pub unknown: Unseen,
+    /// That part may hold other items too.
+    pub(super) has_unknown_items: bool,
     /// A part that could not be seen was replaced by what its names suggest.
     pub guessed: Unseen,
     /// The value is empty at run time. It holds what the names suggest, so that checking can go on.
@@ -123,13 +136,27 @@ impl Type {
             order: None,
             count,
             unknown: Unseen::empty(),
+            has_unknown_items: false,
             guessed: Unseen::empty(),
             is_after_dead_step: false,
         }
     }
 
     pub const fn unknown(reason: Unseen) -> Type {
+        Type { has_unknown_items: true, ..Type::unknown_nodes(reason) }
+    }
+
+    pub const fn unknown_nodes(reason: Unseen) -> Type {
         Type { unknown: reason, ..Type::of(Items::empty(), Count::ANY) }
+    }
+
+    /// All the items that it may hold, apart from nodes.
+    pub fn possible_items(self) -> Items {
+        if self.has_unknown_items { Items::all() } else { self.items }
+    }
+
+    pub fn may_hold_nodes(self) -> bool {
+        !self.nodes.is_empty() || !self.is_proved()
     }
 
     /// One of these nodes.
@@ -159,7 +186,11 @@ impl Type {
         match reason.is_empty() {
             true => self,
             false if self.is_after_dead_step => Type::unknown(reason),
-            false => Type { unknown: self.unknown | reason, ..self.with_count(Count::ANY) },
+            false => Type {
+                unknown: self.unknown | reason,
+                has_unknown_items: true,
+                ..self.with_count(Count::ANY)
+            },
         }
     }
 
@@ -174,7 +205,13 @@ impl Type {
 
     /// The part that may be nodes.
     pub fn only_nodes(self) -> Type {
-        Type { items: Items::empty(), constants: None, container: None, ..self }
+        Type {
+            items: Items::empty(),
+            has_unknown_items: false,
+            constants: None,
+            container: None,
+            ..self
+        }
     }
 
     /// The part that `nodes` does not describe.

@@ -9,7 +9,7 @@ use crate::syntax::{
 };
 
 /// Stands for a node that is not constructed, because nothing looks at it.
-const DISCARDED: Type = Type::unknown(Unseen::TEMPORARY_TREE);
+const DISCARDED: Type = Type::unknown_nodes(Unseen::TEMPORARY_TREE);
 
 fn spelt(name: &QName) -> PartialName {
     PartialName { ns: name.ns, local: Some(name.local) }

@@ -61,6 +61,8 @@ impl<'a, 's, 'w> Fixpoint<'a, 's, 'w> {
         effort: Effort,
     ) -> Self {
         paths.strips_space = modules.iter().any(|&id| index.workspace.module(id).strips_space);
+        paths.may_be_validated =
+            modules.iter().any(|&id| index.workspace.module(id).imports_schema);
         let last_ids =
             modules.iter().map(|&id| index.workspace.module(id)).map(|it| (it.file, it.last_id));
         let size: usize = last_ids.clone().map(|it| it.1.index()).sum();

@@ -25,6 +25,7 @@ mod shadowing;
 mod templates;
 mod unavoidable;
 mod unchecked;
+pub mod uses;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

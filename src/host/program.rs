@@ -72,6 +72,8 @@ pub struct Module {
     pub chained: Vec<Chained>,
     /// What `xsl:expose` opens to other packages. `None` is any name.
     pub exposed: Vec<(Component, Option<Name>)>,
+    /// The fixed `regex` of each `xsl:analyze-string`, with its flags.
+    pub regular_expressions: Vec<(Span, String, String)>,
     /// From `xsl:namespace-alias`: the namespace as written, and that in the result.
     pub aliases: Vec<(Atom, Atom)>,
     /// The id of its last expression.
@@ -110,6 +112,7 @@ impl Module {
             calls_transform: false,
             chained: Vec::new(),
             exposed: Vec::new(),
+            regular_expressions: Vec::new(),
             aliases: Vec::new(),
             last_id: ExprId::default(),
             strips_space: false,
@@ -411,7 +414,7 @@ pub enum Instruction {
     Select(Parsed),
     /// Deep copies become part of the result: `xsl:copy-of`.
     CopyOf(Parsed),
-    /// A text node with the string of the value: `xsl:value-of`.
+    /// A text node with the string of the value: `xsl:value-of`. `None` is literal text that is not blank.
     ValueOf(Parsed),
     /// Only a string or number is taken from the value: value templates, sort keys, assertions.
     Inspect(Parsed),
@@ -423,7 +426,7 @@ pub enum Instruction {
     Block(Vec<Instruction>),
     /// A scope whose result goes elsewhere: `xsl:message`, `xsl:result-document`.
     Discard(Vec<Instruction>),
-    /// Sort keys, which come first in the body of a loop.
+    /// Sort keys, which come first in the body of a loop. A bare `Inspect` is sorted as its type says.
     Sort(Vec<Instruction>),
     /// `xsl:if`, `xsl:choose`, and whatever else may or may not run. The otherwise branch has no test.
     Choose(Vec<Branch>),

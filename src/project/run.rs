@@ -171,7 +171,7 @@ impl Run<'_> {
             let is_reported =
                 |module: &Module| module.files().any(|it| self.reported.contains(&it));
             let mut checked =
-                rules::check(workspace, schema_of, &is_reported, &is_named, selection.unchecked);
+                rules::check(workspace, schema_of, &is_reported, &is_named, selection.extras);
             let own: Vec<&Module> =
                 workspace.modules.iter().filter(|it| uncounted.contains(&it.file)).collect();
             let is_all = own.len() == workspace.modules.len();

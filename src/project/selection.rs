@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::config::Level;
-use crate::rules::{Finding, RULES, Rule, Severity};
+use crate::rules::{Extras, Finding, RULES, Rule, Severity};
 use crate::source::spelling;
 
 /// One word of `--select`.
@@ -48,8 +48,7 @@ pub struct Selection {
     pub also: Vec<Selector>,
     /// Never shown.
     pub ignored: Vec<Selector>,
-    /// List the steps that could not be judged, too.
-    pub unchecked: bool,
+    pub extras: Extras,
 }
 
 impl Selection {

@@ -2,6 +2,7 @@
 //!
 //! It reads the facts that `flow` leaves, and knows nothing of rules or severities.
 
+pub mod cardinality;
 mod dead_step;
 pub mod describe;
 mod diagnosis;
@@ -13,6 +14,7 @@ mod other_vocabulary;
 mod route;
 mod suggest;
 mod suggestion;
+pub mod typed_nodes;
 pub mod unresolved;
 mod usage;
 

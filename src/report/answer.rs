@@ -75,6 +75,7 @@ impl Answered<'_> {
             .collect();
         let entry = Entry {
             code: None,
+            witness: None,
             severity: match answer.verdict {
                 Verdict::Satisfiable => Severity::Info,
                 Verdict::Unknown => Severity::Warning,

@@ -51,6 +51,8 @@ pub(super) struct Diagnostic<'a> {
     subject: Option<&'a str>,
     help: Option<&'a str>,
     related: Vec<Related<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -101,6 +103,7 @@ impl<'a> Diagnostic<'a> {
             location: Location::of(finding.span, sources),
             message: &finding.message,
             code: finding.code,
+            witness: finding.witness.as_deref(),
             subject: finding.subject.as_deref(),
             help: finding.help.as_deref(),
             related: related

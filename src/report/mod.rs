@@ -52,6 +52,7 @@ pub struct Entry<'a> {
     label: Option<&'a str>,
     related: &'a [Label],
     help: Option<&'a str>,
+    witness: Option<&'a str>,
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +71,7 @@ impl<'a> Entry<'a> {
             kind: Kind::Rule(finding.rule.name),
             message: &finding.message,
             code: finding.code,
+            witness: finding.witness.as_deref(),
             span: Some(finding.span),
             label: finding.label.as_deref(),
             related: &finding.related,
@@ -83,6 +85,7 @@ impl<'a> Entry<'a> {
             kind: Kind::Problem,
             message: &problem.message,
             code: None,
+            witness: None,
             span: problem.span,
             label: None,
             related: &[],
@@ -107,7 +110,20 @@ impl<'a> Entry<'a> {
 
     pub fn render(&self, layout: Layout, sources: &Sources) -> String {
         let message = headline(self.message, self.code);
-        let entry = &Entry { message: &message, ..*self };
+        let help = self.witness.map(|document| {
+            let help = self.help.unwrap_or_default();
+            match layout {
+                Layout::Concise => {
+                    let first = help.lines().next().unwrap_or_default();
+                    format!(
+                        "{first}; it shows on {}",
+                        document.lines().map(str::trim_start).collect::<String>()
+                    )
+                }
+                _ => format!("{help}\nit shows on this valid document:\n{document}"),
+            }
+        });
+        let entry = &Entry { message: &message, help: help.as_deref().or(self.help), ..*self };
         match layout {
             Layout::Pretty { colour } => pretty::render(entry, colour, sources),
             Layout::Concise => concise::render(entry, sources),

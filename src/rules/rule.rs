@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::eval::{Filter, Paths};
 use crate::flow::Probe;
+use crate::flow::uses::{Seen, Use};
 use crate::flow::{Flow, Refuted};
 use crate::host::names::Unresolved;
 use crate::host::{Module, Problem, Program, Workspace};
@@ -54,6 +55,10 @@ pub enum Check {
     OtherVocabulary(fn(&Schema, &OtherVocabulary) -> Finding),
     /// Each program that its schema does not fit. The finding stands for all that the schema gives.
     Misfit(fn(&Misfit) -> Finding),
+    /// Each part of each expression, with what its place asks of it.
+    Use(fn(&mut Paths, &Use) -> Option<Finding>),
+    /// The content of each node or typed value, and each instruction that invokes templates.
+    Instructions(fn(&mut Paths, &Seen) -> Option<Finding>),
     /// Each comparison, condition and filtered path, with its context.
     Probe(fn(&mut Paths, &Probe, &Usage) -> Vec<Finding>),
     /// Each condition or filtered path that cannot hold.
@@ -124,6 +129,8 @@ pub struct Finding {
     pub wanted_names: Vec<Name>,
     /// A query that selects something in the documents on which the fault shows.
     pub trigger: Option<Arc<Expr>>,
+    /// The text of such a document, if one was asked for and found.
+    pub witness: Option<String>,
 }
 
 /// That a schema does not fit some modules.
@@ -151,6 +158,8 @@ pub enum Cause {
     InCheck(Span, Filter),
     /// The expression at this place has its names in the wrong namespace.
     Prefixes(Span),
+    /// The expression at this place makes the context an item that is no node.
+    Focus(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -202,6 +211,7 @@ impl Finding {
             cause: None,
             wanted_names: Vec::new(),
             trigger: None,
+            witness: None,
         }
     }
 

@@ -8,13 +8,16 @@ use rustc_hash::FxHashSet;
 use super::registry::RULES;
 use super::rule::{Check, Doubt, Finding, Rule, Severity};
 use super::wording;
+use crate::automaton::{self, Decision};
 use crate::eval::Paths;
+use crate::flow::uses::{self, Declarations, Seen, Vendor};
 use crate::flow::{
     self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, StepId, Tally, Unchecked,
 };
 use crate::host::{Module, ModuleId, Program, Workspace, names};
 use crate::repair::{self, DeadStep, Diagnosis, Usage};
 use crate::schema::Schema;
+use crate::syntax::Version;
 
 /// The functions of one kind of check, from the rules that run.
 macro_rules! checks {
@@ -43,6 +46,24 @@ impl Checked {
     pub fn coverage_of(&self, modules: &[&Module]) -> Coverage {
         self.tally.coverage_of(modules)
     }
+}
+
+/// What a run finds out besides its findings.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// The steps that could not be judged.
+    pub unchecked: bool,
+    /// A document for each finding that only some inputs bring about.
+    pub witnesses: bool,
+}
+
+/// What all the programs of a run are checked with.
+struct Settings<'r> {
+    rules: &'r [&'static Rule],
+    is_reported: &'r (dyn Fn(&Module) -> bool + Sync),
+    is_named: &'r (dyn Fn(&Rule) -> bool + Sync),
+    extras: Extras,
+    vendor: Option<Vendor>,
 }
 
 /// The results for a part of the workspace. Schematron programs can share text, so some findings
@@ -94,14 +115,16 @@ pub fn check<'s>(
     schema_of: impl Fn(&Module) -> Option<&'s Schema> + Sync,
     is_reported: &(dyn Fn(&Module) -> bool + Sync),
     is_named: &(dyn Fn(&Rule) -> bool + Sync),
-    lists_unchecked: bool,
+    extras: Extras,
 ) -> Checked {
     let rules: Vec<&Rule> =
         RULES.iter().copied().filter(|it| !it.is_opt_in || is_named(it)).collect();
+    let settings =
+        Settings { rules: &rules, is_reported, is_named, extras, vendor: uses::vendor(workspace) };
     let on_programs = || {
         let each = workspace.programs.par_iter().map(|program| {
             let schema = program.entries.first().and_then(|&id| schema_of(workspace.module(id)));
-            check_program(&rules, workspace, program, schema, is_reported, lists_unchecked)
+            check_program(&settings, workspace, program, schema)
         });
         each.reduce_with(Results::merged)
     };
@@ -121,7 +144,7 @@ pub fn check<'s>(
     let coverage =
         results.census.coverage(expressions, &results.tally).with_unread(&workspace.modules);
     let has_schema = |module: &Module| schema_of(module).is_some();
-    let unchecked = lists_unchecked
+    let unchecked = (extras.unchecked)
         .then(|| results.obstacles.unchecked(&workspace.modules, &results.tally, has_schema));
     let misfits = std::mem::take(&mut results.misfits);
     let (mut findings, tally) = results.into_findings();
@@ -198,13 +221,12 @@ fn check_expressions(rules: &[&Rule], logic: &mut Paths, module: &Module) -> Res
 }
 
 fn check_program(
-    rules: &[&'static Rule],
+    settings: &Settings,
     workspace: &Workspace,
     program: &Program,
     schema: Option<&Schema>,
-    is_reported: &dyn Fn(&Module) -> bool,
-    lists_unchecked: bool,
 ) -> Results {
+    let Settings { rules, is_reported, extras, .. } = *settings;
     let mut results = Results::default();
     let mut flow = flow::analyse(workspace, program, schema.unwrap_or_else(|| &ANY_XML));
     let usage = Usage::of(&flow);
@@ -221,7 +243,7 @@ fn check_program(
             );
         }
         check_dead_steps(rules, &mut flow, diagnosis, &mut results);
-        if lists_unchecked {
+        if extras.unchecked {
             results.obstacles = Obstacles::of(&flow);
         }
     }
@@ -237,6 +259,13 @@ fn check_program(
     for check in checks!(rules, Program) {
         results.findings.extend(check(workspace, program, has_schema.then_some(&mut flow)));
     }
+    results.findings.extend(check_uses(settings, workspace, program, &mut flow));
+    if extras.witnesses {
+        let is_shown =
+            |it: &&mut Finding| it.severity > Severity::Info || (settings.is_named)(it.rule);
+        let schema = flow.paths.schema;
+        results.findings.par_iter_mut().filter(is_shown).for_each(|it| find_witness(schema, it));
+    }
     let (on_probe, on_refuted) = (checks!(rules, Probe), checks!(rules, Refuted));
     results.on_probes = flow::judge_probes(&mut flow, |paths, probe, refuted| {
         let mut found: Vec<_> =
@@ -245,6 +274,31 @@ fn check_program(
         found
     });
     results
+}
+
+fn check_uses(
+    settings: &Settings,
+    workspace: &Workspace,
+    program: &Program,
+    flow: &mut Flow,
+) -> Vec<Finding> {
+    let (on_use, on_instructions) =
+        (checks!(settings.rules, Use), checks!(settings.rules, Instructions));
+    let mut declarations = Declarations::new(workspace, program, &flow.facts, settings.vendor);
+    declarations.wants_triggers = settings.extras.witnesses;
+    let (paths, mut findings) = (&mut flow.paths, Vec::new());
+    declarations.walk(settings.is_reported, &mut |seen| match &seen {
+        Seen::Use(used) => findings.extend(on_use.iter().filter_map(|check| check(paths, used))),
+        _ => findings.extend(on_instructions.iter().filter_map(|check| check(paths, &seen))),
+    });
+    findings
+}
+
+fn find_witness(schema: &Schema, finding: &mut Finding) {
+    let decision = finding.trigger.as_ref().map(|it| automaton::decide(schema, it, Version::V3_1));
+    if let Some(Decision::Satisfiable(document)) = decision {
+        finding.witness = Some(document);
+    }
 }
 
 fn check_dead_steps(

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::rule::Finding;
-use super::run::{Checked, check};
+use super::run::{Checked, Extras, check};
 use crate::flow::Coverage;
 use crate::host::{StaticContext, load};
 use crate::schema::{self, RootName};
@@ -102,7 +102,7 @@ impl Case {
             |_| schema.as_ref(),
             &|_| true,
             &|rule| self.named == Some(rule.name),
-            false,
+            Extras { witnesses: true, ..Extras::default() },
         );
         findings.sort_by_key(|it| (sources.get(it.span.file).path.clone(), it.span.start));
         super::fold_consequences(&mut findings, &mut coverage);

@@ -20,6 +20,8 @@ const PARTS: &[&str] = &["sort", "with-param", "catch", "on-completion", "contex
 
 const SORT_TEMPLATES: &[&str] =
     &["lang", "order", "collation", "stable", "case-order", "data-type"];
+/// With one of these, a key is not sorted just as its type says.
+const ORDER_SETTINGS: &[&str] = &["data-type", "collation"];
 const NUMBER_TEMPLATES: &[&str] = &[
     "format",
     "lang",
@@ -49,8 +51,9 @@ impl Lowering {
         let mut pieces = Vec::new();
         for child in parent.element.children() {
             match child {
-                Child::Text(text) if parent.expands_text => pieces.push(text),
-                Child::Text(text) => self.text(parent, &[text], out),
+                Child::Text(text)
+                    if !parent.expands_text && text.value().trim_ascii().is_empty() => {}
+                Child::Text(text) => pieces.push(text),
                 Child::Comment => {}
                 Child::Element(element) => {
                     self.text(parent, &pieces, out);
@@ -240,7 +243,11 @@ impl Lowering {
         let mut keys = Vec::new();
         self.each_named(site, local, |this, key| {
             this.value_templates(key, SORT_TEMPLATES, before);
-            keys.extend(this.optional_expression(key, "select").map(Instruction::Inspect));
+            let select = this.optional_expression(key, "select").map(Instruction::Inspect);
+            let is_plain = local == "sort" && ORDER_SETTINGS.iter().all(|it| !key.has(it));
+            keys.extend(
+                select.map(|it| if is_plain { it } else { Instruction::Discard(vec![it]) }),
+            );
             keys.push(Instruction::Discard(this.body(key)));
         });
         keys
@@ -326,6 +333,14 @@ impl Lowering {
     fn analyze_string(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
         before.push(Instruction::Inspect(self.expression(site, "select")));
         self.value_templates(site, &["regex", "flags"], before);
+        if let (Some(regex), false) = (site.written("regex"), site.is_tentative())
+            && let Some(pattern) = without_expressions(regex.value())
+            && let Some(flags) = site
+                .written("flags")
+                .map_or(Some(String::new()), |it| without_expressions(it.value()))
+        {
+            self.module.regular_expressions.push((regex.value_span(), pattern, flags));
+        }
         let mut body = Vec::new();
         self.each_child(site, |this, child| body.push(Instruction::Block(this.result(child))));
         Instruction::Refocus { focus: Focus::String, body }
@@ -412,8 +427,9 @@ impl Lowering {
 /// Most text has at most one expression, and needs no list of content.
 fn text_node(site: &Site<'_>, mut body: Vec<Instruction>) -> Instruction {
     match body.pop() {
-        None => Instruction::ValueOf(None),
-        Some(Instruction::Inspect(only) | Instruction::ValueOf(only)) if body.is_empty() => {
+        Some(Instruction::Inspect(only @ Some(_)) | Instruction::ValueOf(only))
+            if body.is_empty() =>
+        {
             Instruction::ValueOf(only)
         }
         last => {
@@ -421,4 +437,10 @@ fn text_node(site: &Site<'_>, mut body: Vec<Instruction>) -> Instruction {
             new_node(site, NodeKind::Text, body)
         }
     }
+}
+
+/// The text of a value template, if it is fixed.
+fn without_expressions(template: &str) -> Option<String> {
+    let is_fixed = !template.replace("{{", "").replace("}}", "").contains(['{', '}']);
+    is_fixed.then(|| template.replace("{{", "{").replace("}}", "}"))
 }

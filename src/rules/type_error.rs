@@ -1,0 +1,181 @@
+//! An operation that fails whenever it gets a value.
+
+mod content;
+mod conversion;
+mod focus;
+mod operators;
+#[cfg(test)]
+mod tests;
+
+use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
+use crate::eval::{Constant, Count, Items, Notes, Paths, Type};
+use crate::flow::uses::{Binding, Call, Code, Frame, Scope, Use};
+use crate::source::{Name, Span};
+use crate::syntax::{Expr, ExprKind};
+
+pub static RULE: Rule = Rule {
+    name: "type-error",
+    level: Severity::Error,
+    needs: Needs::Schema,
+    is_opt_in: false,
+    checks: &[
+        Check::Use(check),
+        Check::Instructions(content::check),
+        Check::Module(operators::regular_expressions),
+    ],
+    summary: "An operation stops the run whenever it gets a value",
+    manual: r#"A processor may notice this only when the code runs, so it can hide in a rare branch for years.
+
+```xml
+<xsl:if test="@litres gt 100">large</xsl:if>  <!-- `gt` takes an untyped node for a string -->
+```
+
+Give the value the type that the operation takes:
+
+```xml
+<xsl:if test="xs:integer(@litres) gt 100">large</xsl:if>
+```
+
+The rule finds a step or `.` without a node as its context, operands that cannot be compared or added, an argument
+or a value that does not fit its type, a condition without a truth value, a faulty regular expression, and an
+attribute after a child. With a schema, it also finds a cast that no valid value survives; that is a warning where
+the context is inferred. Where the value comes from a parameter, the finding names the call.
+
+Nodes count as untyped unless the program imports a schema. Nothing is reported inside `try`, under a test with
+`instance of`, `castable as` or `system-property()`, in XPath 1.0 mode, or in queries for MarkLogic and eXist, which
+convert more than the standard does."#,
+};
+
+/// The type to take for an operand.
+type ValueOf<'f> = &'f dyn Fn(Code) -> Type;
+
+fn fault(span: Span, code: &'static str, message: String) -> Finding {
+    Finding { code: Some(code), ..Finding::new(&RULE, Severity::Error, span, message) }
+}
+
+fn helped(finding: Finding, help: impl Into<Option<String>>) -> Finding {
+    Finding { help: help.into(), ..finding }
+}
+
+fn gets_value(value: Type) -> bool {
+    value.exists() && value.count != Count::EMPTY
+}
+
+fn judge(paths: &mut Paths, used: &Use, value_of: ValueOf) -> Option<Finding> {
+    focus::check(used)
+        .or_else(|| operators::check(paths, used, value_of))
+        .or_else(|| conversion::check(paths, used, value_of(used.code)))
+}
+
+fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
+    let Use { code, scope, .. } = *used;
+    if !code.is_strict() || scope.declarations.vendor.is_some() {
+        return None;
+    }
+    let finding = match judge(paths, used, &|it| it.value()) {
+        Some(finding) => for_all_calls(paths, used, finding)?,
+        None => for_one_call(paths, used)?,
+    };
+    let notes = code.fact().notes;
+    (notes.contains(Notes::EVALUATED) && !notes.contains(Notes::UNTAKEN) && !scope.is_protected())
+        .then_some(finding)
+}
+
+fn operands<'a>(used: &Use<'_, 'a>) -> Vec<Code<'a>> {
+    let exprs: Vec<&Expr> = match &used.code.expr.kind {
+        ExprKind::Binary { left, right, .. } => vec![left, right],
+        ExprKind::Call { arguments, .. } => arguments.iter().collect(),
+        ExprKind::Variable(_) if used.demand.is_some() => vec![used.code.expr],
+        _ => Vec::new(),
+    };
+    exprs
+        .into_iter()
+        .filter(|it| matches!(it.kind, ExprKind::Variable(_)))
+        .map(|it| used.code.at(it))
+        .collect()
+}
+
+/// The name of the local parameter without a declared type that `code` stands for.
+fn open_parameter<'a>(code: Code<'a>, scope: Scope<'_, 'a>) -> Option<Name> {
+    let (code, scope) = scope.definition(code);
+    match scope.binding(code.expr)? {
+        (Binding::Parameter(it), outer) if it.declared.is_none() && !outer.frames.is_empty() => {
+            Some(it.name)
+        }
+        _ => None,
+    }
+}
+
+fn calls<'s, 'a>(scope: Scope<'s, 'a>) -> impl Iterator<Item = &'s Call<'a>> {
+    let declaration = scope.frames.iter().take(1).filter_map(|it| match it {
+        Frame::Declaration(declaration) => Some(*declaration),
+        _ => None,
+    });
+    declaration.flat_map(move |it| scope.declarations.calls(it))
+}
+
+fn may_fail<'a>(call: &Call<'a>, scope: Scope<'_, 'a>) -> bool {
+    !Scope { frames: &call.frames, ..scope }.is_protected()
+}
+
+fn with_call(mut finding: Finding, span: Span) -> Finding {
+    finding.related.push(Label { span, text: "the value comes from here".to_owned() });
+    finding
+}
+
+/// The operation fails on all that gets there. That may be a mere default, which a test keeps out.
+fn for_all_calls(paths: &Paths, used: &Use, finding: Finding) -> Option<Finding> {
+    let scope = used.scope;
+    let mut sources = Vec::new();
+    for operand in operands(used) {
+        let (value, ExprKind::Variable(name)) = (operand.value(), &operand.expr.kind) else {
+            continue;
+        };
+        let constants = paths.constants_of(value);
+        let is_it = |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if it.expanded() == name.expanded());
+        let is_literal = !matches!(scope.definition(operand).0.expr.kind, ExprKind::Variable(_));
+        let may_be_default = !is_literal && (constants.is_some() || value.items == Items::BOOLEAN);
+        let is_unset = matches!(constants, Some([Constant::Text(it)]) if it.is_empty());
+        if may_be_default && (is_unset || scope.any_condition(&is_it)) {
+            return None;
+        }
+        sources.extend(open_parameter(operand, scope));
+    }
+    let takes_focus = matches!(finding.code, Some("XPTY0020")) && scope.focus().is_none();
+    if (sources.is_empty() && !takes_focus) || calls(scope).next().is_none() {
+        return Some(finding);
+    }
+    let failing = || calls(scope).filter(|it| may_fail(it, scope));
+    let passed = failing().flat_map(|it| &it.arguments).find(|it| sources.contains(&it.0));
+    Some(with_call(finding, passed.map(|it| it.1.span()).or(failing().next().map(|it| it.span))?))
+}
+
+/// The operation runs on each call of a function or named template, and fails on what one of them passes.
+fn for_one_call(paths: &mut Paths, used: &Use) -> Option<Finding> {
+    let scope = used.scope;
+    for operand in operands(used) {
+        let Some(name) = open_parameter(operand, scope) else { continue };
+        if !scope.is_unconditional() || matches!(scope.frames, [_, Frame::Pattern(_), ..]) {
+            return None;
+        }
+        for call in calls(scope) {
+            let Some(&(_, argument)) = call.arguments.iter().find(|it| it.0 == name) else {
+                continue;
+            };
+            let (fact, caller) = (argument.fact(), Scope { frames: &call.frames, ..scope });
+            let is_passed_on =
+                matches!(caller.definition(argument).0.expr.kind, ExprKind::Variable(_));
+            let value_of = |it: Code| {
+                if std::ptr::eq(it.expr, operand.expr) { fact.value } else { it.value() }
+            };
+            if !is_passed_on
+                && !fact.notes.contains(Notes::UNTAKEN)
+                && let Some(finding) =
+                    judge(paths, used, &value_of).filter(|_| may_fail(call, scope))
+            {
+                return Some(with_call(finding, argument.span()));
+            }
+        }
+    }
+    None
+}
