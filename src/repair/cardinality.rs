@@ -1,7 +1,7 @@
 //! Which step lets a value have several nodes, or none.
 
 use crate::eval::{Count, Filter, Items, Paths, SetId, may_be_number};
-use crate::flow::uses::{Code, Habit, Scope, Trigger, predicates};
+use crate::flow::uses::{Code, Scope, Trigger, predicates};
 use crate::schema::{Builtin, ConstraintKind, Content, NodeId, NodeKind, Occurs, Schema};
 use crate::source::{Span, uri};
 use crate::syntax::{Axis, Comparison, Expr, ExprKind, Number, Operator, Spelling, Step};
@@ -28,8 +28,11 @@ impl Culprit<'_> {
         schema.declared_in(self.parent, self.node).or(schema.declared_at(self.parent))
     }
 
-    /// Another step to these nodes, from this parent, that the program treats in that way.
-    pub fn evidence(&self, paths: &Paths, scope: Scope, habit: Habit) -> Option<Span> {
+    /// Another step to these nodes, from this parent, of which the program expects several. Text is joined out of caution.
+    pub fn evidence(&self, paths: &Paths, scope: Scope) -> Option<Span> {
+        if self.is_filtered || paths.kind(self.node) != NodeKind::Element {
+            return None;
+        }
         let is_alike = |it: &Code| {
             let fact = it.fact();
             let has = |layer, node| paths.set(paths.nodes(layer)).contains(node);
@@ -37,13 +40,7 @@ impl Culprit<'_> {
                 && has(fact.value.nodes, self.node)
                 && paths.members(fact.focus.nodes).nth(MOST_NODES).is_none()
         };
-        scope
-            .declarations
-            .with_habit(self.filter, habit)
-            .iter()
-            .copied()
-            .find(is_alike)
-            .map(Code::span)
+        scope.declarations.plurals(self.filter).iter().copied().find(is_alike).map(Code::span)
     }
 }
 

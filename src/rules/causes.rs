@@ -117,7 +117,7 @@ fn of_another_version(all: &[&Finding]) -> Option<Finding> {
 fn repeated(all: &[&Finding]) -> Option<Finding> {
     let kept = gravest(all)?;
     let fewest = match (&kept.cause, kept.severity) {
-        (Some(Cause::Module(_) | Cause::InCheck(..) | Cause::Focus(_)), _) => 2,
+        (Some(Cause::Module(_) | Cause::InCheck(..) | Cause::Place(_)), _) => 2,
         (_, Severity::Error) => FEWEST_REPEATED_ERRORS,
         _ => FEWEST_REPEATS,
     };

@@ -1,6 +1,6 @@
 //! Decimal nodes are computed with as doubles, and compared exactly.
 
-use super::rule::{Check, Finding, Needs, Rule, Severity};
+use super::rule::{Cause, Check, Finding, Needs, Rule, Severity};
 use super::wording::demand as words;
 use crate::eval::{Count, Paths};
 use crate::flow::uses::{Code, Scope, Use};
@@ -88,7 +88,7 @@ fn check(paths: &mut Paths, &Use { code, scope, .. }: &Use) -> Option<Finding> {
         .into_iter()
         .find_map(|it| inexact(paths, code.at(it), scope, false, DEEPEST_SEARCH))?;
     let message = format!(
-        "{} is a decimal, but is computed with as a double, so equal totals may differ",
+        "{} is a decimal, but arithmetic makes it a double, so equal totals may differ",
         words::quoted(nodes)
     );
     let text = words::text(nodes);
@@ -99,6 +99,7 @@ fn check(paths: &mut Paths, &Use { code, scope, .. }: &Use) -> Option<Finding> {
     };
     Some(Finding {
         help: Some(help),
+        cause: Some(Cause::Place(code.expression.text.whole_span())),
         related: words::typed_at(paths, node),
         ..Finding::new(&RULE, Severity::Warning, code.span(), message)
     })

@@ -30,7 +30,7 @@ Compare the value, or the tokens of a list with `tokenize(@hookups, '\s+') = 'po
 
 In XPath 1.0, `medicated = true()` only asks whether the node is there, so both spellings have to be named. That is reported too.
 
-It is a warning for that mistake, and for a list whose type enumerates its tokens. The rest is an info, as many
+That mistake is a warning. The rest is an info, as many
 documents only ever use one spelling."#,
 };
 
@@ -117,8 +117,7 @@ fn list(paths: &Paths, nodes: Code, token: &str) -> Option<Fault> {
             && matches!(of.variety, Variety::List(_))
             && schema.accepts(node, &format!("{token} {token}"))
     })?;
-    let (schema, text) = (paths.schema, words::text(nodes));
-    let is_closed = !schema.accepts(node, &format!("{token} {token}x"));
+    let text = words::text(nodes);
     let message = format!(
         "{} is a list, and differs from `'{token}'` as soon as it has another token too",
         words::quoted(nodes)
@@ -129,10 +128,5 @@ fn list(paths: &Paths, nodes: Code, token: &str) -> Option<Fault> {
             format!("write `contains(concat(' ', normalize-space({text}), ' '), ' {token} ')`")
         }
     };
-    Some(Fault {
-        node,
-        severity: if is_closed { Severity::Warning } else { Severity::Info },
-        message,
-        help,
-    })
+    Some(Fault { node, severity: Severity::Info, message, help })
 }

@@ -46,6 +46,8 @@ mod shop;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
+mod value_tests;
+#[cfg(test)]
 mod xquery_tests;
 
 pub use causes::{fold_consequences, fold_repeats};

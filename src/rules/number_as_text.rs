@@ -27,8 +27,8 @@ Convert the values, or in `xsl:sort` say `data-type="number"`:
 <sch:assert test="number(top) &lt; number(base)">A stratum must end below its top.</sch:assert>
 ```
 
-It is a warning for sort keys, and for `<` and its like from XPath 2.0 on, where the type allows two numbers that text puts in
-the wrong order. A test for equality of two nodes with fractions is an info."#,
+It is a warning for `<` and its like from XPath 2.0 on, where the type allows two numbers that text puts in the wrong order,
+and for a sort key with fractions. An integer as a sort key, which is often one digit, and a test for equality are infos."#,
 };
 
 /// The first of each is the smaller number, and the greater text.
@@ -52,7 +52,7 @@ fn check(paths: &mut Paths, &Use { code, demand, .. }: &Use) -> Option<Finding> 
             };
             (
                 node,
-                Severity::Warning,
+                if paths.schema.accepts(node, "9.50") { Severity::Warning } else { Severity::Info },
                 format!("{} is sorted as text, so 10 comes before 9", words::quoted(code)),
                 help,
             )

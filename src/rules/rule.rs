@@ -158,8 +158,8 @@ pub enum Cause {
     InCheck(Span, Filter),
     /// The expression at this place has its names in the wrong namespace.
     Prefixes(Span),
-    /// The expression at this place makes the context an item that is no node.
-    Focus(Span),
+    /// One edit at this place mends them all.
+    Place(Span),
 }
 
 #[derive(Clone, Debug)]

@@ -89,9 +89,8 @@ impl Case {
         self
     }
 
-    /// Fails unless the findings are exactly the marked ones.
-    #[track_caller]
-    pub fn check(mut self) -> Outcome {
+    /// The findings, whatever is marked.
+    pub fn run(self) -> Outcome {
         let (sources, catalog) = (self.sources, Catalog::default());
         let schema = (!self.schemas.is_empty()).then(|| {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
@@ -108,11 +107,18 @@ impl Case {
         super::fold_consequences(&mut findings, &mut coverage);
         super::fold_repeats(&mut findings);
         assert!(findings.iter().all(|it| it.severity <= it.rule.level), "graver than its rule");
-        let outcome = Outcome { findings, coverage, sources };
+        Outcome { findings, coverage, sources }
+    }
+
+    /// Fails unless the findings are exactly the marked ones.
+    #[track_caller]
+    pub fn check(mut self) -> Outcome {
+        let mut expected = std::mem::take(&mut self.expected);
+        let outcome = self.run();
         let mut found: Vec<_> = outcome.findings.iter().map(|it| outcome.mark(it)).collect();
         found.sort();
-        self.expected.sort();
-        assert_eq!(found, self.expected, "the messages are {:#?}", outcome.messages());
+        expected.sort();
+        assert_eq!(found, expected, "the messages are {:#?}", outcome.messages());
         outcome
     }
 }

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
+use super::rule::{Check, Finding, Needs, Rule, Severity};
 use super::wording::{cardinality, demand as words};
 use crate::eval::{Count, Filter, Notes, Paths};
-use crate::flow::uses::{Code, Habit, Use, Vendor};
+use crate::flow::uses::{Code, Use, Vendor};
 use crate::repair::cardinality::{Culprit, absent, trigger};
 use crate::syntax::{Expr, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "too-few-items",
-    level: Severity::Warning,
+    level: Severity::Info,
     needs: Needs::Schema,
-    is_opt_in: false,
+    is_opt_in: true,
     checks: &[Check::Use(check)],
     summary: "A valid document stops the run, as a node is absent where an item is needed",
     manual: r#"A type without `?` or `*` refuses the empty sequence, and so do some arguments of the standard functions.
@@ -30,8 +30,8 @@ Allow for its absence, or give a default:
 
 A test, predicate or pattern around the code that names the node silences it.
 
-The finding is a warning only where the program itself tests for the same node elsewhere, and so knows that it may be
-absent. Otherwise it is an info. `check --witness` adds a document on which the run fails."#,
+Real documents mostly have what a schema makes optional, so it is an info, and runs only when it is selected.
+`check --witness` adds a document on which the run fails."#,
 };
 
 fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
@@ -47,13 +47,9 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
     {
         return None;
     }
-    let culprits = absent(paths, code, scope);
-    // The presence of a node says that the nodes above it are there too.
-    let open = culprits.iter().take_while(|it| !scope.any_condition(&|expr| names(expr, it, code)));
-    let with_evidence = |it: &Culprit<'_>| it.evidence(paths, scope, Habit::TestsPresence);
-    let (culprit, evidence) =
-        open.map(|it| (it, with_evidence(it))).min_by_key(|it| it.1.is_none())?;
-    if scope.is_protected() {
+    // The presence of a node says that the nodes above it are there too, so the last one decides.
+    let culprit = &absent(paths, code, scope).into_iter().next()?;
+    if scope.is_protected() || scope.any_condition(&|expr| names(expr, culprit, code)) {
         return None;
     }
     let message = format!(
@@ -70,10 +66,7 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         ),
         None => fallback,
     };
-    let severity = if evidence.is_some() { Severity::Warning } else { Severity::Info };
-    let evidence =
-        evidence.map(|span| Label { span, text: "its presence is tested here".to_owned() });
-    let related = [cardinality::declaration(paths, culprit), evidence, words::declaration(demand)];
+    let related = [cardinality::declaration(paths, culprit), words::declaration(demand)];
     Some(Finding {
         code: Some(demand.code),
         subject: Some(words::text(culprit.step)),
@@ -86,7 +79,7 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
             .then(|| trigger(paths, code, scope, true))
             .flatten()
             .map(Arc::new),
-        ..Finding::new(&RULE, severity, code.span(), message)
+        ..Finding::new(&RULE, Severity::Info, code.span(), message)
     })
 }
 

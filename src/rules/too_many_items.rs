@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use super::wording::{cardinality, demand as words};
 use crate::eval::{Count, Filter, Notes, Paths, signature};
-use crate::flow::uses::{Code, Demand, Habit, Receiver, Use, Vendor, predicates};
+use crate::flow::uses::{Code, Demand, Receiver, Use, Vendor, predicates};
 use crate::repair::cardinality::{Culprit, repeating, trigger};
 use crate::schema::NodeKind;
 use crate::syntax::{Expr, ExprKind};
@@ -33,7 +33,7 @@ Take each, take the first, or join them:
 `[1]`, a predicate on an ID or key, and a test around the code that counts the nodes all silence it.
 
 Many schemas allow repeats that real documents never have. So the finding is a warning only where the program itself
-joins, adds, counts or picks from the same nodes elsewhere, and no predicate narrows them. Otherwise it is an info.
+joins or adds up the same children of one parent, or picks a later one, and no predicate narrows them. Otherwise it is an info.
 `check --witness` adds a document on which the run fails."#,
 };
 
@@ -53,12 +53,9 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         return None;
     }
     let culprits = repeating(paths, code, scope);
-    let with_evidence = |it: &Culprit<'_>| {
-        it.evidence(paths, scope, Habit::ExpectsSeveral).filter(|_| !it.is_filtered)
-    };
     let open = || culprits.iter().filter(|it| !scope.any_condition(&|expr| counts(expr, it, code)));
     let (culprit, evidence) =
-        open().map(|it| (it, with_evidence(it))).min_by_key(|it| it.1.is_none())?;
+        open().map(|it| (it, it.evidence(paths, scope))).min_by_key(|it| it.1.is_none())?;
     if scope.is_protected() {
         return None;
     }

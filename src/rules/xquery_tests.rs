@@ -12,7 +12,7 @@ fn query(text: &str) -> Outcome {
 fn context_flows_through_clauses() {
     query(
         "for $o at $i in /shop/order
-        for tumbling window $w in $o/item start $s next $n when $s/price > $n/price
+        for tumbling window $w in $o/item start $s next $n when $s/price - $n/price > 0
         where $w/placed (: ~ error impossible-step `placed` :)
         group by $k := $o/@status, $i
         order by $o/price (: ~ error impossible-step `price` :)

@@ -7,17 +7,16 @@ use rustc_hash::FxHashMap;
 
 use super::scope::predicates;
 use super::{Binding, Code, Frame, Receiver, Scope, Seen, Use, Walker};
-use crate::eval::{Facts, Filter, is_positional};
+use crate::eval::{Facts, Filter};
 use crate::host::{
     Declaration, Function, Initializer, Instruction, Language, Mode, Module, Program, Template,
     Variable, VariableRole, Workspace,
 };
 use crate::source::{Atom, FileId, Name, Span};
-use crate::syntax::ExprKind;
+use crate::syntax::{Expr, ExprKind};
 
 /// The functions that are of use only on several items.
-const AGGREGATES: &[&str] =
-    &["string-join", "sum", "avg", "min", "max", "distinct-values", "count"];
+const AGGREGATES: &[&str] = &["string-join", "sum", "avg", "min", "max"];
 
 /// A processor that takes more than the standard does.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,15 +42,6 @@ pub struct Call<'a> {
     pub frames: Vec<Frame<'a>>,
 }
 
-/// How some code treats the nodes of a name.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Habit {
-    Loops,
-    /// It joins, adds or counts them, or picks one by its position.
-    ExpectsSeveral,
-    TestsPresence,
-}
-
 /// A name that has several declarations has none here.
 type Unique<K, V> = FxHashMap<K, Option<V>>;
 
@@ -74,7 +64,7 @@ pub struct Declarations<'a> {
     pub wants_triggers: bool,
     pub(super) has_rule_for_root: bool,
     calls: OnceCell<FxHashMap<Callee, Vec<Call<'a>>>>,
-    habits: OnceCell<FxHashMap<(Filter, Habit), Vec<Code<'a>>>>,
+    plurals: OnceCell<FxHashMap<Filter, Vec<Code<'a>>>>,
 }
 
 fn parameters(template: &Template) -> impl Iterator<Item = &Variable> {
@@ -255,39 +245,31 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    /// The steps with this test that the program treats in that way.
-    pub fn with_habit(&self, filter: Filter, habit: Habit) -> &[Code<'a>] {
-        let all = self.habits.get_or_init(|| {
+    /// The steps with this test of which the program expects several nodes from one parent.
+    pub fn plurals(&self, filter: Filter) -> &[Code<'a>] {
+        let all = self.plurals.get_or_init(|| {
             let mut all: FxHashMap<_, Vec<Code>> = FxHashMap::default();
             self.walk(&|_| true, &mut |seen| {
                 if let Seen::Use(used) = seen
-                    && let Some(last) = used.code.expr.parts().last()
-                    && let ExprKind::Step(step) = &last.kind
-                    && let Some(key) = Filter::of(step.axis, &step.test).zip(habit_of(&used))
+                    && let ExprKind::Step(step) = &used.code.expr.kind
+                    && let Some(filter) =
+                        Filter::of(step.axis, &step.test).filter(|_| is_plural(&used))
                 {
-                    all.entry(key).or_default().push(used.code.at(last));
+                    all.entry(filter).or_default().push(used.code);
                 }
             });
             all
         });
-        all.get(&(filter, habit)).map_or(&[], Vec::as_slice)
+        all.get(&filter).map_or(&[], Vec::as_slice)
     }
 }
 
-fn habit_of(Use { code, demand, .. }: &Use) -> Option<Habit> {
-    let is_picked = |it| is_positional(it) && !matches!(it.kind, ExprKind::Variable(_));
-    if predicates(code.expr).first().is_some_and(is_picked) {
-        return Some(Habit::ExpectsSeveral);
-    }
-    match demand.as_ref()?.receiver {
-        Receiver::Loop => Some(Habit::Loops),
-        Receiver::Test | Receiver::Predicate => Some(Habit::TestsPresence),
-        Receiver::Argument(name, 0) if AGGREGATES.contains(&&*name.local) => {
-            Some(Habit::ExpectsSeveral)
-        }
-        Receiver::Argument(name, 0) if matches!(&*name.local, "exists" | "empty") => {
-            Some(Habit::TestsPresence)
-        }
-        _ => None,
+/// The step alone is joined or added up, or a later one of its nodes is picked. `[1]` is mere caution.
+fn is_plural(Use { code, demand, .. }: &Use) -> bool {
+    match (predicates(code.expr).first(), demand.map(|it| it.receiver)) {
+        (Some(Expr { kind: ExprKind::Number(position), .. }), _) => position.value > 1.0,
+        (Some(predicate), _) => matches!(predicate.standard_call(), Some(("last", []))),
+        (None, Some(Receiver::Argument(name, 0))) => AGGREGATES.contains(&&*name.local),
+        _ => false,
     }
 }

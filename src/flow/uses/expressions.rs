@@ -1,5 +1,8 @@
 //! What each kind of expression asks of its operands.
 
+use crate::schema::Builtin;
+use rustc_hash::FxHashSet;
+
 use super::instructions::declared;
 use super::{Binding, Code, Conversion, Demand, Frame, Receiver, Seen, Use, Walker};
 use crate::eval::{Count, Items, Required, RequiredItem, is_reserved, signature};
@@ -189,8 +192,7 @@ impl<'a> Walker<'_, 'a> {
         let required = *signature.parameters.get(position).or(signature.parameters.last())?;
         Some(match &*expanded.local {
             local if expanded.ns == uri::XS => {
-                let item =
-                    RequiredItem::Atomic(signature.items, crate::schema::Builtin::named(local));
+                let item = RequiredItem::Atomic(signature.items, Builtin::named(local));
                 Demand {
                     conversion: Conversion::Cast,
                     ..Demand::new(Required { item, ..required }, receiver)
@@ -269,10 +271,9 @@ impl<'a> Walker<'_, 'a> {
         });
         // Grouping binds all the variables anew.
         if keyword == "group by" {
-            let names: Vec<_> = (self.frames.iter())
-                .filter_map(|it| if let Frame::Variable(name, _) = it { Some(*name) } else { None })
-                .collect();
-            let distinct: rustc_hash::FxHashSet<_> = names.into_iter().collect();
+            let name =
+                |it: &Frame| if let Frame::Variable(name, _) = it { Some(*name) } else { None };
+            let distinct: FxHashSet<_> = self.frames.iter().filter_map(name).collect();
             self.frames.extend(distinct.into_iter().map(|it| Frame::Variable(it, Binding::Other)));
         }
     }

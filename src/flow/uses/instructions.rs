@@ -104,7 +104,9 @@ impl<'a> Walker<'_, 'a> {
     }
 
     fn bind(&mut self, variable: &'a Variable) {
-        self.variable(variable);
+        // A default is for the callers that pass nothing, whose focus is not told apart.
+        let focus = (variable.role != VariableRole::Variable).then_some(Frame::UnknownFocus);
+        self.nested(focus, |this| this.variable(variable));
         self.frames.push(Frame::Variable(variable.name, Binding::of(variable, self.facts)));
     }
 

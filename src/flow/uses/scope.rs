@@ -1,6 +1,7 @@
 //! All that stands around a piece of code: its loops, tests and variables.
 
 use super::{Code, Declarations};
+use crate::eval::Facts;
 use crate::host::{Declaration, Initializer, Variable, VariableRole};
 use crate::source::Name;
 use crate::syntax::{Expr, ExprKind, TypeOperator};
@@ -44,7 +45,7 @@ pub enum Binding<'a> {
 }
 
 impl<'a> Binding<'a> {
-    pub(super) fn of(variable: &'a Variable, facts: &'a crate::eval::Facts) -> Binding<'a> {
+    pub(super) fn of(variable: &'a Variable, facts: &'a Facts) -> Binding<'a> {
         match &variable.value {
             _ if variable.is_conditional => Binding::Other,
             _ if variable.role != VariableRole::Variable => Binding::Parameter(variable),

@@ -3,13 +3,15 @@
 //! It strings together the selections, patterns and tests on one way from the start of the run.
 
 use super::{Binding, Call, Code, Frame, Scope};
-use crate::eval::Paths;
+use crate::eval::{Paths, is_positional};
 use crate::host::{Declaration, Mode};
 use crate::source::{Atom, Name, TextRange, uri};
 use crate::syntax::{Axis, Expr, ExprKind, KindTest, NodeTest, QName, Qualifier, Spelling, Step};
 
-/// How many templates and functions a way may lead through, and how many ways are tried in all.
+/// How many templates and functions a way may lead through, how many ways to one are kept,
+/// and how many calls are tried in all.
 const LONGEST_WAY: usize = 8;
+const MOST_WAYS: usize = 3;
 const MOST_TRIES: usize = 200;
 /// Variables that use one another can double the size of a query each.
 const MOST_PARTS: usize = 400;
@@ -76,7 +78,10 @@ impl Trigger {
                     ways.push(start.moved(any_node(Axis::Child, Vec::new())));
                 }
                 for call in scope.declarations.calls(declaration) {
-                    if ways.len() < 3 && *tries > 0 && may_reach(paths, call, pattern, scope) {
+                    if ways.len() < MOST_WAYS
+                        && *tries > 0
+                        && may_reach(paths, call, pattern, scope)
+                    {
                         *tries -= 1;
                         let outer = Scope { frames: &call.frames, ..scope };
                         let before = Trigger::through(paths, outer, depth - 1, tries);
@@ -136,8 +141,7 @@ impl Trigger {
             Frame::Test(test, truth) => {
                 let test = self.inlined(test, scope)?;
                 // A number in a predicate is a position among other nodes.
-                if crate::eval::is_positional(&test) && !matches!(test.kind, ExprKind::Call { .. })
-                {
+                if is_positional(&test) && !matches!(test.kind, ExprKind::Call { .. }) {
                     return None;
                 }
                 self.parts.push(any_node(
@@ -297,8 +301,7 @@ fn as_test(pattern: &Expr) -> Option<Expr> {
                 at(Axis::AncestorOrSelf).pop()?
             }
             ExprKind::Step(it)
-                if it.axis == Axis::Child
-                    && !it.predicates.iter().any(crate::eval::is_positional) =>
+                if it.axis == Axis::Child && !it.predicates.iter().any(is_positional) =>
             {
                 step(
                     Axis::Itself,

@@ -342,7 +342,12 @@ impl Lowering {
             self.module.regular_expressions.push((regex.value_span(), pattern, flags));
         }
         let mut body = Vec::new();
-        self.each_child(site, |this, child| body.push(Instruction::Block(this.result(child))));
+        self.each_child(site, |this, child| {
+            let is_fallback = child.element.name().local == "fallback";
+            body.push(if is_fallback { Instruction::optional } else { Instruction::Block }(
+                this.result(child),
+            ));
+        });
         Instruction::Refocus { focus: Focus::String, body }
     }
 

@@ -2,7 +2,7 @@
 
 use super::conversion::fits;
 use super::{fault, gets_value, helped};
-use crate::eval::{Count, Facts, Filter, Paths, RequiredItem, Type};
+use crate::eval::{Count, Facts, Filter, Items, Paths, Required, RequiredItem, Type, Unseen};
 use crate::flow::uses::{Code, Content, Conversion, Demand, Frame, Holder, Scope, Seen};
 use crate::host::{Instruction, NewName};
 use crate::rules::rule::Finding;
@@ -56,7 +56,10 @@ fn is_attributes(paths: &Paths, code: Code) -> bool {
     let last = code.expr.parts().last().map(|it| &it.kind);
     gets_value(value)
         && match last {
-            Some(ExprKind::Step(step)) if step.axis == Axis::Attribute => true,
+            Some(ExprKind::Step(step)) if step.axis == Axis::Attribute => {
+                // What `doc()` gives has no attributes.
+                !value.nodes.is_empty() || !value.unknown.contains(Unseen::DOCUMENT)
+            }
             Some(ExprKind::Computed(node)) => !node.is_element,
             _ => {
                 value.is_proved()
@@ -162,7 +165,7 @@ fn surplus(body: &[Instruction], demand: &Demand, facts: &Facts) -> Option<Findi
         gets_value(it)
             && !it.count.is_empty()
             && !it.count.contains(Count::EMPTY)
-            && !it.possible_items().contains(crate::eval::Items::ARRAY)
+            && !it.possible_items().contains(Items::ARRAY)
     };
     let yields = |instruction: &&Instruction| match instruction {
         Instruction::Construct { name, .. } => !matches!(name, NewName::OfContext),
@@ -189,7 +192,7 @@ fn invocation(paths: &mut Paths, instruction: &Instruction, scope: Scope) -> Opt
         }
         Instruction::CallTemplate { name, span, .. } => {
             let declared = scope.declarations.template(*name)?.context_type.as_ref()?;
-            (*span, "XTTE0590", crate::eval::Required::from(declared).item)
+            (*span, "XTTE0590", Required::from(declared).item)
         }
         _ => return None,
     };

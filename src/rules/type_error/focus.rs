@@ -31,8 +31,8 @@ pub(super) fn check(&Use { code, scope, .. }: &Use) -> Option<Finding> {
             let error = if error == "XTDE1270" { error } else { "XPDY0002" };
             return Some(helped(fault(code.span(), error, message), help));
         }
-        // The part before it is at fault.
-        Some(Frame::Part(_)) => return None,
+        // In a path, the part before it is at fault.
+        Some(Frame::Part(_) | Frame::UnknownFocus) => return None,
         _ if !is_on_other_item => return None,
         Some(Frame::Items(items) | Frame::Candidates(items)) => {
             (words::items(items.value().items), Some(items.span()))
@@ -46,7 +46,7 @@ pub(super) fn check(&Use { code, scope, .. }: &Use) -> Option<Finding> {
     let related = cause.map(|span| Label { span, text: "the context comes from here".to_owned() });
     Some(Finding {
         related: Vec::from_iter(related),
-        cause: cause.map(Cause::Focus),
+        cause: cause.map(Cause::Place),
         ..helped(fault(code.span(), error, message), help)
     })
 }
