@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Module, StaticContext, chained, xpath, xproc, xquery, xslt};
+use super::{Module, StaticContext, chained, reader, xpath, xproc, xquery, xslt};
 use crate::source::{Atom, Flavour, Name, SourceFile, Sources, has_ending, uri};
 use crate::xml::{Catalog, Head};
 
@@ -154,6 +154,9 @@ impl Language {
             }
             Language::XPath => xpath::lower(file, around.given),
         };
+        if self != Language::XQuery {
+            reader::check_expressions(&mut module);
+        }
         module.chained = chained::by_transform(&module);
         module
     }

@@ -1,9 +1,12 @@
 //! Turns the text of an expression into an `Expression`, or into problems.
 
-use super::{Expression, Module, Parsed, Problem, ProblemKind};
-use crate::source::{MappedText, Namespaces, TextRange};
+use rustc_hash::FxHashSet;
+
+use super::{Expression, Module, Parsed, Problem, ProblemKind, StaticError};
+use crate::source::{MappedText, Namespaces, Span, TextRange};
 use crate::syntax::{
-    self, Comparisons, Expr, Purpose, SyntaxError, Tree, UndeclaredPrefix, Version,
+    self, Checker, Comparisons, Expr, Purpose, SyntaxError, Tree, UndeclaredPrefix, Version,
+    Violation,
 };
 
 /// Any stylesheet may be run by an XSLT 3.0 processor, so XPath 3.1 is never wrong.
@@ -19,6 +22,40 @@ pub(super) fn parse_leniently<T>(
         let further = |new: SyntaxError| if new.range.start >= old.range.start { new } else { old };
         parse(text, Version::V3_1).map_err(further)
     })
+}
+
+impl StaticError {
+    /// `first` is the place of what the violation repeats.
+    pub(super) fn of(
+        Violation { code, message, help, .. }: Violation,
+        first: Option<Span>,
+    ) -> StaticError {
+        StaticError {
+            code,
+            message,
+            help: Some(help),
+            related: first.map(|it| (it, "the other one is here")),
+        }
+    }
+}
+
+/// Reports the static errors of XPath itself, in a module that is not XQuery.
+pub(super) fn check_expressions(module: &mut Module) {
+    let (mut problems, mut seen) = (Vec::new(), FxHashSet::default());
+    module.for_each_expression(|Expression { tree, text, is_tentative, .. }| {
+        let mut checker = Checker::default();
+        if !is_tentative {
+            checker.expr(tree);
+        }
+        for violation in checker.found {
+            let (span, first) =
+                (text.span(violation.range), violation.first.map(|it| text.span(it)));
+            let kind = ProblemKind::Static(Box::new(StaticError::of(violation, first)));
+            // Schematron may use one text in several places.
+            problems.extend(seen.insert(span).then_some(Problem { span, kind }));
+        }
+    });
+    module.problems.append(&mut problems);
 }
 
 /// What holds for every expression of a file whose bindings do not nest.

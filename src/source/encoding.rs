@@ -175,7 +175,13 @@ fn xquery_label(text: &str) -> Option<&str> {
     if let Some(version) = after(rest, "version") {
         rest = quoted(version)?.1;
     }
-    Some(quoted(after(rest, "encoding")?)?.0)
+    // What cannot be a name is a static error, which the parser reports.
+    Some(quoted(after(rest, "encoding")?)?.0).filter(|it| is_encoding_name(it))
+}
+
+pub fn is_encoding_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-'))
 }
 
 /// The text between the quotes at the start, and what follows them.

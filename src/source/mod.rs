@@ -19,7 +19,7 @@ mod stream;
 mod tests;
 mod write;
 
-pub use encoding::Flavour;
+pub use encoding::{Flavour, is_encoding_name};
 pub use files::{ReadError, SourceFile, Sources};
 pub use lines::Position;
 pub use mapped::MappedText;

@@ -1,6 +1,7 @@
 //! The grammar of XPath 1.0 to 3.1, XSLT patterns and XQuery, one syntax tree, and its printer.
 
 mod ast;
+mod checks;
 mod expression;
 mod grammar;
 mod names;
@@ -16,6 +17,7 @@ mod vocabulary;
 mod walk;
 
 pub use ast::*;
+pub use checks::{Checker, Violation, reserved_binding};
 pub use expression::{Comparisons, Expression, Purpose};
 pub use grammar::is_ncname;
 pub use names::{

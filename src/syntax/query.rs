@@ -1,6 +1,6 @@
 //! The parts of the syntax tree that only XQuery has.
 
-use super::{Expr, Function, Parameter, QName, SequenceType, SyntaxError};
+use super::{Expr, Function, Parameter, QName, SequenceType, SyntaxError, Violation};
 use crate::source::{Atom, Namespaces, TextRange};
 
 /// A module, as far as it could be read.
@@ -20,6 +20,18 @@ pub struct Item {
     /// Its place in the module. The ranges in `kind` are offsets into this stretch.
     pub range: TextRange,
     pub kind: ItemKind,
+    /// The static errors in text that leaves no trace in `kind`.
+    pub violations: Vec<Violation>,
+    /// Each run of annotations in it, at any depth.
+    pub annotations: Vec<(Annotated, Vec<QName>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Annotated {
+    Function,
+    Variable,
+    InlineFunction,
+    FunctionType,
 }
 
 #[derive(Debug)]
@@ -28,7 +40,7 @@ pub enum ItemKind {
     Library(NamespaceDeclaration),
     /// With an empty prefix, the default element namespace.
     Namespace(NamespaceDeclaration),
-    FunctionNamespace(Atom),
+    FunctionNamespace(Literal),
     DefaultCollation(Atom),
     ModuleImport {
         prefix: Option<Atom>,
@@ -36,7 +48,9 @@ pub enum ItemKind {
         locations: Vec<Literal>,
     },
     SchemaImport {
-        declaration: Option<NamespaceDeclaration>,
+        /// Empty for the default element namespace.
+        prefix: Option<Atom>,
+        namespace: Literal,
         locations: Vec<Literal>,
     },
     Variable {
@@ -56,12 +70,17 @@ pub enum ItemKind {
         function: Function,
         is_external: bool,
     },
-    /// A setter or an option, which has no bearing on paths.
-    Setting,
+    /// A declaration that has no bearing on paths, by the words that start it.
+    Setting(&'static str),
+    Option(QName),
+    DecimalFormat {
+        name: Option<QName>,
+        properties: Vec<(&'static str, Literal)>,
+    },
     Body(Expr),
 }
 
-/// A URI in quotes. The range leaves them out.
+/// A URI or another string in quotes. The range leaves them out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Literal {
     pub value: Atom,

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use rustc_hash::FxHashSet;
 
-use crate::source::{Atom, Name, uri};
+use crate::source::{Atom, Name, SourceFile, has_ending, uri};
 use crate::syntax::{self, Expr, ExprKind, ItemKind, QName, Qualifier, Query, Reference};
 
 /// What MarkLogic has in the namespace of the standard functions, with the number of arguments.
@@ -44,12 +44,24 @@ const PROCESSOR_FUNCTIONS: &str = "urn:xpathlint:processor";
 /// Where the grammar stumbles over version 4: braces, templates, keyword arguments and new types.
 const VERSION_4_TOKENS: &[&str] = &["{", "`", ":=", "fn", "enum", "record", "type"];
 
+/// The static errors that a processor is known to raise, where it lets many others pass.
+const MARKLOGIC_ERRORS: &[&str] = &["XQST0034", "XQST0039", "XQST0040"];
+const EXIST_ERRORS: &[&str] = &[
+    "XQST0031", "XQST0034", "XQST0039", "XQST0040", "XQST0049", "XQST0088", "XPST0051", "XQST0052",
+];
+
+/// What BaseX allows ahead of version 4, or has more of. Zorba has its own annotations and types too.
+const EXTENDED: &[&str] = &["XQST0045", "XQST0048", "XQST0060", "XQST0109", "XPST0051"];
+
 #[derive(Default)]
 pub(super) struct Dialect {
     /// Version 4 or MarkLogic's `0.9-ml`, in which what does not parse may still be right.
     pub is_unknown: bool,
     is_basex: bool,
     is_marklogic: bool,
+    /// All the static errors that its processor raises, and those that it does not.
+    only_errors: Option<&'static [&'static str]>,
+    waived_errors: &'static [&'static str],
     /// That of a MarkLogic library, in which its own names need no prefix.
     library: Option<Atom>,
     variables: FxHashSet<Atom>,
@@ -57,7 +69,8 @@ pub(super) struct Dialect {
 }
 
 impl Dialect {
-    pub fn of(query: &Query, text: &str) -> Dialect {
+    pub fn of(query: &Query, file: &SourceFile) -> Dialect {
+        let text = file.text.as_str();
         let kinds = || query.items.iter().map(|item| &item.kind);
         let version = kinds().find_map(|kind| match kind {
             ItemKind::Version(version) => Some(&**version),
@@ -73,6 +86,11 @@ impl Dialect {
             is_basex,
             // MarkLogic calls this version strict.
             is_marklogic: query.is_marklogic && version != Some("1.0"),
+            only_errors: match query.is_marklogic || shows_marklogic(text) {
+                true => Some(MARKLOGIC_ERRORS),
+                false => shows_exist(file).then_some(EXIST_ERRORS),
+            },
+            waived_errors: if shows_basex(text) || text.contains("zorba") { EXTENDED } else { &[] },
             ..Dialect::default()
         };
         // MarkLogic's dialect is its default, and the standard forbids such a variable in a library.
@@ -103,6 +121,13 @@ impl Dialect {
             }
         }
         dialect
+    }
+
+    /// Whether the processor that the query is written for raises this static error.
+    pub fn enforces(&self, code: &str) -> bool {
+        !self.is_unknown
+            && self.only_errors.is_none_or(|it| it.contains(&code))
+            && !self.waived_errors.contains(&code)
     }
 
     /// The name by which other modules know a global variable.
@@ -155,6 +180,19 @@ impl Dialect {
             name.ns = Some(Atom::new(PROCESSOR_FUNCTIONS));
         }
     }
+}
+
+fn shows_marklogic(text: &str) -> bool {
+    text.contains("//marklogic.com/") || text.contains("cts:")
+}
+
+/// Whether it has eXist's file ending or address, or calls into one of its modules.
+fn shows_exist(file: &SourceFile) -> bool {
+    static SIGN: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
+        let modules = "ft|request|response|session|sm|system|transform|util|xmldb";
+        Regex::new(&format!(r#"(?-u)exist-db|exist:|["']/db/|\b(?:{modules}):[a-z-]+\("#))
+    });
+    has_ending(&file.path, &["xql"]) || SIGN.as_ref().is_ok_and(|sign| sign.is_match(&file.text))
 }
 
 /// Whether it names BaseX, or calls into a module that only BaseX has.

@@ -2,10 +2,12 @@
 
 mod constructed;
 mod dialect;
+mod formats;
 pub(super) mod libraries;
 mod prefixes;
+mod prolog;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::constructed::Constructed;
 use self::dialect::Dialect;
@@ -30,7 +32,7 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         return module;
     }
     let query = syntax::parse_query(&file.text);
-    let dialect = Dialect::of(&query, &file.text);
+    let dialect = Dialect::of(&query, file);
     let hides_errors = dialect.is_unknown;
     let mut lowering = Lowering {
         file,
@@ -43,6 +45,8 @@ pub(super) fn lower(file: &SourceFile) -> Module {
         constructed: Constructed::default(),
         is_tentative: dialect.is_unknown || query.has_lost_namespace,
         dialect,
+        declared: FxHashMap::default(),
+        trusted_end: query.errors.first().map_or(u32::MAX, |it| it.range.start),
     };
     if query.is_marklogic {
         lowering.unprefixed_functions.extend(query.items.iter().filter_map(unprefixed_function));
@@ -86,6 +90,10 @@ struct Lowering<'f> {
     comparisons: Comparisons,
     constructed: Constructed,
     is_tentative: bool,
+    /// What may be declared only once: by the code of that error, the name and the arity.
+    declared: FxHashMap<(&'static str, Name, usize), Span>,
+    /// After a syntax error, reading may go on inside a comment or a string.
+    trusted_end: u32,
 }
 
 impl Lowering<'_> {
@@ -96,8 +104,12 @@ impl Lowering<'_> {
 
     fn item(&mut self, item: Item) {
         self.item = item.range;
+        self.check_item(&item);
         let declaration = match item.kind {
-            ItemKind::Version(_) | ItemKind::Setting => None,
+            ItemKind::Version(_)
+            | ItemKind::Setting(_)
+            | ItemKind::Option(_)
+            | ItemKind::DecimalFormat { .. } => None,
             ItemKind::Library(declaration) => {
                 self.module.namespace = Some(declaration.uri.value);
                 return self.bind(declaration);
@@ -108,20 +120,24 @@ impl Lowering<'_> {
             }
             ItemKind::FunctionNamespace(ns) => {
                 self.unprefixed_functions.clear();
-                return self.function_namespace = ns;
+                return self.function_namespace = ns.value;
             }
-            ItemKind::SchemaImport { declaration, locations } => {
+            ItemKind::SchemaImport { prefix, namespace: uri, locations } => {
                 for location in locations {
                     let span = self.span(location.range);
                     self.module.schema_locations.push((location.value.to_string(), span));
                 }
                 self.module.imports_schema = true;
-                return declaration.into_iter().for_each(|it| self.bind(it));
+                return prefix
+                    .into_iter()
+                    .for_each(|prefix| self.bind(NamespaceDeclaration { prefix, uri }));
             }
             ItemKind::ModuleImport { prefix, namespace, locations } => {
                 return self.import(prefix, namespace, &locations);
             }
-            ItemKind::Variable { annotations, variable, value, is_external } => {
+            ItemKind::Variable { annotations, mut variable, value, is_external } => {
+                self.resolve(|resolver| resolver.parameter(&mut variable));
+                self.check(|checker| checker.variable(&variable));
                 self.note_privacy(&annotations, &variable.name);
                 let (value, role) = (self.initializer(value), role(is_external));
                 let variable = self.variable(variable, role, value);
@@ -202,6 +218,7 @@ impl Lowering<'_> {
 
     fn expression(&mut self, mut tree: Expr, parameters: &[Name]) -> Parsed {
         self.resolve(|resolver| resolver.expr(&mut tree));
+        self.check(|checker| checker.expr(&tree));
         self.dialect.adjust(&mut tree, parameters);
         self.constructed.scan(&tree);
         let tree = self.module.adopt(tree);
@@ -222,13 +239,11 @@ impl Lowering<'_> {
     }
 
     fn variable(
-        &mut self,
-        mut written: Parameter,
+        &self,
+        Parameter { name, declared }: Parameter,
         role: VariableRole,
         value: Initializer,
     ) -> Option<Variable> {
-        self.resolve(|resolver| resolver.parameter(&mut written));
-        let Parameter { name, declared } = written;
         Some(Variable {
             span: self.span(name.range),
             name: name.expanded()?,
@@ -247,6 +262,7 @@ impl Lowering<'_> {
         is_external: bool,
     ) -> Option<Variable> {
         self.resolve(|resolver| declared.iter_mut().for_each(|of| resolver.sequence_type(of)));
+        self.check(|checker| declared.iter().for_each(|of| checker.sequence_type(of)));
         let admits_document = declared.as_ref().is_none_or(SequenceType::admits_document);
         (value.is_some() || !admits_document).then(|| Variable {
             span: self.span(TextRange::default()),
@@ -262,14 +278,15 @@ impl Lowering<'_> {
         &mut self,
         annotations: &[QName],
         mut name: QName,
-        function: syntax::Function,
+        mut function: syntax::Function,
         is_external: bool,
     ) -> Option<Function> {
-        let syntax::Function { parameters, mut returns, body } = function;
         self.resolve(|resolver| {
             resolver.function_name(&mut name);
-            returns.iter_mut().for_each(|of| resolver.sequence_type(of));
+            resolver.signature(&mut function);
         });
+        self.check(|checker| checker.signature(&function));
+        let syntax::Function { parameters, returns, body } = function;
         let parameter = |it| self.variable(it, VariableRole::Parameter, Initializer::None);
         let parameters: Vec<Variable> = parameters.into_iter().filter_map(parameter).collect();
         let names: Vec<Name> = parameters.iter().map(|it| it.name).collect();

@@ -5,7 +5,7 @@ use nom::error::{ErrorKind, ParseError};
 use super::lexical::{any_token, is_space};
 use super::{Grammar, MAX_DEPTH};
 use crate::source::TextRange;
-use crate::syntax::{SyntaxError, Version};
+use crate::syntax::{SyntaxError, Version, Violation};
 
 #[derive(Debug)]
 pub(in crate::syntax) enum Problem {
@@ -71,6 +71,18 @@ impl<'t> Grammar<'t> {
         }
         let start = self.offset(input);
         TextRange::new(start, start + any_token(input).len())
+    }
+
+    /// Notes an error after which reading can go on.
+    #[cold]
+    pub(super) fn violation(
+        &self,
+        code: &'static str,
+        range: TextRange,
+        message: String,
+        help: &str,
+    ) {
+        self.violations.borrow_mut().push(Violation::new(code, range, message, help));
     }
 
     /// An error at the next token.

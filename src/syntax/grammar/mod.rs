@@ -14,7 +14,7 @@ mod tokens;
 mod types;
 mod xquery;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use nom::IResult;
 
@@ -22,7 +22,7 @@ pub use lexical::is_ncname;
 pub(super) use xquery::query;
 
 use super::ast::{Expr, ExprKind};
-use super::{SyntaxError, Version};
+use super::{Annotated, QName, SyntaxError, Version, Violation};
 use crate::source::TextRange;
 use errors::{Failure, Problem};
 
@@ -51,11 +51,15 @@ pub(super) struct Grammar<'t> {
     depth: Cell<u32>,
     /// The depth of the lowest leaf of the chain being read, which sinks with each operator.
     deepest: Cell<u32>,
+    /// What XQuery has rules for, but the tree has no place for.
+    violations: RefCell<Vec<Violation>>,
+    annotations: RefCell<Vec<(Annotated, Vec<QName>)>>,
 }
 
 impl<'t> Grammar<'t> {
     pub(super) fn new(text: &'t str, dialect: Dialect) -> Grammar<'t> {
-        Grammar { text, dialect, depth: Cell::new(0), deepest: Cell::new(0) }
+        let (depth, deepest, violations, annotations) = Default::default();
+        Grammar { text, dialect, depth, deepest, violations, annotations }
     }
 
     /// Reads all of the text with `parser`; `continuation` says what could have followed instead of the end.

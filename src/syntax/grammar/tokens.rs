@@ -7,6 +7,7 @@ use super::errors::Problem;
 use super::lexical::{self, is_name_char, is_name_start, is_space};
 use super::{Grammar, Parsed};
 use crate::source::Atom;
+use crate::syntax::checks::XMLNS;
 use crate::syntax::{Number, QName, Qualifier, Version};
 
 impl<'t> Grammar<'t> {
@@ -120,6 +121,15 @@ impl<'t> Grammar<'t> {
         })?;
         let uri = self.decoded(&start[2..], uri.len())?;
         let words: Vec<&str> = uri.split(is_space).filter(|word| !word.is_empty()).collect();
+        if words == [XMLNS] {
+            let message = "no name can be in this namespace".into();
+            self.violation(
+                "XQST0070",
+                self.range(start, rest),
+                message,
+                "use `in-scope-prefixes()`",
+            );
+        }
         Ok((rest, Atom::new(&words.join(" "))))
     }
 

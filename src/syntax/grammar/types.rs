@@ -7,7 +7,9 @@ use nom::sequence::preceded;
 use super::lexical::{self, is_space};
 use super::paths::is_word;
 use super::{Grammar, Parsed};
-use crate::syntax::{ItemType, KindTest, Occurrence, QName, Qualifier, SequenceType, Version};
+use crate::syntax::{
+    Annotated, ItemType, KindTest, Occurrence, QName, Qualifier, SequenceType, Version,
+};
 
 impl<'t> Grammar<'t> {
     /// A `?`, `*` or `+` after the type always belongs to it.
@@ -37,7 +39,7 @@ impl<'t> Grammar<'t> {
     }
 
     pub(super) fn item_type(&self, input: &'t str) -> Parsed<'t, ItemType> {
-        let start = self.skip(self.annotations(input)?.0);
+        let start = self.skip(self.annotations_of(Annotated::FunctionType, input)?.0);
         if let Some(rest) = self.after_vendor_test(start) {
             return Ok((rest, ItemType::Vendor(start[..start.len() - rest.len()].into())));
         }

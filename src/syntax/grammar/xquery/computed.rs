@@ -4,7 +4,9 @@ use super::Production;
 use super::reader::{Read, Reader};
 use crate::syntax::grammar::lexical::{self, is_space};
 use crate::syntax::grammar::{Dialect, Grammar, Parsed};
-use crate::syntax::{ComputedNode, ExprKind, NameTest, NodeName, Piece, QName, Usage, Yields};
+use crate::syntax::{
+    Annotated, ComputedNode, ExprKind, NameTest, NodeName, Piece, QName, Usage, Yields,
+};
 
 const LEAVES: &[&str] = &["text", "comment", "processing-instruction", "namespace"];
 /// MarkLogic's kinds of node.
@@ -147,12 +149,24 @@ impl<'t> Grammar<'t> {
         Ok((rest, names))
     }
 
-    /// The annotations of an inline function say nothing about paths, and leave no trace.
+    /// Annotations inside an expression say nothing about paths, and are kept beside the tree.
+    pub(in crate::syntax::grammar) fn annotations_of(
+        &self,
+        annotated: Annotated,
+        input: &'t str,
+    ) -> Parsed<'t, ()> {
+        let (rest, names) = self.annotations(input)?;
+        if !names.is_empty() {
+            self.annotations.borrow_mut().push((annotated, names));
+        }
+        Ok((rest, ()))
+    }
+
     pub(in crate::syntax::grammar) fn annotated_function(
         &self,
         start: &'t str,
     ) -> Parsed<'t, ExprKind> {
-        let (rest, _) = self.annotations(start)?;
+        let (rest, ()) = self.annotations_of(Annotated::InlineFunction, start)?;
         let (rest, ()) = self.expect_word(rest, "function")?;
         let (rest, function) = self.function(rest, Self::enclosed)?;
         Ok((rest, ExprKind::InlineFunction(Box::new(function))))

@@ -1,6 +1,7 @@
 //! Direct constructors, which look like XML, and string constructors.
 
 use crate::source::Atom;
+use crate::syntax::grammar::errors::fatal;
 use crate::syntax::grammar::lexical::{self, is_name_start, is_space};
 use crate::syntax::grammar::{Grammar, Parsed};
 use crate::syntax::{
@@ -82,7 +83,7 @@ impl<'t> Grammar<'t> {
         let (rest, name) = self.tag_name(&start[2..], "the name of an element right after `</`")?;
         if (name.qualifier, name.local) != (opened.qualifier, opened.local) {
             let message = format!("expected `</{opened}>`, found `</{name}>`");
-            return Err(self.invalid(&start[2..], &message, None));
+            return Err(fatal("XQST0118", name.range, &message, None));
         }
         self.in_tag(rest, '>')
     }
@@ -108,11 +109,9 @@ impl<'t> Grammar<'t> {
             }
         };
         if value.iter().any(|part| matches!(part, Content::Enclosed(_))) {
-            return Err(self.invalid(
-                start,
-                "a namespace declaration cannot hold an expression",
-                None,
-            ));
+            let message = "a namespace declaration cannot hold an expression";
+            let help = "compute the name with `element { QName(uri, name) } { ... }`";
+            return Err(fatal("XQST0022", name.range, message, Some(help)));
         }
         let (rest, mut uri) = self.uri_literal(open)?;
         uri.value = Atom::new(&uri.value.replace("{{", "{").replace("}}", "}"));

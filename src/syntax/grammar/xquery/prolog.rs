@@ -1,10 +1,11 @@
 //! A module: its declarations and its body, and where to go on after an error.
 
 use super::reader::{Read, Reader};
-use crate::source::{Atom, TextRange};
+use crate::source::{Atom, TextRange, is_encoding_name};
 use crate::syntax::grammar::{Dialect, Grammar};
 use crate::syntax::{
-    Expr, ExprKind, Item, ItemKind, NamespaceDeclaration, Occurrence, Query, SequenceType,
+    Annotated, Expr, ExprKind, Item, ItemKind, Literal, NamespaceDeclaration, Occurrence, QName,
+    Query, SequenceType,
 };
 
 /// Its address, and calls that a query makes without declaring their prefixes.
@@ -13,6 +14,9 @@ const EXIST_SIGNS: &[&str] =
 
 /// An error may lie far before the place where it was noticed, so each can cost a pass over the text.
 const MOST_ERRORS: usize = 100;
+
+/// `1.1` is what the drafts of 3.0 were called, and some processors still take it.
+const VERSIONS: &[&str] = &["1.0", "1.1", "3.0", "3.1", "4.0"];
 
 /// The words that make a declaration of the `declare` before them.
 const DECLARED: &str = "function variable namespace default option context private updating \
@@ -72,9 +76,13 @@ pub(in crate::syntax) fn query(text: &str) -> Query {
                 may_end |=
                     query.is_marklogic || matches!(kind, ItemKind::Library(_) | ItemKind::Body(_));
                 rest = reader.rest;
-                query
-                    .items
-                    .push(Item { range: TextRange::new(offset, text.len() - rest.len()), kind });
+                let range = TextRange::new(offset, text.len() - rest.len());
+                let (mut violations, annotations) =
+                    (grammar.violations.take(), grammar.annotations.take());
+                // What the grammar looks ahead to is read twice.
+                violations.sort_by_key(|it| it.range);
+                violations.dedup();
+                query.items.push(Item { range, kind, violations, annotations });
             }
             Err(failure) => {
                 let mut error = grammar.explain(failure);
@@ -145,15 +153,11 @@ impl Reader<'_, '_> {
 
     fn declaration(&mut self) -> Read<ItemKind> {
         if self.take("xquery") {
-            let version = self.take("version").then(|| self.parse(Grammar::literal)).transpose()?;
-            if self.take("encoding") {
-                self.string()?;
-            }
-            return Ok(version.map_or(ItemKind::Setting, ItemKind::Version));
+            return self.version();
         } else if self.take("module namespace") {
             return self.binding().map(ItemKind::Library);
         } else if self.take("import stylesheet at") {
-            return self.string().map(|()| ItemKind::Setting);
+            return self.string().map(|()| ItemKind::Setting("import stylesheet"));
         } else if self.take("import") {
             return self.import();
         }
@@ -164,7 +168,7 @@ impl Reader<'_, '_> {
             let uri = self.parse(Grammar::uri_literal)?;
             Ok(ItemKind::Namespace(NamespaceDeclaration { prefix: Atom::EMPTY, uri }))
         } else if self.take("default function namespace") {
-            Ok(ItemKind::FunctionNamespace(self.parse(Grammar::uri_literal)?.value))
+            Ok(ItemKind::FunctionNamespace(self.parse(Grammar::uri_literal)?))
         } else if self.take("default collation") {
             Ok(ItemKind::DefaultCollation(self.parse(Grammar::uri_literal)?.value))
         } else if self.take("context item") {
@@ -172,11 +176,31 @@ impl Reader<'_, '_> {
             let declared = item.map(|item| SequenceType::Of(item, Occurrence::One));
             let (value, is_external) = self.initializer()?;
             Ok(ItemKind::ContextItem { declared, value, is_external })
-        } else if self.setting()? {
-            Ok(ItemKind::Setting)
+        } else if let Some(setting) = self.setting()? {
+            Ok(setting)
         } else {
             self.function_or_variable()
         }
+    }
+
+    fn version(&mut self) -> Read<ItemKind> {
+        let mut kind = ItemKind::Setting("xquery encoding");
+        if self.take("version") {
+            let Literal { value, range } = self.parse(Grammar::placed_literal)?;
+            if !VERSIONS.contains(&&*value) && !value.ends_with("-ml") {
+                let message = format!("there is no XQuery version `{value}`");
+                self.grammar.violation("XQST0031", range, message, "write `1.0`, `3.0` or `3.1`");
+            }
+            kind = ItemKind::Version(value.as_str().into());
+        }
+        if self.take("encoding") {
+            let Literal { value, range } = self.parse(Grammar::placed_literal)?;
+            if !is_encoding_name(&value) {
+                let message = format!("`{value}` is not the name of an encoding");
+                self.grammar.violation("XQST0087", range, message, "write a name such as `UTF-8`");
+            }
+        }
+        Ok(kind)
     }
 
     fn prefix(&mut self) -> Read<Atom> {
@@ -200,42 +224,39 @@ impl Reader<'_, '_> {
             locations.push(self.parse(Grammar::uri_literal)?);
         }
         Ok(match is_schema {
-            true => ItemKind::SchemaImport {
-                declaration: prefix.map(|prefix| NamespaceDeclaration { prefix, uri: namespace }),
-                locations,
-            },
+            true => ItemKind::SchemaImport { prefix, namespace, locations },
             false => ItemKind::ModuleImport { prefix, namespace, locations },
         })
     }
 
-    /// Whether one was there.
-    fn setting(&mut self) -> Read<bool> {
-        if let Some((_, values)) = SETTINGS.iter().find(|(setting, _)| self.take(setting)) {
-            self.expect_any(values)?;
+    fn setting(&mut self) -> Read<Option<ItemKind>> {
+        let kind = if let Some((words, values)) = SETTINGS.iter().find(|it| self.take(it.0)) {
+            self.expect_any(values).map(|_| ItemKind::Setting(words))
         } else if self.take("base-uri") {
-            self.string()?;
+            self.string().map(|()| ItemKind::Setting("base-uri"))
         } else if self.take("option") {
-            self.name("the name of an option")?;
-            self.string()?;
+            let name = self.parse(|g, i| g.name(i, "the name of an option"))?;
+            self.string().map(|()| ItemKind::Option(name))
         } else if self.take("ft-option") {
-            self.match_options()?;
+            self.match_options().map(|_| ItemKind::Setting("ft-option"))
         } else if self.take("default decimal-format") {
-            self.format_properties()?;
+            self.decimal_format(None)
         } else if self.take("decimal-format") {
-            self.name("the name of a decimal format")?;
-            self.format_properties()?;
+            let name = self.parse(|g, i| g.name(i, "the name of a decimal format"))?;
+            self.decimal_format(Some(name))
         } else {
-            return Ok(false);
-        }
-        Ok(true)
+            return Ok(None);
+        };
+        kind.map(Some)
     }
 
-    fn format_properties(&mut self) -> Read {
-        while self.take_any(FORMAT_PROPERTIES) {
+    fn decimal_format(&mut self, name: Option<QName>) -> Read<ItemKind> {
+        let mut properties = Vec::new();
+        while let Some(&property) = FORMAT_PROPERTIES.iter().find(|it| self.take(it)) {
             self.expect("=")?;
-            self.string()?;
+            properties.push((property, self.parse(Grammar::placed_literal)?));
         }
-        Ok(())
+        Ok(ItemKind::DecimalFormat { name, properties })
     }
 
     fn function_or_variable(&mut self) -> Read<ItemKind> {
@@ -243,7 +264,10 @@ impl Reader<'_, '_> {
         while self.take_any(&["private", "updating"]) {
             annotations.extend(self.parse(Grammar::annotations)?);
         }
-        if self.expect_any(&["function", "variable"])? == "variable" {
+        let is_variable = self.expect_any(&["function", "variable"])? == "variable";
+        let annotated = if is_variable { Annotated::Variable } else { Annotated::Function };
+        self.grammar.annotations.borrow_mut().push((annotated, annotations.clone()));
+        if is_variable {
             let variable = self.parse(Grammar::parameter)?;
             let takes_braces = matches!(self.grammar.dialect, Dialect::XQuery | Dialect::Exist);
             let (value, is_external) = match self.sees("{") {

@@ -19,7 +19,7 @@ impl<'t> Grammar<'t> {
     pub(super) fn reference(&self, start: &'t str) -> Parsed<'t, char> {
         let numbered = |digits, radix| {
             let code = u32::from_str_radix(digits, radix).ok();
-            Some(code.and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER))
+            Some(code.and_then(char::from_u32).unwrap_or('\0'))
         };
         let named = |name| match name {
             "lt" => Some('<'),
@@ -36,6 +36,13 @@ impl<'t> Grammar<'t> {
             lexical::ncname.map(named),
         ));
         match delimited(char('&'), body, char(';')).parse(start) {
+            // The other control characters are those of XML 1.1.
+            Ok((rest, Some('\0' | '\u{FFFE}' | '\u{FFFF}'))) => {
+                let range = self.range(start, rest);
+                let message = format!("`{}` is not a character that XML allows", range.of(self.text));
+                self.violation("XQST0090", range, message, "correct the number, or remove the reference");
+                Ok((rest, char::REPLACEMENT_CHARACTER))
+            }
             Ok((rest, Some(character))) => Ok((rest, character)),
             _ => Err(self.invalid(
                 start,
@@ -82,10 +89,15 @@ impl<'t> Grammar<'t> {
         self.string(start)
     }
 
-    pub(super) fn uri_literal(&self, start: &'t str) -> Parsed<'t, Literal> {
+    pub(super) fn placed_literal(&self, start: &'t str) -> Parsed<'t, Literal> {
         let (rest, text) = self.literal(start)?;
-        let words: Vec<&str> = text.split(is_space).filter(|word| !word.is_empty()).collect();
         let range = TextRange::new(self.offset(start) + 1, self.offset(rest) - 1);
+        Ok((rest, Literal { value: Atom::new(&text), range }))
+    }
+
+    pub(super) fn uri_literal(&self, start: &'t str) -> Parsed<'t, Literal> {
+        let (rest, Literal { value, range }) = self.placed_literal(start)?;
+        let words: Vec<&str> = value.split(is_space).filter(|word| !word.is_empty()).collect();
         Ok((rest, Literal { value: Atom::new(&words.join(" ")), range }))
     }
 }
