@@ -30,7 +30,7 @@ impl Site {
 }
 
 impl Paths<'_> {
-    fn without_parent(&mut self, nodes: SetId) -> LayerId {
+    pub fn without_parent(&mut self, nodes: SetId) -> LayerId {
         self.layer(nodes, Origin::ChildOf(LayerId::EMPTY))
     }
 

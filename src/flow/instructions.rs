@@ -147,6 +147,12 @@ impl<'w> Run<'_, '_, 'w> {
                 let focus = match focus {
                     Focus::String => Type::STRING,
                     Focus::OtherDocument => Type::unknown(Unseen::EXTENSION).item(),
+                    &Focus::Declared { at, view } => {
+                        match super::declared::focus(self.paths, at, view) {
+                            Some(focus) => focus,
+                            None => return Type::EMPTY,
+                        }
+                    }
                 };
                 return self.body(body, scope.at(focus)).with_count(Count::ANY);
             }

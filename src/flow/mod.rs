@@ -9,6 +9,7 @@ mod calls;
 mod cells;
 mod cover;
 mod coverage;
+mod declared;
 mod dispatch;
 mod effect;
 mod entries;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::schematron::{self, Library};
-use super::{Module, StaticContext, chained, reader, xpath, xproc, xquery, xslt};
+use super::{Module, StaticContext, chained, reader, xpath, xproc, xquery, xsd, xslt};
 use crate::source::{Atom, Flavour, Name, SourceFile, Sources, has_ending, uri};
 use crate::xml::{Catalog, Head};
 
@@ -14,6 +14,8 @@ pub enum Language {
     XQuery,
     Schematron,
     SchematronInSchema,
+    /// The identity constraints, assertions and type alternatives of an XSD. No ending stands for it.
+    Xsd,
     /// A list of expressions.
     XPath,
     /// Read only to learn which stylesheets it chains.
@@ -101,7 +103,7 @@ impl Language {
     pub fn prefix_declaration(self, prefix: Atom, uri: &str) -> String {
         match self {
             Language::XQuery => format!("declare namespace {prefix} = \"{uri}\";"),
-            Language::Xslt | Language::XProc => format!("xmlns:{prefix}=\"{uri}\""),
+            Language::Xslt | Language::XProc | Language::Xsd => format!("xmlns:{prefix}=\"{uri}\""),
             Language::Schematron | Language::SchematronInSchema => {
                 format!("<sch:ns prefix=\"{prefix}\" uri=\"{uri}\"/>")
             }
@@ -120,6 +122,9 @@ impl Language {
             ),
             Language::Schematron | Language::SchematronInSchema => format!(
                 "bind a prefix to `{ns}` with `sch:ns` and use it: Schematron has no default namespace"
+            ),
+            Language::Xsd => format!(
+                "bind a prefix to `{ns}` and use it, or add `xpathDefaultNamespace=\"{ns}\"` (XSD 1.1)"
             ),
             Language::XPath => {
                 format!("pass `--ns ={ns}`, or bind a prefix to that namespace and use it")
@@ -147,6 +152,10 @@ impl Language {
     ) -> Module {
         let mut module = match self {
             Language::XProc => return xproc::lower(file, sources, catalog),
+            Language::Xsd => {
+                let module = xsd::lower(file, sources, catalog);
+                return module.unwrap_or_else(|| Module::new(self, file.span(0, 0)));
+            }
             Language::XQuery => xquery::lower(file),
             Language::Xslt => xslt::lower(file, sources, catalog),
             Language::Schematron | Language::SchematronInSchema => {

@@ -12,6 +12,7 @@ pub mod walk;
 mod xpath;
 mod xproc;
 mod xquery;
+pub mod xsd;
 mod xslt;
 
 pub use language::{Language, is_compact};

@@ -492,6 +492,8 @@ pub enum Focus {
     String,
     /// `xsl:source-document`, `xsl:merge`
     OtherDocument,
+    /// The elements that the constraint, assertion or type alternative of an XSD applies to.
+    Declared { at: Span, view: super::xsd::View },
 }
 
 pub struct ApplyTemplates {

@@ -46,7 +46,7 @@ pub fn drafts(text: &str, cursor: usize, language: Language) -> Option<Draft> {
             texts.extend(["", ";"].map(|end| finished(&closers.concat(), end)));
         }
         Language::XProc => return None,
-        Language::Xslt | Language::Schematron | Language::SchematronInSchema => {
+        Language::Xslt | Language::Schematron | Language::SchematronInSchema | Language::Xsd => {
             let tag = before.rsplit('<').next()?;
             match open_attribute(tag) {
                 Ok((quote, value)) => {

@@ -55,7 +55,8 @@ impl Analyser {
             if let Some((path, text)) = paths.first().zip(draft) {
                 sources.add(path, text);
             }
-            let open = |setup: &Setup| Project::open(sources, paths, setup, &mut Vec::new());
+            let open =
+                |setup: &Setup| Project::open_with_schemas(sources, paths, setup, &mut Vec::new());
             match open(&setup) {
                 Ok(projects) => (projects, None),
                 Err(fault) => {

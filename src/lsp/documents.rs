@@ -56,7 +56,10 @@ impl Document {
     /// Clients also open plain schemas and other XML, which hold nothing to lint.
     pub fn is_source(&self) -> bool {
         match Language::of(&self.path) {
-            Some(Language::SchematronInSchema) => self.text.contains("/schematron"),
+            Some(Language::SchematronInSchema) => {
+                self.text.contains("/schematron")
+                    || crate::host::xsd::may_hold_xpath(&self.path, &self.text)
+            }
             Some(_) => true,
             None if Language::of_markup(&self.text).is_some() => true,
             None => self.text.trim_start().starts_with('<') && self.text.contains(uri::XSL),

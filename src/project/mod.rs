@@ -20,6 +20,7 @@ mod selection;
 pub mod vocabulary;
 pub mod well_known;
 mod workers;
+mod xsd;
 
 pub use cache::SchemaCache;
 pub use config::{CONFIG_NAME, Config, ConfigChoice, Configs, DEAD_STEP_RULES, Level};

@@ -218,7 +218,7 @@ impl Opener<'_> {
 }
 
 /// Without a configuration, the folder that stands for the project, and whether its subfolders do.
-fn home_of(path: &Path) -> (PathBuf, bool) {
+pub(super) fn home_of(path: &Path) -> (PathBuf, bool) {
     let folder = if path.is_dir() { path.to_owned() } else { folder_of(path) };
     match absolute(&folder).ancestors().find(|it| it.join(".git").exists()) {
         Some(repository) => (spelt_like(repository, path), true),

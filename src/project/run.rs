@@ -17,7 +17,7 @@ use super::scope::Scope;
 use super::selection::Selection;
 use super::vocabulary::Demand;
 use super::well_known::{Vocabulary, fetch_command};
-use crate::host::{self, Module, Workspace};
+use crate::host::{self, Language, Module, Workspace};
 use crate::rules::{self, Finding, Rule, Severity};
 use crate::schema::Schema;
 use crate::source::{FileId, Problem, Sources};
@@ -34,7 +34,7 @@ pub fn check(
     suppress: Suppress,
     notes: &mut Vec<Problem>,
 ) -> Result<Outcome, Problem> {
-    let projects = Project::open(sources, paths, setup, notes)?;
+    let projects = Project::open_with_schemas(sources, paths, setup, notes)?;
     let outcome = judge_all(sources, &projects, selection, suppress, notes);
     std::mem::forget(projects);
     Ok(outcome)
@@ -48,7 +48,7 @@ pub fn recheck(
     selection: &Selection,
     suppress: Suppress,
 ) -> Result<Outcome, Problem> {
-    let projects = Project::open(sources, paths, setup, &mut Vec::new())?;
+    let projects = Project::open_with_schemas(sources, paths, setup, &mut Vec::new())?;
     Ok(judge_all(sources, &projects, selection, suppress, &mut Vec::new()))
 }
 
@@ -64,6 +64,8 @@ fn judge_all(
         outcome.absorb(project.judge(sources, selection, suppress, notes));
     }
     if projects.len() > 1 {
+        // An XSD is in two projects if it holds Schematron besides XPath of its own.
+        outcome.files = outcome.judged.len();
         put_in_order(&mut outcome.findings, sources);
     }
     outcome
@@ -199,7 +201,7 @@ impl Run<'_> {
 
     /// Says how to get the schemas of what the modules without one read.
     fn well_known_inputs(&self) -> Vec<Problem> {
-        let bare = self.without_schema();
+        let bare = self.without_schema().filter(|it| it.language != Language::Xsd);
         let bare: Vec<&Module> =
             bare.filter(|it| self.reported.contains(&it.file) && !is_embedded(it)).collect();
         let demands: Vec<Demand> = bare.into_par_iter().map(Demand::of).collect();

@@ -12,7 +12,7 @@ use super::usage::Usage;
 use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
 use crate::flow::{DeadPlaces, Flow, Instances, PlaceSet, Tally};
-use crate::host::{Module, ModuleId, Program};
+use crate::host::{Language, Module, ModuleId, Program};
 use crate::schema::Schema;
 use crate::syntax::{Axis, ExprKind};
 
@@ -98,7 +98,13 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
             add_effects(module, instances, &mut steps);
         }
         guards::mark(paths.schema, module, all, &mut steps);
-        diagnosis.fits.push(Fit::of(paths, observations, &steps));
+        // An XSD cannot be the wrong schema for its own XPath.
+        let is_own = module.language == Language::Xsd;
+        diagnosis.fits.push(if is_own {
+            Fit::default()
+        } else {
+            Fit::of(paths, observations, &steps)
+        });
         diagnosis.vocabularies.extend(other_vocabulary::fold(
             paths.schema,
             observations,

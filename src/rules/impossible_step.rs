@@ -1,5 +1,7 @@
 //! A step or pattern that selects nothing in its context.
 
+mod out_of_sight;
+
 use super::rule::{Check, Needs, Rule, Severity};
 use crate::repair::{DeadStep, Fault};
 
@@ -8,7 +10,7 @@ pub static RULE: Rule = Rule {
     level: Severity::Error,
     needs: Needs::SchemaOrSamples,
     is_opt_in: false,
-    checks: &[Check::DeadStep(claim)],
+    checks: &[Check::DeadStep(claim), Check::Module(out_of_sight::check)],
     summary: "A step or pattern selects nothing in any context that reaches it",
     manual: r#"XPath raises no error for a step that the input can never have. It yields an empty value, so a
 field stays blank, a test stays false or a template never runs.

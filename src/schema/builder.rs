@@ -29,6 +29,7 @@ pub(super) struct Definitions {
     pub grammar: Option<Grammar>,
     pub notes: Vec<Problem>,
     pub constraints: FxHashMap<NodeId, Vec<IdentityConstraint>>,
+    pub subjects: FxHashMap<Span, Vec<NodeId>>,
     /// Those of the builder, once it has finished.
     pub open: BTreeSet<Atom>,
     pub prefixes: Vec<(Atom, Atom)>,

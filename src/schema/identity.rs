@@ -1,7 +1,7 @@
 //! `key`, `keyref` and `unique`, kept as text until a witness is checked against them.
 
 use super::{NodeId, Schema};
-use crate::source::{Atom, Binding, Namespaces};
+use crate::source::{Atom, Binding, Namespaces, Span};
 use crate::syntax::{self, Expr, Version};
 
 #[derive(Clone, Debug)]
@@ -36,6 +36,11 @@ impl ConstraintPath {
 }
 
 impl Schema {
+    /// The elements that a constraint, assertion or type alternative applies to, by the name in its tag.
+    pub fn subjects_of(&self, tag: Span) -> &[NodeId] {
+        self.definitions.subjects.get(&tag).map_or(&[], Vec::as_slice)
+    }
+
     /// Those of all the declarations that share the node.
     pub fn identity_constraints(&self, node: NodeId) -> &[IdentityConstraint] {
         self.definitions.constraints.get(&node).map_or(&[], Vec::as_slice)

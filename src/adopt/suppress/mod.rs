@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::comments::{Comment, WORD};
-use crate::host::Workspace;
+use crate::host::{Workspace, xsd};
 use crate::project::{DEAD_STEP_RULES, Judged, Selector};
 use crate::rules::{Finding, RULES, Repair, RepairKind, Rule, Severity, UNUSED_SUPPRESSION};
 use crate::source::{FileId, SourceFile, Sources, Span};
@@ -47,7 +47,9 @@ pub fn suppress(
                 if finder.find(file.text.as_bytes()).is_none() {
                     continue;
                 }
-                let ran = |rule: &Rule| is_readable && judged.ran(rule.name);
+                // A comment may be for the other module of the same file.
+                let is_all_seen = is_readable && !xsd::may_be_read_twice(&file);
+                let ran = |rule: &Rule| is_all_seen && judged.ran(rule.name);
                 let comments = comments::find(&file, module).into_iter();
                 for comment in comments.filter(|it| seen.insert((file.id, it.whole.start))) {
                     match Suppression::read(&file, comment, &ran) {

@@ -176,7 +176,7 @@ impl Library {
     }
 }
 
-fn mentions_schematron(file: &SourceFile) -> bool {
+pub fn mentions_schematron(file: &SourceFile) -> bool {
     NAMESPACES.iter().any(|ns| memchr::memmem::find(file.text.as_bytes(), ns.as_bytes()).is_some())
 }
 

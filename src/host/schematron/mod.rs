@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::library::Library;
+pub use self::library::{Library, mentions_schematron};
 use self::parameters::Parameters;
 use self::trees::Trees;
 use super::reader::parse_leniently;

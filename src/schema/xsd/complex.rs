@@ -96,6 +96,8 @@ impl<'d> Loader<'_, 'd> {
         self.inherit_attributes(&mut attributes, &base, definition.extends);
         if definition.body.child(&["assert"]).is_some() {
             caveats |= Caveats::ASSERTIONS;
+            let assertions = definition.body.tag.children().filter(|it| it.kind() == "assert");
+            self.subjects.assertions.insert(id, assertions.collect());
         }
         if attributes.is_widened || content.model().is_some_and(|m| m.particle.is_widened()) {
             caveats |= Caveats::WIDENED;

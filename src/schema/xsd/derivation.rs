@@ -56,14 +56,15 @@ impl Hierarchy {
     }
 
     /// The methods on the way from `ancestor` down to `derived`, if there is one.
-    pub fn methods_between(&self, mut derived: TypeRef, ancestor: TypeRef) -> Option<Methods> {
-        let mut methods = Methods::empty();
-        while derived != ancestor {
-            let &(base, method) = self.bases.get(&derived)?;
-            methods |= method;
-            derived = base;
-        }
-        Some(methods)
+    pub fn methods_between(&self, derived: TypeRef, ancestor: TypeRef) -> Option<Methods> {
+        self.lineage(derived).find(|it| it.0 == ancestor).map(|it| it.1)
+    }
+
+    /// The type and its ancestors, each with the methods that lead from there to the type.
+    pub fn lineage(&self, of: TypeRef) -> impl Iterator<Item = (TypeRef, Methods)> {
+        std::iter::successors(Some((of, Methods::empty())), |&(derived, methods)| {
+            self.bases.get(&derived).map(|&(base, method)| (base, methods | method))
+        })
     }
 }
 

@@ -160,6 +160,9 @@ impl<'d> Loader<'_, 'd> {
             }
         }
         let nodes = sorted(nodes);
+        if !caveats.is_empty() {
+            self.subjects.note_element(site, &nodes);
+        }
         for &node in nodes.iter().filter(|_| !constraints.is_empty()) {
             let known = self.builder.definitions.constraints.entry(node).or_default();
             known.extend(constraints.iter().cloned());

@@ -11,6 +11,7 @@ mod documents;
 mod elements;
 mod particles;
 mod simple;
+mod subjects;
 mod syntax;
 
 use std::path::PathBuf;
@@ -22,6 +23,7 @@ use self::attributes::OwnAttributes;
 use self::complex::ComplexType;
 use self::components::{Component, ComponentId, Components, Reference, Site, Space};
 use self::derivation::{Hierarchy, TypeRef};
+use self::subjects::Subjects;
 use super::builder::Builder;
 use super::{NodeId, Particle, TypeId};
 use crate::source::{Atom, Name, Problem, Sources};
@@ -55,9 +57,12 @@ pub(super) fn load(
         unfilled: Vec::new(),
         unknown_type: None,
         members: FxHashMap::default(),
+        subjects: Subjects::default(),
         done: Done::default(),
     };
-    loader.run()
+    loader.run()?;
+    loader.record_subjects(&documents.list);
+    Ok(())
 }
 
 struct Loader<'a, 'd> {
@@ -73,6 +78,7 @@ struct Loader<'a, 'd> {
     unknown_type: Option<TypeId>,
     /// The elements that name each head as their substitution group.
     members: FxHashMap<Name, Vec<ComponentId>>,
+    subjects: Subjects<'d>,
     done: Done,
 }
 
