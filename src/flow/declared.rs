@@ -6,12 +6,11 @@ use crate::source::Span;
 
 /// For the constraint, assertion or alternative `at` this place. `None` if no element is known to have it.
 pub(super) fn focus(paths: &mut Paths, at: Span, view: View) -> Option<Type> {
+    if view == View::Value {
+        return Some(Type::unknown(Unseen::EXTENSION).item());
+    }
     let schema = paths.schema;
     let nodes = paths.set_of(schema.subjects_of(at).iter().copied());
-    let nodes = match view {
-        View::Value => return Some(Type::unknown(Unseen::EXTENSION).item()),
-        View::Document => paths.anywhere(nodes),
-        View::Subtree | View::Attributes => paths.without_parent(nodes),
-    };
+    let nodes = paths.without_parent(nodes);
     (!nodes.is_empty()).then(|| Type::node(nodes))
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use regex::Regex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::discovery::look_around;
 use super::groups::SchemaGroup;
@@ -16,7 +16,7 @@ use super::scope::Scope;
 use crate::host::{Language, Module, xsd};
 use crate::schema::{self, Schema};
 use crate::source::file_uri::last_segment;
-use crate::source::{Flavour, Problem, Sources, folder_of, has_ending};
+use crate::source::{Flavour, Problem, Sources, absolute, folder_of, has_ending};
 use crate::xml::Catalog;
 
 impl Project {
@@ -30,12 +30,10 @@ impl Project {
         let mut projects = Project::open(sources, paths, setup, notes)?;
         // Schemas that lie among other code mostly describe its input, and are someone else's.
         let files = projects.iter().flat_map(|it| &it.scope.files);
-        let code: Vec<_> =
-            files.filter(|it| Language::of(it) != Some(Language::SchematronInSchema)).collect();
-        let asked: Vec<_> = paths
-            .iter()
-            .filter(|path| is_xsd(path) || !code.iter().any(|it| it.starts_with(path)))
-            .collect();
+        let code = files.filter(|it| Language::of(it) != Some(Language::SchematronInSchema));
+        let code: Vec<PathBuf> = code.map(|it| absolute(it)).collect();
+        let with_code: FxHashSet<&Path> = code.iter().flat_map(|it| it.ancestors()).collect();
+        let asked: Vec<_> = paths.iter().filter(|it| !with_code.contains(&*absolute(it))).collect();
         let (mut more, mut failures) = (Vec::new(), Vec::new());
         for project in &projects {
             more.extend(of_schemas(sources, project, &asked, setup, &mut failures));
@@ -65,8 +63,9 @@ fn of_schemas(
     setup: &Setup,
     failures: &mut Vec<Problem>,
 ) -> Vec<Project> {
+    let places: FxHashSet<PathBuf> = asked.iter().map(|it| absolute(it)).collect();
     let lower = |path: &PathBuf| {
-        let is_asked = is_xsd(path) && asked.iter().any(|it| path.starts_with(it));
+        let is_asked = is_xsd(path) && absolute(path).ancestors().any(|it| places.contains(it));
         let file = is_asked.then(|| sources.load(path, Flavour::Xml))?.ok()?;
         let module = xsd::may_hold_xpath(path, &file.text)
             .then(|| xsd::lower(&file, sources, &scope.catalog))?;

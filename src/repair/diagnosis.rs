@@ -12,7 +12,7 @@ use super::usage::Usage;
 use crate::eval::{Outcome, Paths, Unseen};
 use crate::flow::Observation;
 use crate::flow::{DeadPlaces, Flow, Instances, PlaceSet, Tally};
-use crate::host::{Language, Module, ModuleId, Program};
+use crate::host::{Language, Module, ModuleId, Program, xsd};
 use crate::schema::Schema;
 use crate::syntax::{Axis, ExprKind};
 
@@ -94,12 +94,15 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
                 diagnosis.tally.count(module, seen);
             }
         }
+        let is_own = module.language == Language::Xsd;
+        if is_own {
+            steps = steps.into_iter().map(within_xsd).collect();
+        }
         if let Some(instances) = &instances {
             add_effects(module, instances, &mut steps);
         }
         guards::mark(paths.schema, module, all, &mut steps);
         // An XSD cannot be the wrong schema for its own XPath.
-        let is_own = module.language == Language::Xsd;
         diagnosis.fits.push(if is_own {
             Fit::default()
         } else {
@@ -114,6 +117,14 @@ pub fn diagnose<'w>(flow: &mut Flow<'w, '_>, usage: &Usage) -> Diagnosis<'w> {
         diagnosis.steps.append(&mut steps);
     }
     diagnosis
+}
+
+/// Drops a suggestion that XSD does not allow, such as `..` in a field.
+fn within_xsd(step: DeadStep) -> DeadStep {
+    let edit = step.suggestion.as_ref().and_then(|it| Some((it.range, it.text.as_deref()?)));
+    let is_allowed =
+        edit.is_none_or(|(range, text)| xsd::allows_edit(step.seen.expression, range, text));
+    if is_allowed { step } else { step.without_suggestion() }
 }
 
 /// Whether a slip in this name, which the schema has, would have been reported.

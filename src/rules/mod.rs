@@ -37,6 +37,8 @@ mod shop;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
+mod xquery_static_tests;
+#[cfg(test)]
 mod xquery_tests;
 
 pub use causes::{fold_consequences, fold_repeats};

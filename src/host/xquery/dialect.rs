@@ -47,7 +47,8 @@ const VERSION_4_TOKENS: &[&str] = &["{", "`", ":=", "fn", "enum", "record", "typ
 /// The static errors that a processor is known to raise, where it lets many others pass.
 const MARKLOGIC_ERRORS: &[&str] = &["XQST0034", "XQST0039", "XQST0040"];
 const EXIST_ERRORS: &[&str] = &[
-    "XQST0031", "XQST0034", "XQST0039", "XQST0040", "XQST0049", "XQST0088", "XPST0051", "XQST0052",
+    "XQST0031", "XQST0033", "XQST0034", "XQST0039", "XQST0040", "XQST0049", "XQST0088", "XPST0051",
+    "XQST0052",
 ];
 
 /// What BaseX allows ahead of version 4, or has more of. Zorba has its own annotations and types too.
@@ -57,6 +58,8 @@ const EXTENDED: &[&str] = &["XQST0045", "XQST0048", "XQST0060", "XQST0109", "XPS
 pub(super) struct Dialect {
     /// Version 4 or MarkLogic's `0.9-ml`, in which what does not parse may still be right.
     pub is_unknown: bool,
+    /// It shows no processor that rules eXist out, whose modules need not show it either.
+    pub may_be_exist: bool,
     is_basex: bool,
     is_marklogic: bool,
     /// All the static errors that its processor raises, and those that it does not.
@@ -83,6 +86,7 @@ impl Dialect {
         let mut dialect = Dialect {
             is_unknown: is_basex && has_new_syntax
                 || version.is_some_and(|it| it.starts_with('4') || it == "0.9-ml"),
+            may_be_exist: !shows_basex(text) && !text.contains("//saxon.sf.net/"),
             is_basex,
             // MarkLogic calls this version strict.
             is_marklogic: query.is_marklogic && version != Some("1.0"),
@@ -128,6 +132,11 @@ impl Dialect {
         !self.is_unknown
             && self.only_errors.is_none_or(|it| it.contains(&code))
             && !self.waived_errors.contains(&code)
+    }
+
+    /// Whether its processor may have types that need no prefix.
+    pub fn has_own_types(&self) -> bool {
+        self.only_errors.is_some()
     }
 
     /// The name by which other modules know a global variable.

@@ -100,7 +100,7 @@ impl Lowering<'_> {
 
     /// Reports what `visit` finds in the parts of the declaration, once their names are resolved.
     pub(super) fn check(&mut self, visit: impl FnOnce(&mut Checker)) {
-        let has_only_builtin_types = !self.module.imports_schema;
+        let has_only_builtin_types = !self.module.imports_schema && !self.dialect.has_own_types();
         let mut checker = Checker { is_xquery: true, has_only_builtin_types, found: Vec::new() };
         visit(&mut checker);
         checker.found.into_iter().for_each(|it| self.violation(it));
@@ -228,7 +228,8 @@ impl Lowering<'_> {
             let message =
                 format!("the function `{written}` is in the reserved namespace `{}`", name.ns);
             self.report("XQST0045", written.range, message, help);
-        } else {
+        } else if !self.dialect.may_be_exist {
+            // eXist lets a library declare functions in any namespace.
             self.check_membership(name, written, &format!("the function `{written}`"));
         }
         let plural = if arity == 1 { "" } else { "s" };
@@ -236,11 +237,8 @@ impl Lowering<'_> {
         self.once("XQST0034", Some(name), arity, written.range, what);
     }
 
-    /// eXist takes `local:` names in a library, and its modules need not show that they are for it.
     fn check_membership(&mut self, name: Name, written: &QName, subject: &str) {
-        if let Some(own) =
-            self.module.namespace.filter(|&it| it != name.ns && name.ns != uri::LOCAL)
-        {
+        if let Some(own) = self.module.namespace.filter(|&it| it != name.ns) {
             let message = format!("{subject} is not in the namespace of its library module");
             let help = match self.namespaces.prefix_of(own) {
                 Some(prefix) => format!("give it the prefix `{prefix}`"),
@@ -302,7 +300,7 @@ impl Lowering<'_> {
             let message =
                 format!("`{}` is no serialization parameter that a query can set", name.local);
             self.report("XQST0109", written.range, message, help);
-        } else if self.module.namespace.is_some() {
+        } else if self.module.namespace.is_some() && !self.dialect.may_be_exist {
             let message = format!("a library module cannot set `{written}`");
             self.report("XQST0108", written.range, message, "move the option to the main module");
         } else {

@@ -13,8 +13,10 @@ use super::{
     Declaration, Focus, Initializer, Instruction, Language, Module, ModuleId, Parsed, Problem,
     ProblemKind, Program, StaticContext, Variable, VariableRole, Workspace,
 };
-use crate::source::{Atom, Binding, Name, SourceError, SourceFile, Sources, has_ending, uri};
-use crate::syntax::{self, Purpose, Version};
+use crate::source::{
+    Atom, Binding, Name, SourceError, SourceFile, Sources, TextRange, has_ending, uri,
+};
+use crate::syntax::{self, Expression, Purpose, Version};
 use crate::xml::{self, Catalog, Element};
 
 const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
@@ -72,6 +74,20 @@ pub fn workspace(modules: Vec<Module>, sources: &Sources, catalog: &Catalog) -> 
     Workspace { modules, programs, ..super::load(sources, catalog, &[], &StaticContext::default()) }
 }
 
+/// Whether XSD would still allow the expression with `new` in the place of `range`.
+pub fn allows_edit(expression: &Expression, range: TextRange, new: &str) -> bool {
+    // Only selectors and fields have this version.
+    if expression.version != Version::V1_0 {
+        return !new.starts_with('/');
+    }
+    let text = expression.text.as_str();
+    let [before, after] = [text.get(..range.start as usize), text.get(range.end as usize..)]
+        .map(Option::unwrap_or_default);
+    let is_field = expression.purpose != Purpose::RuleContext;
+    syntax::parse_expression(&[before, new, after].concat(), Version::V3_1)
+        .is_ok_and(|tree| view::beyond_subset(&tree, is_field).is_none())
+}
+
 /// Without annotations, and without what is meant for a later version or a processor's own types.
 fn children(parent: Element<'_>) -> impl DoubleEndedIterator<Item = Element<'_>> {
     let is_read = |child: &Element| {
@@ -87,7 +103,7 @@ fn children(parent: Element<'_>) -> impl DoubleEndedIterator<Item = Element<'_>>
 
 fn instruction(element: Element<'_>, module: &mut Module) -> Option<Instruction> {
     let view = match element.name().local.as_str() {
-        "key" | "keyref" | "unique" => View::Document,
+        "key" | "keyref" | "unique" => View::Path,
         "assert" => View::Subtree,
         "assertion" => View::Value,
         // Its type may hold assertions, so the test is lowered beside them.
@@ -98,17 +114,32 @@ fn instruction(element: Element<'_>, module: &mut Module) -> Option<Instruction>
         }
         _ => return None,
     };
-    if view != View::Document {
+    if view != View::Path {
         // An assertion sees the nodes with their types.
         module.imports_schema = true;
         return test(element, view, module);
     }
     let named = |local| children(element).filter(move |it| it.name().local == local);
-    let select = expression(named("selector").next()?, "xpath", module);
-    let body =
-        named("field").map(|it| Instruction::Inspect(expression(it, "xpath", module))).collect();
+    let select = path(named("selector").next()?, module);
+    let body = named("field").map(|it| Instruction::Inspect(path(it, module))).collect();
     let focus = Focus::Declared { at: element.name_span(), view };
     Some(Instruction::Refocus { focus, body: vec![Instruction::ForEach { select, body }] })
+}
+
+/// That of a selector or a field.
+fn path(element: Element<'_>, module: &mut Module) -> Parsed {
+    let (mut path, kind) = (expression(element, "xpath", module)?, element.name().local);
+    if let Some(part) = view::beyond_subset(&path.tree, kind == "field") {
+        let message = format!("a {kind} cannot hold `{}`", part.range.of(path.text.as_str()));
+        let end = if kind == "field" { ", and may end in an attribute" } else { "" };
+        let help = format!("it has child steps without predicates, may start with `.//`{end}");
+        let kind = ProblemKind::syntax(message, Some(help));
+        module.problems.push(Problem { span: path.text.span(part.range), kind });
+        return None;
+    }
+    // Each constraint that is lost is a mistake of its own, as a Schematron rule is.
+    path.purpose = if kind == "field" { Purpose::Assertion } else { Purpose::RuleContext };
+    Some(path)
 }
 
 fn test(element: Element<'_>, view: View, module: &mut Module) -> Option<Instruction> {
@@ -116,8 +147,8 @@ fn test(element: Element<'_>, view: View, module: &mut Module) -> Option<Instruc
     let (mut test, mut body) = (expression(element, "test", module), Vec::new());
     if let Some(test) = &mut test {
         test.purpose = if view == View::Attributes { Purpose::Value } else { Purpose::Assertion };
-        // The first has a finding of its own. The second is there to refuse what the types allow not.
-        test.is_tentative |= view.first_blind_step(&test.tree).is_some()
+        // An alternative of the type `xs:error` is there to find what no type allows.
+        test.is_tentative |= view.is_left_by(&test.tree)
             || element
                 .attribute("type")
                 .is_some_and(|it| it.value().trim().rsplit(':').next() == Some("error"));

@@ -145,6 +145,21 @@ fn allowed(paths: &mut Paths, step: &DeadStep) -> Option<String> {
     let seen = &step.seen;
     let (context, axis) = context(paths, seen);
     let kind = principal_kind(axis);
+    if let Filter::Named(NodeKind::Element, name) = seen.filter
+        && paths.schema.is_global(name, kind)
+        && paths.schema.global(name, kind).is_empty()
+    {
+        let members = paths.intern(paths.schema.substitutes(name));
+        let members = paths.anywhere(members);
+        let members = names(paths, members, seen.namespaces);
+        if !members.is_empty() {
+            let members = list(&members, CHOICES_SHOWN, "or");
+            return Some(format!(
+                "`{}` is abstract, and documents have {members} in its place",
+                seen.step.test
+            ));
+        }
+    }
     let what = match axis {
         _ if context.is_empty() || seen.starts_pattern => return None,
         _ if seen.outcome == Outcome::OffAxis || !seen.filter.tests_name() => return None,
