@@ -83,6 +83,9 @@ const PROMOTIONS: &[(Items, Items)] = &[
     (EXACT, Items::FLOAT.union(Items::DOUBLE)),
     (Items::FLOAT, Items::DOUBLE),
     (Items::URI, Items::STRING),
+    // Saxon 13 converts these too, as XPath 4.0 does.
+    (Items::STRING, Items::URI),
+    (Items::FLOAT.union(Items::DOUBLE), Items::DECIMAL),
 ];
 
 impl Items {

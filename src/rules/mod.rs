@@ -48,6 +48,8 @@ mod testing;
 #[cfg(test)]
 mod value_tests;
 #[cfg(test)]
+mod xquery_static_tests;
+#[cfg(test)]
 mod xquery_tests;
 
 pub use causes::{fold_consequences, fold_repeats};
