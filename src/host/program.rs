@@ -61,6 +61,8 @@ pub struct Module {
     pub extension_namespaces: Vec<Atom>,
     /// The bytes of the expressions that were to be parsed so far.
     pub expression_text: usize,
+    /// The processor that a query shows signs of.
+    pub vendor: Option<Vendor>,
     /// That of an XQuery library module.
     pub namespace: Option<Atom>,
     /// What its program constructs may end up in stored documents.
@@ -106,6 +108,7 @@ impl Module {
             schema_locations: Vec::new(),
             extension_namespaces: Vec::new(),
             expression_text: 0,
+            vendor: None,
             namespace: None,
             stores_documents: false,
             insertions: Vec::new(),
@@ -548,4 +551,11 @@ impl Instruction {
     pub fn optional(body: Vec<Instruction>) -> Instruction {
         Instruction::Choose(vec![Branch { test: Some(None), body }])
     }
+}
+
+/// An XQuery processor that takes more than the standard does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Vendor {
+    Exist,
+    MarkLogic,
 }

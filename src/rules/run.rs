@@ -10,11 +10,11 @@ use super::rule::{Check, Doubt, Finding, Rule, Severity};
 use super::wording;
 use crate::automaton::{self, Decision};
 use crate::eval::Paths;
-use crate::flow::uses::{self, Declarations, Seen, Vendor};
+use crate::flow::uses::{Declarations, Seen};
 use crate::flow::{
     self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, StepId, Tally, Unchecked,
 };
-use crate::host::{Module, ModuleId, Program, Workspace, names};
+use crate::host::{Module, ModuleId, Program, Vendor, Workspace, names};
 use crate::repair::{self, DeadStep, Diagnosis, Usage};
 use crate::schema::Schema;
 use crate::syntax::Version;
@@ -119,8 +119,9 @@ pub fn check<'s>(
 ) -> Checked {
     let rules: Vec<&Rule> =
         RULES.iter().copied().filter(|it| !it.is_opt_in || is_named(it)).collect();
-    let settings =
-        Settings { rules: &rules, is_reported, is_named, extras, vendor: uses::vendor(workspace) };
+    // One query that shows its processor speaks for all those beside it.
+    let vendor = workspace.modules.iter().filter_map(|it| it.vendor).max();
+    let settings = Settings { rules: &rules, is_reported, is_named, extras, vendor };
     let on_programs = || {
         let each = workspace.programs.par_iter().map(|program| {
             let schema = program.entries.first().and_then(|&id| schema_of(workspace.module(id)));

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::rule::{Check, Finding, Needs, Rule, Severity};
 use super::wording::{cardinality, demand as words};
 use crate::eval::{Count, Filter, Notes, Paths};
-use crate::flow::uses::{Code, Use, Vendor};
+use crate::flow::uses::{Code, Use};
+use crate::host::Vendor;
 use crate::repair::cardinality::{Culprit, absent, trigger};
 use crate::syntax::{Expr, ExprKind};
 

@@ -10,20 +10,13 @@ use super::{Binding, Code, Frame, Receiver, Scope, Seen, Use, Walker};
 use crate::eval::{Facts, Filter};
 use crate::host::{
     Declaration, Function, Initializer, Instruction, Language, Mode, Module, Program, Template,
-    Variable, VariableRole, Workspace,
+    Variable, VariableRole, Vendor, Workspace,
 };
-use crate::source::{Atom, FileId, Name, Span};
+use crate::source::{FileId, Name, Span};
 use crate::syntax::{Expr, ExprKind};
 
 /// The functions that are of use only on several items.
 const AGGREGATES: &[&str] = &["string-join", "sum", "avg", "min", "max"];
-
-/// A processor that takes more than the standard does.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Vendor {
-    Exist,
-    MarkLogic,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Callee {
@@ -72,22 +65,6 @@ fn parameters(template: &Template) -> impl Iterator<Item = &Variable> {
         Instruction::Bind(bound) if bound.role != VariableRole::Variable => Some(&**bound),
         _ => None,
     })
-}
-
-/// One module that shows its processor speaks for all the queries beside it.
-pub fn vendor(workspace: &Workspace) -> Option<Vendor> {
-    let mut found = None;
-    for module in workspace.modules.iter().filter(|it| it.language == Language::XQuery) {
-        module.for_each_expression(|expression| {
-            let binds = |start| expression.namespaces.iter().any(|it| it.uri.starts_with(start));
-            let map = expression.namespaces.resolve(Atom::new("map"));
-            found = found.or(match map.is_some_and(|it| it.contains("marklogic")) {
-                true => Some(Vendor::MarkLogic),
-                false => binds("http://exist").then_some(Vendor::Exist),
-            });
-        });
-    }
-    found
 }
 
 impl<'a> Declarations<'a> {

@@ -6,7 +6,7 @@ mod instructions;
 mod scope;
 mod trigger;
 
-pub use declarations::{Call, Declarations, Vendor, vendor};
+pub use declarations::{Call, Declarations};
 pub use scope::{Binding, Frame, Scope, predicates};
 pub use trigger::Trigger;
 

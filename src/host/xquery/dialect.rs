@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use rustc_hash::FxHashSet;
 
+use crate::host::Vendor;
 use crate::source::{Atom, Name, SourceFile, has_ending, uri};
 use crate::syntax::{self, Expr, ExprKind, ItemKind, QName, Qualifier, Query, Reference};
 
@@ -62,8 +63,8 @@ pub(super) struct Dialect {
     pub may_be_exist: bool,
     is_basex: bool,
     is_marklogic: bool,
-    /// All the static errors that its processor raises, and those that it does not.
-    only_errors: Option<&'static [&'static str]>,
+    pub vendor: Option<Vendor>,
+    /// The static errors that its processor does not raise.
     waived_errors: &'static [&'static str],
     /// That of a MarkLogic library, in which its own names need no prefix.
     library: Option<Atom>,
@@ -90,9 +91,9 @@ impl Dialect {
             is_basex,
             // MarkLogic calls this version strict.
             is_marklogic: query.is_marklogic && version != Some("1.0"),
-            only_errors: match query.is_marklogic || shows_marklogic(text) {
-                true => Some(MARKLOGIC_ERRORS),
-                false => shows_exist(file).then_some(EXIST_ERRORS),
+            vendor: match query.is_marklogic || shows_marklogic(text) {
+                true => Some(Vendor::MarkLogic),
+                false => shows_exist(file).then_some(Vendor::Exist),
             },
             waived_errors: if shows_basex(text) || text.contains("zorba") { EXTENDED } else { &[] },
             ..Dialect::default()
@@ -129,14 +130,15 @@ impl Dialect {
 
     /// Whether the processor that the query is written for raises this static error.
     pub fn enforces(&self, code: &str) -> bool {
+        let raised = |vendor| if vendor == Vendor::Exist { EXIST_ERRORS } else { MARKLOGIC_ERRORS };
         !self.is_unknown
-            && self.only_errors.is_none_or(|it| it.contains(&code))
+            && self.vendor.is_none_or(|it| raised(it).contains(&code))
             && !self.waived_errors.contains(&code)
     }
 
     /// Whether its processor may have types that need no prefix.
     pub fn has_own_types(&self) -> bool {
-        self.only_errors.is_some()
+        self.vendor.is_some()
     }
 
     /// The name by which other modules know a global variable.

@@ -64,6 +64,7 @@ pub(super) fn lower(file: &SourceFile) -> Module {
     query.items.into_iter().for_each(|item| lowering.item(item));
     Module {
         constructed: lowering.constructed.names.into_iter().collect(),
+        vendor: lowering.dialect.vendor,
         stores_documents: lowering.constructed.stores_documents,
         insertions: lowering.constructed.insertions,
         ..lowering.module
