@@ -17,14 +17,14 @@ use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
 use crate::source::file_uri::{last_segment, local_part};
-use crate::source::{FileId, ReadError, SourceFile, Sources, absolute, shared_depth};
+use crate::source::{FileId, ReadError, SourceFile, Sources, Span, absolute, shared_depth};
 use crate::xml::Catalog;
 
 pub struct Workspace {
     /// Each file once, in an order that does not depend on threads.
     pub modules: Vec<Module>,
     pub programs: Vec<Program>,
-    /// In the order in which each importer has them.
+    /// By importer, and in the order in which each has them.
     pub imports: Vec<ImportEdge>,
     pub chains: Vec<Chain>,
     pub insertions: Arc<Insertions>,
@@ -35,6 +35,8 @@ pub struct Workspace {
 pub struct ImportEdge {
     pub importer: ModuleId,
     pub imported: ModuleId,
+    /// The location as it is written; the head of the importer where there is only a namespace.
+    pub span: Span,
     pub has_lower_precedence: bool,
     pub is_conditional: bool,
 }
@@ -100,12 +102,13 @@ pub fn load(
             for found in imported {
                 match found {
                     Imported::File { import, input } => {
-                        let Import { has_lower_precedence, is_conditional, .. } =
+                        let Import { span, has_lower_precedence, is_conditional, .. } =
                             module.imports[import];
                         let (importer, imported) = (id(importer), id(queue.add(input).index()));
                         imports.push(ImportEdge {
                             importer,
                             imported,
+                            span,
                             has_lower_precedence,
                             is_conditional,
                         });
@@ -124,14 +127,16 @@ pub fn load(
         }
     }
     for (importer, library) in libraries::link(unlocated, &mut modules, sources) {
-        let (importer, imported) = (id(importer), id(library));
+        let (span, importer, imported) = (modules[importer].head, id(importer), id(library));
         imports.push(ImportEdge {
             importer,
             imported,
+            span,
             has_lower_precedence: false,
             is_conditional: false,
         });
     }
+    imports.sort_by_key(|it| it.importer);
     mark_unseen_importers(&mut modules, sources);
     queue.imports.extend_with_edges(imports.iter().map(|it| (it.importer.0, it.imported.0)));
     let programs = programs(&queue.imports, &chains, &modules);

@@ -20,5 +20,6 @@ pub use program::*;
 pub use reader::StaticContext;
 pub use scan::{References, scan_imports};
 pub use walk::Part;
+pub use xslt::errors_across_modules;
 
 use crate::syntax::Expression;

@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Language;
+use super::xslt::Outline;
 use crate::eval::Destination;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Binding, FileId, Name, Namespaces, Span, limits};
@@ -37,6 +38,8 @@ pub struct Module {
     /// `xmlns="..."` on the document element, which XPath does not see.
     pub default_xmlns: Option<Binding>,
     pub imports: Vec<Import>,
+    /// What the XSLT errors across modules depend on.
+    pub outline: Outline,
     /// The files whose text was spliced into this module.
     pub included: Vec<FileId>,
     /// What could not be read.
@@ -92,6 +95,7 @@ impl Module {
             language,
             default_xmlns: None,
             imports: Vec::new(),
+            outline: Outline::default(),
             included: Vec::new(),
             problems: Vec::new(),
             skipped: Vec::new(),
@@ -220,7 +224,7 @@ pub enum ProblemKind {
     Syntax { code: &'static str, message: String, help: Option<String> },
     Static(Box<StaticError>),
     MissingModule { location: Option<String>, message: String, help: Option<String> },
-    UndeclaredPrefix { prefix: Atom, in_scope: Namespaces },
+    UndeclaredPrefix { code: &'static str, prefix: Atom, in_scope: Namespaces },
 }
 
 /// Code that can be read, but that a processor refuses.

@@ -52,7 +52,8 @@ impl StaticContext {
         };
         for UndeclaredPrefix { prefix, range } in syntax::resolve(&mut tree, &self.namespaces) {
             let end = range.end.min(range.start.saturating_add(prefix.len() as u32));
-            let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope: self.namespaces.clone() };
+            let in_scope = self.namespaces.clone();
+            let kind = ProblemKind::UndeclaredPrefix { code: "XPST0081", prefix, in_scope };
             module.problems.push(Problem { span: text.span(TextRange { end, ..range }), kind });
         }
         self.expression(module.adopt(tree), text)

@@ -1,12 +1,12 @@
 use super::rule::{Check, Finding, Needs, Rule, Severity};
-use crate::host::{Problem, ProblemKind};
+use crate::host::{Language, Module, Problem, ProblemKind};
 
 pub static RULE: Rule = Rule {
     name: "missing-module",
     level: Severity::Error,
     needs: Needs::Text,
     is_opt_in: false,
-    checks: &[Check::Problem(check)],
+    checks: &[Check::Module(check)],
     summary: "An included or imported module cannot be found.",
     manual: "\
 The program cannot be compiled without the module. Until it is found, the modules that go with it get
@@ -31,10 +31,19 @@ Map a scheme of your own to a folder under `[uris]` in xpathlint.toml.
 ",
 };
 
-fn check(problem: &Problem) -> Option<Finding> {
+fn check(module: &Module) -> Vec<Finding> {
+    module.problems.iter().filter_map(|problem| finding(module.language, problem)).collect()
+}
+
+fn finding(language: Language, problem: &Problem) -> Option<Finding> {
     let ProblemKind::MissingModule { location, message, help } = &problem.kind else { return None };
     let finding = Finding::new(&RULE, Severity::Error, problem.span, message.clone());
-    Some(Finding { subject: location.clone(), help: help.clone(), ..finding })
+    let code = match language {
+        Language::Xslt if location.is_some() => Some("XTSE0165"),
+        Language::XQuery if location.is_some() => Some("XQST0059"),
+        _ => None,
+    };
+    Some(Finding { code, subject: location.clone(), help: help.clone(), ..finding })
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
-use crate::host::{Problem, ProblemKind, StaticError};
+use crate::flow::Flow;
+use crate::host::{self, Problem, ProblemKind, Program, StaticError, Workspace};
 
 pub static RULE: Rule = Rule {
     name: "static-error",
     level: Severity::Error,
     needs: Needs::Text,
     is_opt_in: false,
-    checks: &[Check::Problem(check)],
+    checks: &[Check::Problem(check), Check::Program(across_modules)],
     summary: "XSLT or XQuery forbids this code, so a processor refuses to compile it",
     manual: r#"These are the static errors of XSLT 1.0 to 3.0 and XQuery 3.1 that no other rule reports. Each finding
 has the W3C's error code.
@@ -21,6 +22,10 @@ Correct what the message names:
 <xsl:value-of select="price"/>
 ```"#,
 };
+
+fn across_modules(workspace: &Workspace, program: &Program, _: Option<&mut Flow>) -> Vec<Finding> {
+    host::errors_across_modules(workspace, program).iter().filter_map(check).collect()
+}
 
 fn check(problem: &Problem) -> Option<Finding> {
     let ProblemKind::Static(error) = &problem.kind else { return None };

@@ -43,18 +43,22 @@ const CUSTOMARY: &[(&str, &str)] = &[
     ("xsi", uri::XSI),
 ];
 
+/// A place, the bindings there, and the error code.
+type Use<'m> = (Span, &'m Namespaces, &'static str);
+
 fn check(module: &Module) -> Vec<Finding> {
-    let mut uses: FxHashMap<Atom, Vec<(Span, &Namespaces)>> = FxHashMap::default();
+    let mut uses: FxHashMap<Atom, Vec<Use>> = FxHashMap::default();
     for problem in &module.problems {
-        if let ProblemKind::UndeclaredPrefix { prefix, in_scope } = &problem.kind {
-            uses.entry(*prefix).or_default().push((problem.span, in_scope));
+        if let ProblemKind::UndeclaredPrefix { code, prefix, in_scope } = &problem.kind {
+            uses.entry(*prefix).or_default().push((problem.span, in_scope, code));
         }
     }
-    let report = |(prefix, mut uses): (Atom, Vec<(Span, &Namespaces)>)| {
-        uses.sort_by_key(|(span, _)| span.start);
-        let ((span, in_scope), others) = uses.split_first()?;
-        let others: Vec<Span> = others.iter().map(|(span, _)| *span).collect();
-        Some(with_other_uses(finding(module, prefix, *span, in_scope), &others))
+    let report = |(prefix, mut uses): (Atom, Vec<Use>)| {
+        uses.sort_by_key(|it| it.0.start);
+        let (&(span, in_scope, code), others) = uses.split_first()?;
+        let others: Vec<Span> = others.iter().map(|it| it.0).collect();
+        let finding = Finding { code: Some(code), ..finding(module, prefix, span, in_scope) };
+        Some(with_other_uses(finding, &others))
     };
     uses.into_iter().filter_map(report).collect()
 }
@@ -62,7 +66,6 @@ fn check(module: &Module) -> Vec<Finding> {
 fn finding(module: &Module, prefix: Atom, span: Span, in_scope: &Namespaces) -> Finding {
     let message = format!("the prefix `{prefix}` is not declared");
     let mut finding = Finding::new(&RULE, Severity::Error, span, message);
-    finding.code = Some("XPST0081");
     finding.subject = Some(prefix.to_string());
     let customary = CUSTOMARY.iter().find(|(known, _)| prefix == *known).map(|(_, uri)| *uri);
     let declared = || in_scope.iter().map(|binding| binding.prefix.as_str());

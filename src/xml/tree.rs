@@ -214,6 +214,10 @@ impl<'d> Attribute<'d> {
         self.data.name
     }
 
+    pub fn name_span(self) -> Span {
+        self.data.name_span
+    }
+
     pub fn value(self) -> &'d str {
         self.text().value()
     }

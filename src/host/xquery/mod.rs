@@ -195,7 +195,7 @@ impl Lowering<'_> {
         visit(&mut resolver);
         for undeclared in resolver.finish().into_iter().filter(|_| !self.is_tentative) {
             let (prefix, in_scope) = (undeclared.prefix, self.namespaces.clone());
-            let kind = ProblemKind::UndeclaredPrefix { prefix, in_scope };
+            let kind = ProblemKind::UndeclaredPrefix { code: "XPST0081", prefix, in_scope };
             self.module.problems.push(Problem { span: self.span(undeclared.range), kind });
         }
     }

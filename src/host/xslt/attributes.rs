@@ -1,15 +1,16 @@
 //! Reads attribute values: expressions, patterns, value templates, types and names.
 
 use super::Lowering;
+use super::fault::Fault;
 use super::site::{Given, Site, has_braces};
 use crate::host::reader::parse_leniently;
-use crate::host::{Instruction, Mode, Parsed, ProblemKind, TemplatePart};
+use crate::host::{Instruction, Mode, Parsed, Problem, ProblemKind, TemplatePart};
 use crate::source::{Atom, MappedText, Name, Span, TextRange};
 use crate::syntax::{self, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version};
 use crate::xml::Attribute;
 
 /// Where `part`, a slice of the attribute's value, is written.
-fn span_of(attribute: Attribute<'_>, part: &str) -> Span {
+pub(super) fn span_of(attribute: Attribute<'_>, part: &str) -> Span {
     let start = part.as_ptr().addr().saturating_sub(attribute.value().as_ptr().addr());
     attribute.mapped().span(TextRange::new(start, start + part.len()))
 }
@@ -40,8 +41,21 @@ impl Lowering {
         let text = site.written(local)?.mapped();
         self.module.charge_budget(text.as_str().len(), text.whole_span())?;
         match parse_leniently(syntax::parse_pattern, text.as_str(), site.version) {
-            Ok(tree) => self.resolve(site, tree, text),
-            Err(error) => {
+            Ok(tree) => {
+                let pattern = self.resolve(site, tree, text)?;
+                if !site.is_tentative() && pattern.text.as_str().contains("current-") {
+                    pattern.tree.walk(&mut |part| {
+                        self.module.problems.extend(call_without_group(part, &pattern.text));
+                    });
+                }
+                Some(pattern)
+            }
+            Err(mut error) => {
+                // Only what stands in a predicate is XPath.
+                let before = text.as_str().get(..error.range.start as usize).unwrap_or_default();
+                if before.matches('[').count() <= before.matches(']').count() {
+                    error.code = "XTSE0340";
+                }
                 // A later XSLT has new syntax, but no path of today's XPath becomes a pattern in it.
                 let is_known_path = || {
                     let expression = syntax::parse_expression(text.as_str(), Version::V3_1);
@@ -186,13 +200,13 @@ impl Lowering {
         // A later XSLT can bind prefixes in other ways.
         for UndeclaredPrefix { prefix, range } in all.into_iter().filter(|_| !site.is_forwards) {
             let end = range.end.min(range.start.saturating_add(prefix.len() as u32));
-            self.undeclared_prefix(site, prefix, text.span(TextRange { end, ..range }));
+            self.undeclared_prefix(site, "XPST0081", prefix, text.span(TextRange { end, ..range }));
         }
     }
 
-    fn undeclared_prefix(&mut self, site: &Site<'_>, prefix: Atom, span: Span) {
+    fn undeclared_prefix(&mut self, site: &Site<'_>, code: &'static str, prefix: Atom, span: Span) {
         let in_scope = site.namespaces.clone();
-        self.report(site, span, ProblemKind::UndeclaredPrefix { prefix, in_scope });
+        self.report(site, span, ProblemKind::UndeclaredPrefix { code, prefix, in_scope });
     }
 
     /// What `prefix`, a slice of the attribute's value, is bound to.
@@ -205,7 +219,15 @@ impl Lowering {
         let atom = Atom::new(prefix);
         let namespace = site.namespaces.resolve(atom);
         if namespace.is_none() {
-            self.undeclared_prefix(site, atom, span_of(attribute, prefix));
+            let code = match (site.element.name().local.as_str(), attribute.name().local.as_str()) {
+                (_, "exclude-result-prefixes") => "XTSE0808",
+                (_, "extension-element-prefixes") => "XTSE1430",
+                ("namespace-alias", _) => "XTSE0812",
+                ("element", "name") => "XTDE0830",
+                ("attribute", "name") => "XTDE0860",
+                _ => "XTSE0280",
+            };
+            self.undeclared_prefix(site, code, atom, span_of(attribute, prefix));
         }
         namespace
     }
@@ -281,8 +303,23 @@ impl Lowering {
     }
 }
 
+/// A pattern is matched where there is no current group.
+fn call_without_group(part: &Expr, text: &MappedText) -> Option<Problem> {
+    let (name, _) = part.standard_call()?;
+    let code = match name {
+        "current-group" => "XTSE1060",
+        "current-grouping-key" => "XTSE1070",
+        "current-merge-group" => "XTSE3470",
+        "current-merge-key" => "XTSE3500",
+        _ => return None,
+    };
+    let fault =
+        Fault::new(code, text.span(part.range), format!("a pattern cannot call `{name}()`"));
+    Some(fault.help("bind its value to a variable first").into())
+}
+
 /// Ant and Autoconf replace `@name@` before the stylesheet runs.
-fn has_build_token(text: &str) -> bool {
+pub(super) fn has_build_token(text: &str) -> bool {
     let is_in_name = |c: char| c.is_alphanumeric() || "_.-".contains(c);
     text.match_indices('@').any(|(at, _)| {
         let after = text[at + 1..].trim_start_matches(is_in_name);

@@ -5,10 +5,14 @@ mod constant;
 mod constructors;
 mod declarations;
 mod embedded;
+mod fault;
 mod instructions;
+mod link;
+mod outline;
 mod site;
 #[cfg(test)]
 mod tests;
+mod validate;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -17,7 +21,10 @@ use rustc_hash::FxHashSet;
 
 use self::constant::Constants;
 pub(super) use self::embedded::Embedded;
+pub use self::link::errors_across_modules;
+pub use self::outline::Outline;
 use self::site::Site;
+use self::validate::{Conditions, validate};
 use super::{
     Access, ConstructedName, Declaration, Language, Mode, Module, Priority, Problem, ProblemKind,
     Template, TemplateRule,
@@ -71,6 +78,7 @@ struct Lowering {
     xsl: Atom,
     constructed: FxHashSet<ConstructedName>,
     constants: Constants,
+    conditions: Conditions,
     /// Where the XSLT is embedded, the prefixes that its host binds.
     host_namespaces: Option<Namespaces>,
 }
@@ -83,6 +91,7 @@ impl Lowering {
             xsl: Atom::new(uri::XSL),
             constructed: FxHashSet::default(),
             constants: Constants::default(),
+            conditions: Conditions::default(),
             host_namespaces: None,
         }
     }
@@ -91,7 +100,8 @@ impl Lowering {
         let xmlns = root.namespaces().binding(Atom::EMPTY);
         self.module.default_xmlns = xmlns.filter(|binding| !binding.uri.is_empty()).copied();
         if root.attribute_ns(uri::XSL, "version").is_some() && root.name().ns != self.xsl {
-            return self.simplified_stylesheet(root);
+            self.simplified_stylesheet(root);
+            return self.validate(root);
         }
         // A stylesheet may be embedded in another document.
         let (mut found, mut resembles_xslt) = (false, false);
@@ -103,6 +113,7 @@ impl Lowering {
             if name.ns == self.xsl && is_named_so {
                 found = true;
                 self.stylesheet(element);
+                self.validate(element);
             } else {
                 pending.extend(element.elements());
             }
@@ -120,6 +131,13 @@ impl Lowering {
                 )),
             };
             self.module.problems.push(Problem { span: root.name_span(), kind });
+        }
+    }
+
+    fn validate(&mut self, top: Element<'_>) {
+        self.module.outline.is_stylesheet = true;
+        if !self.only_imports {
+            validate(top, &self.conditions, &mut self.module);
         }
     }
 

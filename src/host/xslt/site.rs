@@ -35,6 +35,29 @@ pub(super) enum Given<'d> {
     Computed,
 }
 
+impl<'d> Given<'d> {
+    pub fn written(self) -> Option<Attribute<'d>> {
+        match self {
+            Given::Written(attribute) => Some(attribute),
+            Given::Absent | Given::Computed => None,
+        }
+    }
+}
+
+pub(super) fn given<'d>(element: Element<'d>, local: &str) -> Given<'d> {
+    let mut found = Given::Absent;
+    for attribute in element.attributes().filter(|it| it.name().ns.is_empty()) {
+        let name = attribute.name().local;
+        if name == local {
+            found = Given::Written(attribute);
+        } else if name.strip_prefix('_') == Some(local) {
+            let is_computed = has_braces(attribute.value());
+            return if is_computed { Given::Computed } else { Given::Written(attribute) };
+        }
+    }
+    found
+}
+
 impl<'d> Site<'d> {
     /// What holds around the outermost element.
     pub fn outside(element: Element<'d>) -> Site<'d> {
@@ -56,14 +79,8 @@ impl<'d> Site<'d> {
     }
 
     pub fn given(&self, local: &str) -> Given<'d> {
-        if self.has_shadows
-            && let Some(shadow) = self.element.attribute(&format!("_{local}"))
-        {
-            return if has_braces(shadow.value()) {
-                Given::Computed
-            } else {
-                Given::Written(shadow)
-            };
+        if self.has_shadows {
+            return given(self.element, local);
         }
         self.element.attribute(local).map_or(Given::Absent, Given::Written)
     }
@@ -73,10 +90,7 @@ impl<'d> Site<'d> {
     }
 
     pub fn written(&self, local: &str) -> Option<Attribute<'d>> {
-        match self.given(local) {
-            Given::Written(attribute) => Some(attribute),
-            Given::Absent | Given::Computed => None,
-        }
+        self.given(local).written()
     }
 
     pub fn flag(&self, local: &str) -> Option<bool> {
@@ -204,7 +218,9 @@ impl Lowering {
             site.is_conditional |= use_when.is_none();
         }
         if let Some(condition) = use_when {
-            match self.static_condition(&site, condition) {
+            let verdict = self.static_condition(&site, condition);
+            self.conditions.extend(verdict.map(|it| (element.id(), it)));
+            match verdict {
                 Some(false) => return None,
                 Some(true) => {}
                 None => site.is_conditional = true,
