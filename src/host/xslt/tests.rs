@@ -77,7 +77,9 @@ const EVERY_PLACE: &str = "
 fn no_expression_is_dropped() {
     let declarations = EVERY_PLACE.replace('%', "a[#]");
     let workspace = stylesheet("version='3.0'", &declarations.replace('#', "nothing()"));
-    assert!(workspace.modules[0].problems.is_empty());
+    assert!(
+        workspace.modules[0].problems.iter().all(|it| matches!(it.kind, ProblemKind::Static(_)))
+    );
     let uses = names::resolve(&workspace).unresolved.into_iter().map(|it| it.other_uses.len() + 1);
     assert_eq!(Vec::from_iter(uses), [declarations.matches('#').count()]);
 }

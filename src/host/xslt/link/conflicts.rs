@@ -70,6 +70,7 @@ impl Subject {
 
     pub(super) fn title(self) -> String {
         match self.name.local.as_str() {
+            "" if self.kind == Kind::Mode => "the unnamed mode".to_owned(),
             "" => format!("the {}", self.kind.noun()),
             local => format!("the {} `{local}`", self.kind.noun()),
         }
@@ -123,7 +124,15 @@ impl<'w> Linker<'w> {
         let counts = |it: &In<'_, Declared>| ranking.is_sure_of(*it) && !it.1.is_tolerated;
         let mut compare = |all: &mut dyn Iterator<Item = In<'_, Declared>>| {
             if let Some(first) = all.next() {
-                out.extend(all.filter(|&it| clash(first, it)).map(|it| conflict(first.1, it.1)));
+                for second in all.filter(|&it| clash(first, it)) {
+                    // A module that more entries share is less likely to be the one at fault.
+                    let entries =
+                        |it: In<'_, Declared>| self.program.reached_from[it.0].count_ones(..);
+                    out.push(match entries(second) > entries(first) {
+                        true => conflict(second.1, first.1),
+                        false => conflict(first.1, second.1),
+                    });
+                }
             }
         };
         for &all in disputed {

@@ -7,9 +7,6 @@ use crate::host::xslt::site::has_braces;
 use crate::source::{Name, spelling};
 use crate::xml::{Attribute, Element};
 
-/// From here on, the attributes of each element are the standard ones.
-const FIRST_STANDARD: &str = "use-when";
-
 impl Validator<'_> {
     /// False where an attribute is unknown or missing.
     pub(super) fn attributes(&mut self, element: Element<'_>, syntax: &Syntax) -> bool {
@@ -74,14 +71,18 @@ impl Validator<'_> {
             let message = format!("XSLT has no attribute `xsl:{local}` for {}", title(element));
             Fault::new("XTSE0805", span, message)
         };
-        let names = || syntax.attributes.iter().map(|it| it.name.as_str());
-        let absent = names().filter(|it| element.attribute_ns(&expected, it).is_none());
-        let slip = spelling::nearest(&local, absent).map(|it| it.0);
+        let absent = syntax
+            .attributes
+            .iter()
+            .filter(|it| element.attribute_ns(&expected, &it.name).is_none());
+        let slip =
+            spelling::nearest(&local, absent.clone().map(|it| it.name.as_str())).map(|it| it.0);
         let Some(meant) = slip.or(missing.first().copied().filter(|_| missing.len() == 1)) else {
-            let own = Vec::from_iter(names().take_while(|&it| it != FIRST_STANDARD));
-            let own = Vec::from_iter(own.into_iter().filter(|&it| it != "version"));
+            let own = Vec::from_iter(absent.filter(|it| !it.is_standard).map(|it| &*it.name));
             return self.report_from_2_0(match own.len() {
-                1..=8 => fault.help(format!("remove it, or write {}", either(prefix, own))),
+                1..=4 if ns.is_empty() => {
+                    fault.help(format!("remove it, or write {}", either("", own)))
+                }
                 _ => fault.help("remove it"),
             });
         };

@@ -5,7 +5,7 @@ use super::values::expand;
 use super::{Fault, Presence, Validator, either, flag, has, title, written};
 use crate::host::xslt::site::given;
 use crate::source::Span;
-use crate::xml::{Child, Element};
+use crate::xml::Element;
 
 const GROUPINGS: [&str; 4] =
     ["group-by", "group-adjacent", "group-starting-with", "group-ending-with"];
@@ -61,7 +61,10 @@ impl Validator<'_> {
             "template" => self.template(element),
             "variable" => self.variable(element, content),
             "param" => self.parameter(element, content),
-            "with-param" => self.argument(element),
+            "with-param" => {
+                self.named_once(element, "XTSE0670", "a parameter");
+                self.next_value(element);
+            }
             "function" => self.function(element),
             "key" if content.body.is_some() && has(element, "use") => {
                 self.forbid(element, "XTSE1205", "use", "if it has content");
@@ -100,9 +103,12 @@ impl Validator<'_> {
             "merge-source" => {
                 self.named_once(element, "XTSE3190", "a source");
                 if has(element, "for-each-item") {
-                    for other in ["for-each-source", "use-accumulators"] {
-                        self.forbid(element, "XTSE3195", other, "together with `for-each-item`");
-                    }
+                    self.forbid(
+                        element,
+                        "XTSE3195",
+                        "for-each-source",
+                        "together with `for-each-item`",
+                    );
                 }
             }
             _ => {}
@@ -137,16 +143,6 @@ impl Validator<'_> {
         let first =
             siblings.find(|&it| it.name() == element.name() && self.presence(it) == Presence::Sure);
         first.is_some_and(|it| it.id() < element.id())
-    }
-
-    /// The local name of the parent, if that is an XSLT element.
-    fn parent_name(&self, element: Element<'_>) -> &'static str {
-        let parent = element.parent().map(Element::name).filter(|it| it.ns == self.xsl);
-        parent.map_or("", |it| it.local.as_str())
-    }
-
-    fn is_global(&self, element: Element<'_>) -> bool {
-        matches!(self.parent_name(element), "stylesheet" | "transform" | "package" | "override")
     }
 
     fn template(&mut self, element: Element<'_>) {
@@ -209,21 +205,6 @@ impl Validator<'_> {
                 self.report_from_2_0(Fault::new("XTSE0010", place(element, "required"), message));
             }
             _ => {}
-        }
-    }
-
-    fn argument(&mut self, element: Element<'_>) {
-        self.named_once(element, "XTSE0670", "a parameter");
-        if self.parent_name(element) == "next-iteration"
-            && let Some(iterate) = self.enclosing_iterate(element)
-            && let Some(attribute) = given(element, "name").written()
-            && let Some(name) = expand(element, attribute.value().trim_ascii())
-            && !self.named_children.contains_key(&(iterate.id(), name))
-            && self.module.is_whole
-        {
-            let message = format!("`xsl:iterate` has no parameter `{}`", attribute.value());
-            let fault = Fault::new("XTSE3130", attribute.value_span(), message);
-            self.report(fault.related(iterate.name_span(), "the loop"));
         }
     }
 
@@ -300,48 +281,6 @@ impl Validator<'_> {
             let message = format!("`zero-digit` must be a digit with the value 0, not `{digit}`");
             self.report_from_2_0(Fault::new("XTSE1295", attribute.value_span(), message));
         }
-    }
-
-    fn enclosing_iterate<'d>(&self, element: Element<'d>) -> Option<Element<'d>> {
-        std::iter::successors(element.parent(), |it| it.parent())
-            .find(|&it| self.is_xslt(it, "iterate"))
-    }
-
-    fn end_of_iteration(&mut self, element: Element<'_>) {
-        let (span, what) = (element.name_span(), title(element));
-        let Some(iterate) = self.enclosing_iterate(element) else {
-            let message = format!("{what} is not allowed outside `xsl:iterate`");
-            return self.report(Fault::new("XTSE0010", span, message));
-        };
-        let around = std::iter::successors(Some(element), |it| it.parent());
-        let is_in_tail = around.take_while(|&it| it != iterate).all(|it| {
-            let is = |local| self.is_xslt(it, local);
-            is("when")
-                || is("otherwise")
-                || is("catch")
-                || (it == element || is("if") || is("choose") || is("try")) && self.may_be_last(it)
-        });
-        if !is_in_tail {
-            let message = format!("{what} must be the last thing that `xsl:iterate` does");
-            let help =
-                "only `xsl:if`, `xsl:choose` and `xsl:try` may hold it, and nothing may follow";
-            self.report(Fault::new("XTSE3120", span, message).help(help));
-        }
-    }
-
-    fn may_be_last(&self, element: Element<'_>) -> bool {
-        let siblings = element.parent().into_iter().flat_map(|it| it.children().rev());
-        let mut later =
-            siblings.take_while(|it| !matches!(it, Child::Element(it) if *it == element));
-        later.all(|child| match child {
-            Child::Element(it) => {
-                self.is_xslt(it, "fallback")
-                    || self.is_xslt(it, "catch")
-                    || self.presence(it) != Presence::Sure
-            }
-            Child::Text(text) => text.value().trim_ascii().is_empty(),
-            Child::Comment => true,
-        })
     }
 
     fn merge(&mut self, element: Element<'_>) {

@@ -5,6 +5,7 @@
 mod attributes;
 mod combinations;
 mod content;
+mod iteration;
 mod record;
 mod table;
 mod values;
@@ -117,6 +118,16 @@ impl Validator<'_> {
         element.name().ns == self.xsl && element.name().local == local
     }
 
+    /// The local name of the parent, if that is an XSLT element.
+    fn parent_name(&self, element: Element<'_>) -> &'static str {
+        let parent = element.parent().map(Element::name).filter(|it| it.ns == self.xsl);
+        parent.map_or("", |it| it.local.as_str())
+    }
+
+    fn is_global(&self, element: Element<'_>) -> bool {
+        matches!(self.parent_name(element), "stylesheet" | "transform" | "package" | "override")
+    }
+
     /// The namespace of the attributes that XSLT defines for this element.
     fn attribute_namespace(&self, element: Element<'_>) -> Atom {
         if element.name().ns == self.xsl { Atom::EMPTY } else { self.xsl }
@@ -194,7 +205,7 @@ impl Validator<'_> {
             if has_right_attributes {
                 self.combinations(element, content);
             }
-            self.record(element);
+            self.record(element, syntax);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::table::Syntax;
 use super::values::{boolean, decimal, expand, valid_name};
 use super::{Presence, Validator, flag, has, written};
 use crate::host::xslt::attributes::span_of;
@@ -10,26 +11,13 @@ use crate::host::xslt::site::{Given, given, has_braces};
 use crate::source::{Atom, Name, Span};
 use crate::xml::{Attribute, Element};
 
-/// The declarations of one name add these up, or they are not settings at all.
-const NO_SETTINGS: &[&str] = &[
-    "name",
-    "cdata-section-elements",
-    "suppress-indentation",
-    "use-character-maps",
-    "use-when",
-    "xpath-default-namespace",
-    "expand-text",
-    "default-collation",
-    "default-mode",
-    "default-validation",
-    "exclude-result-prefixes",
-    "extension-element-prefixes",
-];
+/// The declarations of one name add these lists up.
+const LISTS: &[&str] = &["cdata-section-elements", "suppress-indentation", "use-character-maps"];
 
 const UNNAMED: Name = Name { ns: Atom::EMPTY, local: Atom::EMPTY };
 
 impl Validator<'_> {
-    pub(super) fn record(&mut self, element: Element<'_>) {
+    pub(super) fn record(&mut self, element: Element<'_>, syntax: &Syntax) {
         let local = element.name().local.as_str();
         match (self.scope.depth, local) {
             (_, "call-template") => self.call(element),
@@ -39,6 +27,7 @@ impl Validator<'_> {
                     self.setting(element, Kind::Module, UNNAMED, "input-type-annotations");
                 }
             }
+            _ if !self.is_global(element) => {}
             (2, "namespace-alias") => self.alias(element),
             (2, "strip-space" | "preserve-space") => self.space(element),
             (2, "global-context-item") => {
@@ -49,12 +38,13 @@ impl Validator<'_> {
                     element.name_span(),
                 );
             }
-            (2, _) => self.named_declaration(element, local),
+            (2, _) => self.named_declaration(element, syntax),
             _ => {}
         }
     }
 
-    fn named_declaration(&mut self, element: Element<'_>, local: &str) {
+    fn named_declaration(&mut self, element: Element<'_>, syntax: &Syntax) {
+        let local = element.name().local.as_str();
         let kind = match local {
             "template" if has(element, "name") => Kind::Template,
             "function" => Kind::Function(self.parameters(element, "param").len()),
@@ -79,11 +69,9 @@ impl Validator<'_> {
         let subject = Subject::new(kind, name);
         match kind {
             Kind::DecimalFormat | Kind::Mode | Kind::Output => {
-                for attribute in element.attributes().filter(|it| it.name().ns.is_empty()) {
-                    let local = attribute.name().local.as_str().trim_start_matches('_');
-                    if !NO_SETTINGS.contains(&local) && (local != "version" || kind == Kind::Output)
-                    {
-                        self.setting(element, kind, name, local);
+                for it in syntax.attributes.iter().filter(|it| !it.is_standard) {
+                    if it.name != "name" && !LISTS.contains(&&*it.name) {
+                        self.setting(element, kind, name, &it.name);
                     }
                 }
             }
@@ -95,8 +83,7 @@ impl Validator<'_> {
                     self.declare(subject, "no", span);
                 }
             }
-            // The missing name has been reported.
-            _ if name == UNNAMED => {}
+            _ if name == UNNAMED => self.module.outline.is_complete = false,
             Kind::Template => {
                 let parameters = self.parameters(element, "param");
                 let declared = self.declare(subject, "", span);
@@ -203,7 +190,7 @@ impl Validator<'_> {
         }
     }
 
-    /// The children of this name. A name that is computed leaves the module open.
+    /// The children of this name. Where one has a computed name, the module is not whole.
     fn parameters(&mut self, parent: Element<'_>, local: &str) -> Range<usize> {
         let start = self.module.outline.parameters.len();
         for element in parent.elements() {

@@ -159,6 +159,8 @@ pub(super) struct Syntax {
 pub(super) struct AttributeSyntax {
     pub name: Atom,
     pub is_required: bool,
+    /// Every element has it.
+    pub is_standard: bool,
     pub is_template: bool,
     pub value: Value,
 }
@@ -179,7 +181,9 @@ impl Syntax {
         let (listed, content) = text.split_once('>').unwrap_or((text, ""));
         let mut attributes = Vec::new();
         read_attributes(listed, false, &mut attributes);
+        let own = attributes.len();
         read_attributes(STANDARD, false, &mut attributes);
+        attributes[own..].iter_mut().for_each(|it| it.is_standard = true);
         attributes.sort_by_key(|it| !it.is_required);
         let content = content.split_ascii_whitespace().map(Slot::read).collect();
         Syntax { attributes, content, ..Syntax::default() }
@@ -198,7 +202,7 @@ fn read_attributes(list: &'static str, are_templates: bool, out: &mut Vec<Attrib
         let (is_required, name) = (name.ends_with('!'), Atom::new(name.trim_end_matches('!')));
         if out.iter().all(|it| it.name != name) {
             let value = Value::named(value.trim_matches(['{', '}']));
-            out.push(AttributeSyntax { name, is_required, is_template, value });
+            out.push(AttributeSyntax { name, is_required, is_standard: false, is_template, value });
         }
     }
 }
