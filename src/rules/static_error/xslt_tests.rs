@@ -172,6 +172,8 @@ fn version_1_0_may_do_what_its_processors_accept() {
         - [[<a xsl:use-attribute-sets='s'/><:for-each-group select='a' group-by='b'/>]]
         0090 [[<:apply-templates selct='a'/>]]
         0010 [[<:else/>]]
+        - [[<:choose><:when test='a'/><otherwise/></:choose><:apply-imports><a/></:apply-imports>]]
+        0010 [[<:choose><:when test='a'/><otherwise>b</otherwise></:choose>]]
         0660 <:template name='t'/><:template name='t'/>",
     );
     check_lines("1.1", "- <:later/>[[<:later/>]]");

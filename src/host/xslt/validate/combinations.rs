@@ -261,13 +261,15 @@ impl Validator<'_> {
     }
 
     fn context_item(&mut self, element: Element<'_>) {
-        if written(element, "use") != Some("absent") {
-            return;
-        }
-        let is_global = self.is_global(element);
+        let (usage, is_global) = (written(element, "use"), self.is_global(element));
         let code = if is_global { "XTSE3089" } else { "XTSE3088" };
-        self.forbid(element, code, "as", "if the item is absent");
-        if !is_global && element.parent().is_some_and(|it| !has(it, "name")) {
+        if usage == Some("absent") {
+            self.forbid(element, code, "as", "if the item is absent");
+        }
+        if !is_global
+            && matches!(usage, Some("absent" | "optional"))
+            && element.parent().is_some_and(|it| !has(it, "name"))
+        {
             self.forbid(element, "XTSE0020", "use", "in a template without a name");
         }
     }

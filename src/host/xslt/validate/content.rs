@@ -251,9 +251,16 @@ impl Validator<'_> {
             _ => format!("{outer} can hold only {}", names(&syntax.content)),
         };
         let fault = Fault::new(code, span, format!("{what} is not allowed in {outer}")).help(help);
-        // Stray text is dropped without harm, but a stray element is code that never runs.
-        match item {
-            Item::Text(_) if !last.takes_declarations => self.report_from_2_0(fault),
+        let is_named = |local| syntax.content.iter().any(|slot| slot.elements.contains(&local));
+        match (item, parent.name().local.as_str()) {
+            (Item::Other(element), _)
+                if is_named(element.name().local) && element.children().next().is_some() =>
+            {
+                self.report(fault.did_you_mean(format!("xsl:{}", element.name().local)));
+            }
+            // libxslt drops these without a word.
+            (Item::Text(_), _) if !last.takes_declarations => self.report_from_2_0(fault),
+            (_, "choose" | "apply-templates" | "apply-imports") => self.report_from_2_0(fault),
             _ => self.report(fault),
         }
     }

@@ -11,7 +11,7 @@ use crate::source::Atom;
 ///
 /// An attribute is `name` or `name=value`. `!` marks one that is required, and braces a value
 /// template. `Value::named` lists the values. The content is a series of slots, in which `...`
-/// is a sequence constructor.
+/// is a sequence constructor. Where Saxon ignores the content of an empty element, any may stand.
 const DECLARATIONS: &str = "
     accumulator: name!=new initial-value! as streamable=bool > accumulator-rule+;
     attribute-set: name!=new use-attribute-sets=sets visibility=visibility streamable=bool
@@ -30,7 +30,7 @@ const DECLARATIONS: &str = "
         on-no-match=deep-copy|shallow-copy|deep-skip|shallow-skip|text-only-copy|fail
         warning-on-no-match=bool warning-on-multiple-match=bool typed=bool|strict|lax|unspecified
         visibility=public|private|final;
-    namespace-alias: stylesheet-prefix! result-prefix!;
+    namespace-alias: stylesheet-prefix! result-prefix! > #any*;
     output: name=new version use-character-maps=maps +serialization;
     param: name!=new select as required=bool tunnel=bool static=bool > ...;
     preserve-space strip-space: elements!=tests;
@@ -82,14 +82,14 @@ const INSTRUCTIONS: &str = "
 const PARTS: &str = "
     accept expose: component! names! visibility!;
     accumulator-rule: match! phase=start|end select > ...;
-    catch: errors select > ...;
-    context-item: as=item use=required|optional|absent;
+    catch: errors=tests select > ...;
+    context-item: as=item use=required|optional|absent > #any*;
     matching-substring merge-action non-matching-substring otherwise: > ...;
     merge-key: +sorting > ...;
     merge-source: name=ncname for-each-item for-each-source for-each-stream select! streamable=bool
         use-accumulators=accumulators sort-before-merge=bool +validation > merge-key+;
     on-completion: select > ...;
-    output-character: character!=char string!;
+    output-character: character!=char string! > #any*;
     override: > template|function|variable|param|attribute-set*;
     package: +module name package-version=release declared-modes=bool > expose|#declaration*;
     sort: stable={bool} +sorting > ...;

@@ -133,8 +133,12 @@ impl Validator<'_> {
                 }
             }
             Value::NameTests => {
-                for token in tokens().filter(|it| !is_name_test(it)) {
-                    self.report_from_2_0(at.must_be("XTSE0020", token, "a list of name tests"));
+                for token in tokens() {
+                    if is_name(token) {
+                        self.name(at, "XTSE0020", token);
+                    } else if !is_wildcard(token) {
+                        self.report_from_2_0(at.must_be("XTSE0020", token, "a list of name tests"));
+                    }
                 }
             }
             Value::Modes => self.modes(at),
@@ -322,9 +326,8 @@ fn is_name(token: &str) -> bool {
     }
 }
 
-fn is_name_test(token: &str) -> bool {
+fn is_wildcard(token: &str) -> bool {
     token == "*"
-        || is_name(token)
         || token.strip_prefix("*:").or(token.strip_suffix(":*")).is_some_and(is_ncname)
         || split_braced(token).is_some_and(|it| it.1 == "*")
 }
