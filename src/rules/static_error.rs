@@ -22,9 +22,9 @@ In XQuery they are the errors whose codes start with `XQST`, such as a function 
 
 What XSLT 3.0 allows is accepted in a stylesheet of any version. One of version 1.0 or 1.1 is also let
 off what libxslt passes over, such as a needless attribute, unless it is a misspelling.
-Nothing is reported under a `use-when` that depends on the processor or on a
-parameter, and in a version above 3.0 only an instruction that no processor can run. Conflicts and
-unknown names are reported only where all the modules could be read.
+Nothing is reported under a `use-when` that depends on the processor or on a parameter, and in a
+version above 3.0 only an instruction that no processor can run. Conflicts and unknown names are
+reported only where all the modules could be read.
 
 ## Example
 

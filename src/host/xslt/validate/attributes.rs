@@ -41,7 +41,12 @@ impl Validator<'_> {
         }
         for name in missing {
             let message = format!("{} needs the attribute `{name}`", title(element));
-            self.report(Fault::new("XTSE0010", element.name_span(), message));
+            let fault = Fault::new("XTSE0010", element.name_span(), message);
+            // libxslt skips a processing instruction without a name.
+            match self.is_xslt(element, "processing-instruction") {
+                true => self.report_from_2_0(fault),
+                false => self.report(fault),
+            }
         }
         if let Some(validation) = element.attribute_ns(&ns, "validation")
             && element.attribute_ns(&ns, "type").is_some()

@@ -195,10 +195,12 @@ impl Validator<'_> {
             ("function", Some(false)) | ("iterate", Some(true)) => {
                 self.forbid(element, "XTSE0020", "required", &format!("in `xsl:{parent}`"));
             }
-            ("iterate", _) if !has_default && !content.may_have_children => {
-                if written(element, "as").is_some_and(needs_item) {
-                    self.lacks(element, "XTSE3520", "a first value of its type");
-                }
+            ("iterate", _)
+                if !has_default
+                    && !content.may_have_children
+                    && written(element, "as").is_some_and(needs_item) =>
+            {
+                self.lacks(element, "XTSE3520", "a first value of its type");
             }
             (_, Some(true)) if has_default => {
                 let message = "a required parameter cannot have a default";
