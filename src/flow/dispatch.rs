@@ -321,13 +321,13 @@ fn alternatives<'w>(index: &Index<'w>, paths: &mut Paths, pattern: UnitId) -> Ve
     }
 }
 
-fn last_local_name(pattern: &Expr) -> Option<Atom> {
+pub fn last_local_name(pattern: &Expr) -> Option<Atom> {
     let ExprKind::Step(step) = &pattern.parts().last()?.kind else { return None };
     Some(Filter::of(step.axis, &step.test)?.spelling()?.1)
 }
 
 /// A range, since the versions of XSLT differ on `/`, and the rarer forms are not told apart.
-fn default_priority(pattern: &Expr) -> (f64, f64) {
+pub fn default_priority(pattern: &Expr) -> (f64, f64) {
     use crate::syntax::Axis::{Attribute, Child};
     let priority = match &pattern.kind {
         ExprKind::Path(_) => 0.5,

@@ -96,6 +96,7 @@ pub struct ModeUnits<'w> {
 
 pub struct Index<'w> {
     pub workspace: &'w Workspace,
+    pub modules: Vec<ModuleId>,
     pub entries: Entries,
     pub units: Vec<Unit<'w>>,
     pub declared: FxHashMap<Callee, Vec<UnitId>>,
@@ -136,6 +137,7 @@ impl<'w> Index<'w> {
         }
         let mut index = Index {
             workspace,
+            modules: program.modules.clone(),
             entries: Entries::new(workspace, program, paths),
             units: Vec::new(),
             declared: FxHashMap::default(),

@@ -5,6 +5,7 @@
 //! records last hold for all the contexts that reach it. What a unit constructs is built apart from
 //! that, for one context at a time, and only where something looks at it.
 
+mod ambiguity;
 mod calls;
 mod cells;
 mod cover;
@@ -18,9 +19,12 @@ mod instances;
 mod instructions;
 mod links;
 mod observations;
+mod overlap;
 mod places;
+mod receivers;
 mod refute;
 mod run;
+mod scopes;
 mod shadowing;
 mod templates;
 mod unavoidable;
@@ -29,13 +33,16 @@ mod unchecked;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+pub use ambiguity::{Ambiguity, Extent, ambiguities};
 pub use coverage::{Census, Coverage, Tally};
 pub use effect::{DeadPlaces, Role, effect_of_falsehood, is_ruled_out};
 pub use fixpoint::Effort;
 pub use instances::{InEveryInstance, Instances, StepId, anchor, place, written};
 pub use observations::{Observation, Probe, Subject};
 pub use places::PlaceSet;
+pub use receivers::{Route, StrayArgument, StrayMode, stray_arguments, stray_modes};
 pub use refute::{ANY_XML, Refuted, extent, judge_probes, repeats_schema};
+pub use scopes::Scope;
 pub use shadowing::shadowed_rules;
 pub use unchecked::{Obstacles, Reason, Unchecked};
 
@@ -57,6 +64,21 @@ pub struct Flow<'w, 's> {
     pub probes: Vec<Probe<'w>>,
     pub rules: Vec<RuleReach<'w>>,
     pub applications: Vec<Application>,
+    index: Index<'w>,
+}
+
+impl<'w> Flow<'w, '_> {
+    pub fn modules(&self) -> impl Iterator<Item = &'w Module> {
+        self.index.modules.iter().map(|&id| self.index.workspace.module(id))
+    }
+
+    /// The modules in which a run that has this one can start.
+    pub fn entries_of(&self, module: &Module) -> impl Iterator<Item = &'w Module> {
+        let Index { workspace, modules, entries, .. } = &self.index;
+        let id = modules.iter().find(|&&id| workspace.module(id).file == module.file);
+        let own = id.into_iter().flat_map(|&id| entries.members(entries.of(id)));
+        own.map(|&entry| workspace.module(entries.get(entry).module))
+    }
 }
 
 pub struct RuleReach<'w> {
@@ -136,5 +158,6 @@ pub fn analyse_with<'w, 's>(
         all
     });
     let applications = traces.into_iter().flat_map(|trace| trace.applications).collect();
-    Flow { paths, facts, observations, probes: probes.unwrap_or_default(), rules, applications }
+    let probes = probes.unwrap_or_default();
+    Flow { paths, facts, observations, probes, rules, applications, index }
 }

@@ -78,6 +78,10 @@ pub struct Module {
     pub last_id: ExprId,
     /// It has an `xsl:strip-space`.
     pub strips_space: bool,
+    /// The attributes of literal result elements that have no braces, but may hold an expression.
+    pub literal_attributes: Vec<(crate::source::MappedText, Namespaces)>,
+    /// It says `xquery version "1.0"`.
+    pub is_xquery_1: bool,
 }
 
 impl Module {
@@ -113,6 +117,8 @@ impl Module {
             aliases: Vec::new(),
             last_id: ExprId::default(),
             strips_space: false,
+            literal_attributes: Vec::new(),
+            is_xquery_1: false,
         }
     }
 

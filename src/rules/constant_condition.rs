@@ -1,5 +1,7 @@
 //! A test that its own logic settles.
 
+mod always_true;
+
 use super::rule::{Check, Finding, Label, Needs, Repair, Rule, Severity};
 use crate::conflict::{self, constant, value_tests};
 use crate::eval::Paths;
@@ -14,7 +16,7 @@ pub static RULE: Rule = Rule {
     level: Severity::Error,
     needs: Needs::Text,
     is_opt_in: false,
-    checks: &[Check::Expr(check)],
+    checks: &[Check::Expr(check), Check::Graded(always_true::in_stylesheets)],
     summary: "A test comes out the same whatever the values in it are",
     manual: r#"Every value differs from at least one of two constants, and a string that is not empty counts as
 true. Such a test no longer tests anything.
@@ -31,7 +33,11 @@ Write out what is meant:
 <xsl:if test="@status = 'open' or @status = 'paid'">
 ```
 
-`true()`, `false()`, `1` and `0` are taken to be deliberate. This rule needs no schema."#,
+So `test="'false'"` is true. A variable with content and no `as` holds a temporary tree, which is
+true too, whatever is in it: test `string($flag)` or `$flag = 'true'`. For a global variable that is a
+warning, as another stylesheet may override it.
+
+`true()`, `false()`, `'true'`, `1` and `0` are taken to be deliberate. This rule needs no schema."#,
 };
 
 /// For the checks that look only at the form of a comparison.
@@ -50,7 +56,7 @@ fn check(logic: &mut Paths, expression: &Expression, expr: &Expr) -> Option<Find
             .constants_as_operand()
             .or_else(|| site.quoted_operand())
             .or_else(|| site.negative_count()),
-        _ => None,
+        _ => always_true::string_in(expression, expr),
     }
 }
 

@@ -48,6 +48,8 @@ pub enum Check {
     Program(fn(&Workspace, &Program, Option<&mut Flow>) -> Vec<Finding>),
     /// The flow of each program that has a real schema.
     Flow(fn(&mut Flow) -> Vec<Finding>),
+    /// The flow of each program, with or without a schema, and the lowest severity that is wanted.
+    Graded(fn(&mut Flow, Severity) -> Vec<Finding>),
     /// Each dead step. At most one rule claims it, by giving a severity; the wording is shared.
     DeadStep(fn(&DeadStep) -> Option<Severity>),
     /// Each module's names that belong to other documents.

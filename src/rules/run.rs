@@ -101,7 +101,7 @@ pub fn check<'s>(
     let on_programs = || {
         let each = workspace.programs.par_iter().map(|program| {
             let schema = program.entries.first().and_then(|&id| schema_of(workspace.module(id)));
-            check_program(&rules, workspace, program, schema, is_reported, lists_unchecked)
+            check_program(&rules, workspace, program, schema, is_reported, is_named, lists_unchecked)
         });
         each.reduce_with(Results::merged)
     };
@@ -203,6 +203,7 @@ fn check_program(
     program: &Program,
     schema: Option<&Schema>,
     is_reported: &dyn Fn(&Module) -> bool,
+    is_named: &dyn Fn(&Rule) -> bool,
     lists_unchecked: bool,
 ) -> Results {
     let mut results = Results::default();
@@ -236,6 +237,11 @@ fn check_program(
     }
     for check in checks!(rules, Program) {
         results.findings.extend(check(workspace, program, has_schema.then_some(&mut flow)));
+    }
+    for &rule in rules {
+        let lowest = if is_named(rule) { Severity::Info } else { Severity::Warning };
+        let found = checks!([rule], Graded).into_iter().flat_map(|check| check(&mut flow, lowest));
+        results.findings.extend(found.filter(|it| it.severity >= lowest));
     }
     let (on_probe, on_refuted) = (checks!(rules, Probe), checks!(rules, Refuted));
     results.on_probes = flow::judge_probes(&mut flow, |paths, probe, refuted| {

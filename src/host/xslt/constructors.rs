@@ -44,6 +44,10 @@ impl Lowering {
                 self.constructs(ConstructedName::Attribute(name));
                 let mut value = Vec::new();
                 self.value_template(site, attribute, &mut value);
+                if resembles_expression(attribute.value()) && !site.is_tentative() {
+                    let literal = (attribute.mapped(), site.namespaces.clone());
+                    self.module.literal_attributes.push(literal);
+                }
                 let name = NewName::Fixed(NodeKind::Attribute, name);
                 content.push(Instruction::Construct { span, name, content: value });
             } else if name.local == "use-attribute-sets" {
@@ -138,6 +142,10 @@ impl Lowering {
         let prefixes = site.namespaces.clone();
         NewName::Computed(Box::new(ComputedName { kind, name, namespace, prefixes, default }))
     }
+}
+
+fn resembles_expression(value: &str) -> bool {
+    value.contains(['$', '@', '(', '/']) && !has_braces(value)
 }
 
 fn asks_for_validation(attribute: &str, value: &str) -> bool {

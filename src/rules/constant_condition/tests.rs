@@ -46,3 +46,28 @@ fn a_count_is_never_negative() {
     constant("0 > string-length(a)", "0 > string-length(a)");
     check_body("<xsl:if test='count(a) > 0 or count(a) >= 1'/>");
 }
+
+#[test]
+fn a_string_is_true() {
+    assert_eq!(constant("'false'", "'false'").repairs(), ["'false' -> false()"]);
+    assert_eq!(constant("not('$a')", "'$a'").repairs(), ["'$a' -> $a"]);
+    constant("a['b']", "'b'");
+    check_body("<xsl:if test=\"'true'\"/><xsl:if test=\"''\"/><xsl:value-of select=\"'false'\"/>");
+}
+
+#[test]
+fn a_temporary_tree_is_true() {
+    check_body(
+        "<xsl:param name='p'>x</xsl:param>
+        <xsl:variable name='t'><xsl:value-of select='a'/></xsl:variable>
+        <xsl:variable name='u'><xsl:value-of select='a'/></xsl:variable>
+        <xsl:variable name='typed' as='item()*'><xsl:sequence select='a'/></xsl:variable>
+        <xsl:variable name='empty'/>
+        <xsl:if test='$t'/> <!-- ~ error constant-condition `$t` -->
+        <xsl:if test='a and not($u)'/> <!-- ~ error constant-condition `$u` -->
+        <xsl:if test='$p or $typed or $empty or string($t) or $t/a'/>
+        <xsl:if test='$t and $t != 1'/>
+        <xsl:if test='some $t in a satisfies not($t)'/>
+        <xsl:for-each select='a'><xsl:variable name='t' select='b'/><xsl:if test='$t'/></xsl:for-each>",
+    );
+}

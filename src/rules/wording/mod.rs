@@ -3,4 +3,5 @@
 pub mod dead_step;
 pub mod namespace_cause;
 pub mod refuted;
+pub mod repeats;
 pub mod unresolved;
