@@ -38,7 +38,7 @@ pub struct Ambiguity<'w> {
     pub priority: f64,
     pub extent: Extent,
     pub is_in_one_module: bool,
-    /// Later templates of its module and rank match all that the first template does in the mode.
+    /// Later templates of its module and rank match all that the first template does, so it never runs.
     pub is_lost: bool,
     /// Selects, from the document node, the nodes that both match and no rule of higher rank does.
     pub query: Option<Expr>,
@@ -52,6 +52,8 @@ struct Branch<'w> {
     expression: &'w Expression,
     pattern: &'w Expr,
     local: Option<Atom>,
+    /// `None` is `#all`.
+    modes: Option<&'w [Mode]>,
     /// The range that the priority lies in.
     priority: (f64, f64),
     passes_on: bool,
@@ -75,6 +77,7 @@ impl<'w> Branch<'w> {
             expression,
             pattern,
             local: last_local_name(pattern),
+            modes: rule.modes.as_deref(),
             priority: match rule.priority {
                 Priority::Given(priority) => (priority, priority),
                 // Whichever it has, it is that of another `/`.
@@ -96,6 +99,15 @@ impl<'w> Branch<'w> {
     fn covers(&self, other: &Branch) -> bool {
         self.local.is_none_or(|it| other.local == Some(it))
             && other.chain().iter().all(|one| self.chain().iter().any(|it| it.covers(one)))
+    }
+
+    /// Whether it takes the nodes of an earlier alternative of its rank, in all that one's modes.
+    fn replaces(&self, earlier: &Branch) -> bool {
+        self.module == earlier.module
+            && self.covers(earlier)
+            && self.modes.is_none_or(|own| {
+                earlier.modes.is_some_and(|all| all.iter().all(|it| own.contains(it)))
+            })
     }
 
     fn condition(&self) -> Option<&Expr> {
@@ -134,7 +146,8 @@ pub fn ambiguities<'w>(flow: &mut Flow<'w, '_>, only_lost: bool) -> Vec<Ambiguit
         for id in ids {
             let own = &branches[id.index()];
             let is_lost = own.iter().all(|one| {
-                later_rivals(one, &by_name, &[]).any(|it| it.module == one.module && it.covers(one))
+                one.template.name.is_none()
+                    && later_rivals(one, &by_name, &[]).any(|it| it.replaces(one))
             });
             if only_lost && !is_lost {
                 continue;
@@ -143,7 +156,8 @@ pub fn ambiguities<'w>(flow: &mut Flow<'w, '_>, only_lost: bool) -> Vec<Ambiguit
             for one in own {
                 for other in later_rivals(one, &by_name, &all) {
                     let extent = extent(one, other);
-                    let is_wanted = !is_lost || (one.module == other.module && extent >= Extent::Wider);
+                    let is_wanted =
+                        !is_lost || (one.module == other.module && extent >= Extent::Wider);
                     if is_wanted && best.as_ref().is_none_or(|it| it.extent < extent) {
                         best = search.pair([one, other], extent, mode, &by_name).or(best);
                     }
@@ -152,8 +166,7 @@ pub fn ambiguities<'w>(flow: &mut Flow<'w, '_>, only_lost: bool) -> Vec<Ambiguit
             found.extend(best.map(|it| (id, Ambiguity { is_lost, ..it })));
         }
     }
-    // A template that is in several modes is listed for the one in which it fares worst.
-    found.sort_by_key(|(id, it)| (*id, !it.is_lost));
+    // A template that is in several modes is listed for the first.
     let mut listed = FxHashSet::default();
     found.into_iter().filter(|it| listed.insert(it.0)).map(|it| it.1).collect()
 }
@@ -200,37 +213,54 @@ impl<'w> Search<'_, 'w, '_> {
         mode: Mode,
         by_name: &ByName<'_, 'w>,
     ) -> Option<Ambiguity<'w>> {
-        let (entries, has_schema) = (&self.index.entries, !std::ptr::eq(self.paths.schema, &*ANY_XML));
+        let (entries, has_schema) =
+            (&self.index.entries, !std::ptr::eq(self.paths.schema, &*ANY_XML));
         if extent == Extent::Overlap && !(has_schema && is_decidable(both)) {
             return None;
         }
-        let is_level = |&it: &EntryId| entries.depth(first.module, it) == entries.depth(second.module, it);
+        let is_level =
+            |&it: &EntryId| entries.depth(first.module, it) == entries.depth(second.module, it);
         let shared = entries.shared(entries.of(first.module), entries.of(second.module));
         let level: Vec<EntryId> = shared.filter(is_level).collect();
         let nodes = self.shared_nodes(both);
         if level.is_empty() || (extent == Extent::Overlap && nodes == SetId::EMPTY) {
             return None;
         }
-        let narrower = if extent == Extent::Exception || first.local.is_none() && extent == Extent::Overlap { second } else { first };
+        let narrower =
+            if extent == Extent::Exception || first.local.is_none() && extent == Extent::Overlap {
+                second
+            } else {
+                first
+            };
         // What goes first in every entry settles the matter for the nodes that it takes.
         let outranks = |it: &Branch| {
             level.iter().all(|&entry| {
-                let depths = entries.depth(it.module, entry).zip(entries.depth(first.module, entry));
+                let depths =
+                    entries.depth(it.module, entry).zip(entries.depth(first.module, entry));
                 depths.is_some_and(|(a, b)| a < b || (a == b && it.priority.0 > first.priority.1))
             })
         };
-        let names = [narrower.local, None].into_iter().take(1 + usize::from(narrower.local.is_some()));
+        let names =
+            [narrower.local, None].into_iter().take(1 + usize::from(narrower.local.is_some()));
         let candidates = names.filter_map(|it| by_name.get(&it)).flatten().copied();
         let higher: Vec<&Branch> = candidates.filter(|it| !it.passes_on && outranks(it)).collect();
         if higher.iter().any(|it| it.covers(first) || it.covers(second)) {
             return None;
         }
         let conditions = first.condition().zip(second.condition()).map(|(a, b)| {
-            let near = higher.iter().filter(|it| self.paths.may_match(nodes, it.pattern, false) != SetId::EMPTY);
-            let excluded = near.filter_map(|it| it.condition()).filter(|it| overlap::is_understood(it));
-            [a, b].into_iter().cloned().chain(excluded.cloned().map(overlap::not)).collect::<Vec<_>>()
+            let near = higher
+                .iter()
+                .filter(|it| self.paths.may_match(nodes, it.pattern, false) != SetId::EMPTY);
+            let excluded =
+                near.filter_map(|it| it.condition()).filter(|it| overlap::is_understood(it));
+            [a, b]
+                .into_iter()
+                .cloned()
+                .chain(excluded.cloned().map(overlap::not))
+                .collect::<Vec<_>>()
         });
-        if extent == Extent::Overlap && !self.may_hold(conditions.clone()?, nodes, first.expression) {
+        if extent == Extent::Overlap && !self.may_hold(conditions.clone()?, nodes, first.expression)
+        {
             return None;
         }
         Some(Ambiguity {
@@ -252,7 +282,8 @@ impl<'w> Search<'_, 'w, '_> {
         let paths = &mut *self.paths;
         both.iter().fold(paths.difference(paths.reachable, paths.wildcards), |nodes, branch| {
             let offered = self.offered.get(&branch.template.span).filter(|it| !it.is_open());
-            let nodes = offered.map_or(nodes, |it| paths.intersection(nodes, paths.nodes(it.nodes)));
+            let nodes =
+                offered.map_or(nodes, |it| paths.intersection(nodes, paths.nodes(it.nodes)));
             paths.may_match(nodes, branch.pattern, branch.expression.compares_codepoints())
         })
     }
@@ -278,5 +309,8 @@ fn is_decidable(both: [&Branch; 2]) -> bool {
 }
 
 fn has_predicates(pattern: &Expr) -> bool {
-    pattern.parts().iter().any(|it| matches!(&it.kind, ExprKind::Step(it) if !it.predicates.is_empty()))
+    pattern
+        .parts()
+        .iter()
+        .any(|it| matches!(&it.kind, ExprKind::Step(it) if !it.predicates.is_empty()))
 }

@@ -22,7 +22,8 @@ fn step(axis: Axis, test: NodeTest, predicates: Vec<Expr>) -> Expr {
 
 fn call(local: &str, argument: Expr) -> Expr {
     let (local, ns) = (Atom::new(local), Some(Atom::new(uri::FN)));
-    let name = Box::new(QName { qualifier: Qualifier::None, local, ns, range: TextRange::default() });
+    let name =
+        Box::new(QName { qualifier: Qualifier::None, local, ns, range: TextRange::default() });
     new(ExprKind::Call { name, arguments: vec![argument], arrow: false })
 }
 
@@ -81,7 +82,9 @@ fn on_axis(axis: Axis, parts: &[Expr]) -> Option<Expr> {
         });
     }
     let is_slashes = |it: &Expr| {
-        as_step(it).is_some_and(|it| it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated)
+        as_step(it).is_some_and(|it| {
+            it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated
+        })
     };
     match before {
         [] => {}
@@ -89,7 +92,9 @@ fn on_axis(axis: Axis, parts: &[Expr]) -> Option<Expr> {
         [root] if root.kind == ExprKind::Root => {
             predicates.push(not(step(Axis::Parent, NodeTest::Name(NameTest::Any), Vec::new())))
         }
-        [outer @ .., slashes] if is_slashes(slashes) => predicates.push(on_axis(Axis::Ancestor, outer)?),
+        [outer @ .., slashes] if is_slashes(slashes) => {
+            predicates.push(on_axis(Axis::Ancestor, outer)?)
+        }
         _ => predicates.push(on_axis(Axis::Parent, before)?),
     }
     Some(step(axis, test, predicates))
@@ -101,11 +106,11 @@ fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Exp
         return None;
     }
     let (how, bound) = match &predicate.kind {
-        ExprKind::Binary { operator: Operator::General(how) | Operator::Value(how), left, right }
-            if matches!(left.standard_call(), Some(("position", []))) =>
-        {
-            (*how, &**right)
-        }
+        ExprKind::Binary {
+            operator: Operator::General(how) | Operator::Value(how),
+            left,
+            right,
+        } if matches!(left.standard_call(), Some(("position", []))) => (*how, &**right),
         _ => (Comparison::Equal, predicate),
     };
     let siblings = |axis| step(axis, counted.test.clone(), earlier.to_vec());
@@ -115,10 +120,13 @@ fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Exp
         (_, Comparison::Equal) if is_last => not(after),
         (_, Comparison::NotEqual | Comparison::Less) if is_last => after,
         (ExprKind::Number(n), Comparison::Equal) if n.value == 1.0 => not(before),
-        (ExprKind::Number(n), Comparison::NotEqual | Comparison::Greater) if n.value == 1.0 => before,
+        (ExprKind::Number(n), Comparison::NotEqual | Comparison::Greater) if n.value == 1.0 => {
+            before
+        }
         (ExprKind::Number(n), _) if n.value >= 1.0 => {
             let value = n.value - 1.0;
-            let right = Box::new(new(ExprKind::Number(Number { text: value.to_string().into(), value })));
+            let right =
+                Box::new(new(ExprKind::Number(Number { text: value.to_string().into(), value })));
             let left = Box::new(call("count", before));
             new(ExprKind::Binary { operator: Operator::General(how), left, right })
         }
@@ -136,7 +144,11 @@ pub fn is_understood(condition: &Expr) -> bool {
             ExprKind::ContextItem | ExprKind::Root => true,
             ExprKind::Step(step) => step.predicates.iter().all(is_understood),
             ExprKind::Path(parts) => parts.iter().all(is_understood),
-            ExprKind::Binary { operator: Operator::General(_) | Operator::Value(_), left, right } => {
+            ExprKind::Binary {
+                operator: Operator::General(_) | Operator::Value(_),
+                left,
+                right,
+            } => {
                 let is_fixed = match &right.kind {
                     ExprKind::Sequence(items) => items.iter().all(|it| constant(it).is_some()),
                     _ => constant(right).is_some(),

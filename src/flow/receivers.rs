@@ -1,27 +1,21 @@
-//! Finds the modes that no template has, and the parameters that no template takes.
+//! Finds the parameters that are passed, and that no template takes.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::Flow;
 use super::dispatch::Dispatch;
-use super::entries::{EntryId, EntrySet};
+use super::entries::EntrySet;
 use super::index::{Callee, Index, Unit, UnitId, UnitKind};
+use super::modes::{Completeness, for_each_instruction, rules, template};
 use crate::eval::{Paths, SetId, Type};
 use crate::host::{
-    Access, Instruction, Language, Mode, Part, Template, Variable, VariableRole, walk,
+    Access, ApplyTemplates, Initializer, Instruction, Mode, Part, Template, Variable, VariableRole,
+    walk,
 };
 use crate::source::{Name, Span};
-use crate::syntax::{Axis, Version};
-
-/// An `xsl:apply-templates` in a mode that no template and no `xsl:mode` names.
-pub struct StrayMode {
-    pub span: Span,
-    pub name: Name,
-    /// The modes that templates do name.
-    pub others: Vec<Name>,
-    /// No template for `#all` serves it, and the stylesheet is no mere part of another.
-    pub is_certain: bool,
-}
+use crate::syntax::{self, Axis, ExprKind, Reference, Version};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Route {
@@ -39,91 +33,12 @@ pub struct StrayArgument<'w> {
     /// A parameter of its name and kind in a template of the mode that does not get these nodes,
     /// or any tunnel parameter of its name.
     pub elsewhere: Option<&'w Variable>,
+    /// Where a receiver reads a global variable of its name.
+    pub global: Option<Span>,
+    /// It only repeats a tunnel parameter or a global, which the receiver has anyway.
+    pub is_redundant: bool,
     /// The stylesheet is no mere part of another.
     pub is_certain: bool,
-}
-
-/// Which entries have a module that could not be read, and which a main module.
-struct Sight {
-    broken: FxHashSet<EntryId>,
-    complete: FxHashSet<EntryId>,
-}
-
-impl Sight {
-    fn of(index: &Index) -> Sight {
-        let having = |holds: &dyn Fn(&crate::host::Module) -> bool| {
-            let modules = index.modules.iter().filter(|&&id| holds(index.workspace.module(id)));
-            modules.flat_map(|&id| index.entries.members(index.entries.of(id))).copied().collect()
-        };
-        Sight { broken: having(&|it| !it.is_whole), complete: having(&|it| it.looks_like_main) }
-    }
-
-    /// Whether the code is part of a complete stylesheet. `None` where declarations may be unread.
-    fn is_certain(&self, index: &Index, entries: EntrySet) -> Option<bool> {
-        let members = index.entries.members(entries);
-        (!members.iter().any(|it| self.broken.contains(it)))
-            .then(|| members.iter().any(|it| self.complete.contains(it)))
-    }
-}
-
-/// Visits the instructions of the stylesheets, each with its unit.
-fn for_each_instruction<'w>(index: &Index<'w>, mut visit: impl FnMut(&Unit<'w>, &'w Instruction)) {
-    for unit in &index.units {
-        if unit.module.is_none_or(|it| index.workspace.module(it).language != Language::Xslt) {
-            continue;
-        }
-        let mut visit = |part| {
-            if let Part::Instruction(instruction) = part {
-                visit(unit, instruction);
-            }
-        };
-        match unit.kind {
-            UnitKind::Template(it) if !it.is_conditional => walk::body(&it.body, &mut visit),
-            UnitKind::Function(it) if !it.is_conditional => walk::function(it, &mut visit),
-            UnitKind::Global(it) if !it.is_conditional => walk::variable(it, &mut visit),
-            UnitKind::AttributeSet(body) => walk::body(body, &mut visit),
-            _ => {}
-        }
-    }
-}
-
-fn template<'w>(index: &Index<'w>, unit: UnitId) -> Option<&'w Template> {
-    match index.unit(unit).kind {
-        UnitKind::Pattern(it) | UnitKind::Template(it) => Some(it),
-        _ => None,
-    }
-}
-
-/// The rules of a mode that code of these entries can reach.
-fn rules<'w>(index: &Index<'w>, mode: Mode, from: EntrySet) -> impl Iterator<Item = &'w Template> {
-    let all = index.modes.get(&mode).into_iter().flat_map(|it| &it.rules);
-    let visible = all.filter(move |&&it| index.entries.meet(index.unit(it).entries, from));
-    visible.filter_map(|&it| template(index, it))
-}
-
-pub fn stray_modes(flow: &Flow) -> Vec<StrayMode> {
-    let (index, sight, mut found) = (&flow.index, Sight::of(&flow.index), Vec::new());
-    let is_named = |mode: Mode, from: EntrySet| {
-        let mut declarations = index.modes.get(&mode).into_iter().flat_map(|it| &it.declarations);
-        rules(index, mode, from).any(|it| it.rule.as_ref().is_some_and(|it| it.modes.is_some()))
-            || declarations.any(|it| index.entries.meet(index.entries.of(it.0), from))
-    };
-    for_each_instruction(index, |unit, instruction| {
-        if let Instruction::ApplyTemplates(apply) = instruction
-            && let Some(mode @ Mode::Named(name)) = apply.mode
-            && !is_named(mode, unit.entries)
-            && unit.module.is_some_and(|it| index.workspace.module(it).default_mode != mode)
-            && let Some(is_certain) = sight.is_certain(index, unit.entries)
-        {
-            let others = index.modes.keys().filter_map(|&other| match other {
-                Mode::Named(name) if is_named(other, unit.entries) => Some(name),
-                _ => None,
-            });
-            let is_certain = is_certain && rules(index, mode, unit.entries).next().is_none();
-            found.push(StrayMode { span: apply.span, name, others: others.collect(), is_certain });
-        }
-    });
-    found
 }
 
 fn parameters(template: &Template) -> impl Iterator<Item = &Variable> {
@@ -131,6 +46,22 @@ fn parameters(template: &Template) -> impl Iterator<Item = &Variable> {
         Instruction::Bind(it) if it.role != VariableRole::Variable => Some(&**it),
         _ => None,
     })
+}
+
+/// Where the template refers to a variable of this name, if it declares none.
+fn reading(template: &Template, name: Name) -> Option<Span> {
+    let (mut found, mut is_bound) = (None, false);
+    walk::body(&template.body, &mut |part| match part {
+        Part::Instruction(Instruction::Bind(it)) => is_bound |= it.name == name,
+        Part::Instruction(_) => {}
+        Part::Expression(expression) => syntax::references(&expression.tree, &mut |it| match it {
+            Reference::Variable(it) if it.expanded() == Some(name) => {
+                found.get_or_insert(expression.text.span(it.range));
+            }
+            _ => {}
+        }),
+    });
+    found.filter(|_| !is_bound)
 }
 
 fn takes(parameter: &Variable, argument: &Variable) -> bool {
@@ -143,12 +74,14 @@ struct Search<'a, 'w, 's> {
     paths: &'a mut Paths<'s>,
     dispatch: Dispatch<'w>,
     /// By name, the parameters of templates.
-    declared: FxHashMap<Name, Vec<(UnitId, &'w Variable)>>,
+    declared: Rc<FxHashMap<Name, Vec<(UnitId, &'w Variable)>>>,
+    receivers: FxHashMap<Target, Vec<&'w Template>>,
     /// What each `xsl:apply-templates` selects.
     selections: FxHashMap<Span, Type>,
 }
 
 /// The modes that an instruction uses, and the nodes for which it does, where they are known.
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Target {
     /// `None` is any.
     modes: Option<Vec<Mode>>,
@@ -158,18 +91,20 @@ struct Target {
 
 pub fn stray_arguments<'w>(flow: &mut Flow<'w, '_>) -> Vec<StrayArgument<'w>> {
     let Flow { index, paths, applications, .. } = flow;
-    let (dispatch, declared, selections) = Default::default();
-    let mut search = Search { index, paths, dispatch, declared, selections };
+    let mut declared: FxHashMap<Name, Vec<_>> = FxHashMap::default();
     for id in index.unit_ids() {
         if let UnitKind::Template(template) = index.unit(id).kind {
-            parameters(template).for_each(|it| search.declared.entry(it.name).or_default().push((id, it)));
+            parameters(template).for_each(|it| declared.entry(it.name).or_default().push((id, it)));
         }
     }
+    let (dispatch, receivers, selections) = Default::default();
+    let mut search =
+        Search { index, paths, dispatch, declared: Rc::new(declared), receivers, selections };
     for apply in applications.iter() {
         let sum = search.selections.entry(apply.span).or_insert(Type::NEVER);
         *sum = search.paths.join_types(*sum, apply.selected);
     }
-    let (sight, mut found) = (Sight::of(index), Vec::new());
+    let (completeness, mut found) = (Completeness::of(index), Vec::new());
     for_each_instruction(index, |unit, instruction| {
         let (arguments, route) = match instruction {
             Instruction::CallTemplate { name, arguments, namespaces: Some(_), .. } => {
@@ -181,12 +116,15 @@ pub fn stray_arguments<'w>(flow: &mut Flow<'w, '_>) -> Vec<StrayArgument<'w>> {
         };
         for argument in arguments.iter().filter(|it| !it.is_conditional) {
             if let Some(mut stray) = search.judge(unit, instruction, route, argument)
-                && let Some(is_certain) = sight.is_certain(index, unit.entries)
+                && let Some(is_certain) = completeness.is_certain(index, unit.entries)
             {
                 stray.unset.retain(|it| !arguments.iter().any(|given| takes(it, given)));
                 let has_rival = stray.unset.iter().any(|it| it.name == argument.name);
                 // A tunnel parameter may be meant for a template further down.
-                if argument.role == VariableRole::Parameter || stray.elsewhere.is_none() || has_rival {
+                if argument.role == VariableRole::Parameter
+                    || stray.elsewhere.is_none()
+                    || has_rival
+                {
                     found.push(StrayArgument { is_certain, ..stray });
                 }
             }
@@ -205,10 +143,10 @@ impl<'w> Search<'_, 'w, '_> {
     ) -> Option<StrayArgument<'w>> {
         let (index, from) = (self.index, unit.entries);
         let is_tunnel = argument.role == VariableRole::TunnelParameter;
-        let namesakes = self.declared.get(&argument.name).into_iter().flatten().copied();
-        let takers = namesakes.filter(|&(id, it)| {
-            it.role == argument.role && index.entries.meet(index.unit(id).entries, from)
-        });
+        let declared = Rc::clone(&self.declared);
+        let namesakes = declared.get(&argument.name).into_iter().flatten().copied();
+        let takers = namesakes.filter(|it| it.1.role == argument.role);
+        let is_visible = |id| index.entries.meet(index.unit(id).entries, from);
         let (receivers, elsewhere): (Vec<&Template>, _) = match route {
             Route::Call(name) => {
                 let called = || index.visible(Callee::Template(name), from);
@@ -216,30 +154,46 @@ impl<'w> Search<'_, 'w, '_> {
                 let called: Vec<_> = called().filter_map(|it| template(index, it)).collect();
                 let is_taken = called.iter().any(|it| parameters(it).any(|it| takes(it, argument)));
                 // From XSLT 2.0 on, the rest is a static error.
-                if is_open || is_taken || called.is_empty() || !(is_tunnel || is_xslt_1(index, unit)) {
+                if is_open
+                    || is_taken
+                    || called.is_empty()
+                    || !(is_tunnel || is_xslt_1(index, unit))
+                {
                     return None;
                 }
-                (called, takers.map(|it| it.1).find(|_| is_tunnel))
+                (called, takers.filter(|it| is_tunnel && is_visible(it.0)).map(|it| it.1).next())
             }
             Route::Rules => {
-                let takers: Vec<_> = takers.collect();
                 let target = self.target(unit, instruction)?;
-                if takers.iter().any(|it| self.receives(it.0, &target)) {
+                if takers.clone().any(|it| self.receives(it.0, &target)) {
                     return None;
                 }
                 let whole_mode = Target { nodes: None, modes: target.modes.clone(), from };
-                let elsewhere = takers.iter().find(|it| is_tunnel || self.receives(it.0, &whole_mode));
-                let receivers = index.unit_ids().filter(|&it| self.receives(it, &target));
-                (receivers.filter_map(|it| template(index, it)).collect(), elsewhere.map(|it| it.1))
+                let elsewhere = takers.clone().find(|it| match is_tunnel {
+                    true => is_visible(it.0),
+                    false => self.receives(it.0, &whole_mode),
+                });
+                (self.receivers(target), elsewhere.map(|it| it.1))
             }
         };
+        let is_global = index.visible(Callee::Global(argument.name, None), from).next().is_some();
+        let global =
+            receivers.iter().filter(|_| is_global).find_map(|it| reading(it, argument.name));
         let mut unset: Vec<_> = receivers.into_iter().flat_map(parameters).collect();
         if is_tunnel && elsewhere.is_none() {
-            let visible = |it: &&(UnitId, &Variable)| index.entries.meet(index.unit(it.0).entries, from);
-            let all = self.declared.values().flatten().filter(visible).map(|it| it.1);
-            unset.extend(all.filter(|it| it.role == argument.role));
+            let all = declared.values().flatten().filter(|it| it.1.role == argument.role);
+            unset.extend(all.filter(|it| is_visible(it.0)).map(|it| it.1));
         }
-        Some(StrayArgument { argument, route, unset, elsewhere, is_certain: false })
+        let is_redundant = !is_tunnel && repeats_inherited(unit, argument);
+        Some(StrayArgument {
+            argument,
+            route,
+            unset,
+            elsewhere,
+            global,
+            is_redundant,
+            is_certain: false,
+        })
     }
 
     /// `None` where the mode itself is the fault, or another package may add rules to it.
@@ -255,12 +209,20 @@ impl<'w> Search<'_, 'w, '_> {
             (None, _) => None,
         };
         for mode in modes.iter().flatten() {
-            rules(index, *mode, from).next().filter(|_| index.modes[mode].access != Access::Override)?;
+            rules(index, *mode, from)
+                .next()
+                .filter(|_| index.modes[mode].access != Access::Override)?;
         }
         let selected = apply.and_then(|it| self.selections.get(&it.span)).copied();
         let selected = selected.filter(|it| it.is_proved() && it.items.is_empty() && it.is_live());
         let nodes = match (selected.filter(|&it| self.paths.is_input(it)), modes.as_deref()) {
-            (Some(selected), Some(&[mode])) => index.offer(mode, from).map(|it| self.passed_down(it, selected)),
+            // In XSLT 1.0 the built-in rules pass nothing on.
+            (Some(selected), _) if apply.is_some_and(|it| selects_in_xslt_1(it, unit)) => {
+                Some(self.paths.nodes(selected.nodes))
+            }
+            (Some(selected), Some(&[mode])) => {
+                index.offer(mode, from).map(|it| self.passed_down(it, selected))
+            }
             _ => None,
         };
         Some(Target { modes, nodes, from })
@@ -283,6 +245,22 @@ impl<'w> Search<'_, 'w, '_> {
         }
     }
 
+    fn receivers(&mut self, target: Target) -> Vec<&'w Template> {
+        if !self.receivers.contains_key(&target) {
+            let index = self.index;
+            let patterns: Vec<UnitId> = match &target.modes {
+                Some(modes) => {
+                    modes.iter().flat_map(|it| &index.modes[it].rules).copied().collect()
+                }
+                None => index.modes.values().flat_map(|it| &it.rules).copied().collect(),
+            };
+            let chosen = patterns.into_iter().filter(|it| self.receives(it.body(), &target));
+            let chosen = chosen.filter_map(|it| template(index, it)).collect();
+            self.receivers.insert(target.clone(), chosen);
+        }
+        self.receivers[&target].clone()
+    }
+
     /// Whether the unit is the body of a rule that may get one of the target's nodes.
     fn receives(&mut self, body: UnitId, target: &Target) -> bool {
         let (index, unit) = (self.index, self.index.unit(body));
@@ -298,6 +276,31 @@ impl<'w> Search<'_, 'w, '_> {
                 all.any(|it| self.paths.may_match(nodes, it, false) != SetId::EMPTY)
             })
     }
+}
+
+/// Whether the value is the variable of the argument's own name, and that is a tunnel parameter or a global.
+fn repeats_inherited(unit: &Unit, argument: &Variable) -> bool {
+    let (UnitKind::Template(template), Initializer::Select(Some(value))) =
+        (unit.kind, &argument.value)
+    else {
+        return false;
+    };
+    let mut is_local = false;
+    walk::body(&template.body, &mut |part| {
+        is_local |= matches!(part, Part::Instruction(Instruction::Bind(it))
+            if it.name == argument.name && it.role != VariableRole::TunnelParameter);
+    });
+    !is_local
+        && matches!(&value.tree.kind, ExprKind::Variable(it) if it.expanded() == Some(argument.name))
+}
+
+fn selects_in_xslt_1(apply: &ApplyTemplates, unit: &Unit) -> bool {
+    let pattern = match unit.kind {
+        UnitKind::Template(it) => it.rule.as_ref().map(|it| &it.pattern),
+        _ => None,
+    };
+    let expression = apply.select.as_ref().or(pattern).and_then(|it| it.as_deref());
+    expression.is_some_and(|it| it.comparisons.version == Some(Version::V1_0))
 }
 
 /// Goes by the first expression of the template, or else by that of its module.

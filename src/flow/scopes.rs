@@ -102,7 +102,12 @@ impl<'w> Scope<'w> {
         self.focused(select.as_deref(), body, visit);
     }
 
-    fn focused(&mut self, on: Option<&'w Expression>, body: &'w [Instruction], visit: Visit<'_, 'w>) {
+    fn focused(
+        &mut self,
+        on: Option<&'w Expression>,
+        body: &'w [Instruction],
+        visit: Visit<'_, 'w>,
+    ) {
         let outer = std::mem::replace(&mut self.focus, on);
         self.body(body, visit);
         self.focus = outer;
@@ -142,7 +147,11 @@ impl<'w> Scope<'w> {
             }
             Instruction::ApplyTemplates(apply) => {
                 apply.select.iter().for_each(|select| self.parsed(select, visit));
-                self.focused(apply.select.as_ref().and_then(|it| it.as_deref()), &apply.sort_keys, visit);
+                self.focused(
+                    apply.select.as_ref().and_then(|it| it.as_deref()),
+                    &apply.sort_keys,
+                    visit,
+                );
                 apply.arguments.iter().for_each(|it| self.value(it, visit));
             }
             Instruction::NextIteration(arguments)

@@ -49,13 +49,17 @@ fn finding(found: Ambiguity) -> Finding {
     };
     let message = match extent {
         Extent::Equal if is_lost => {
-            format!("a later template for `{own_text}`{mode} has the same priority, so this one never runs")
+            format!(
+                "a later template for `{own_text}`{mode} has the same priority, so this one never runs"
+            )
         }
         _ if is_lost => format!(
             "the later template for `{other_text}`{mode} has the same priority and takes every node, so this one never runs"
         ),
         Extent::Equal => format!("two templates for `{own_text}`{mode} have the same priority"),
-        _ => format!("`{own_text}` and `{other_text}` can match one node{mode}, with the same priority"),
+        _ => format!(
+            "`{own_text}` and `{other_text}` can match one node{mode}, with the same priority"
+        ),
     };
     let severity = if is_lost { Severity::Warning } else { Severity::Info };
     let mut finding = Finding::new(&RULE, severity, own, message);

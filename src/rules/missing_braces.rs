@@ -4,11 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::rule::{Check, Finding, Needs, Repair, Rule, Severity};
 use crate::eval::{Facts, Filter, Paths, Type, signature_of_call};
-use crate::flow::{Flow, Scope};
+use crate::flow::{ANY_XML, Flow, Scope};
 use crate::host::{Declaration, Instruction, Language, Module, NewName, Part};
 use crate::schema::NodeKind;
 use crate::source::{Atom, Name, Namespaces, Span, TextRange};
-use crate::syntax::{self, Axis, Clause, Content, Expr, ExprKind, Expression, Piece, Reference, Version};
+use crate::syntax::{
+    self, Axis, Clause, Content, Expr, ExprKind, Expression, Piece, Reference, Version,
+};
 
 pub static RULE: Rule = Rule {
     name: "missing-braces",
@@ -32,7 +34,7 @@ It is a warning where the whole value is an expression with a variable that is i
 path to an attribute that the schema allows here. A call of a standard function, another live path,
 an attribute that no schema confirms, and a variable amid other text are infos. Code that is being
 generated is left alone: the elements of XSLT, Schematron, XProc and XForms, those in an aliased
-namespace, and attributes with names such as `select` and `test`."#,
+namespace, and attributes with names such as `select` and `test`. So is `name="$a" value="{$a}"`."#,
 };
 
 /// The namespaces of languages whose attributes hold XPath start so.
@@ -43,8 +45,19 @@ const XPATH_HOSTS: &[&str] = &[
     "http://www.w3.org/ns/xproc",
     "http://www.w3.org/2002/xforms",
 ];
-const XPATH_ATTRIBUTES: &[&str] =
-    &["select", "test", "match", "context", "use", "xpath", "path", "nodeset", "expr", "expression", "query"];
+const XPATH_ATTRIBUTES: &[&str] = &[
+    "select",
+    "test",
+    "match",
+    "context",
+    "use",
+    "xpath",
+    "path",
+    "nodeset",
+    "expr",
+    "expression",
+    "query",
+];
 
 /// An attribute value without braces, in its place.
 struct Literal<'a> {
@@ -59,8 +72,11 @@ fn check(flow: &mut Flow, _: Severity) -> Vec<Finding> {
     let (mut scope, mut found) = (Scope::of(flow), Vec::new());
     let aliases: Vec<Atom> = flow.modules().flat_map(|it| &it.aliases).map(|it| it.0).collect();
     let is_code = |element: Name, attribute: Name| {
-        let is_host = |ns: Atom| aliases.contains(&ns) || XPATH_HOSTS.iter().any(|it| ns.starts_with(it));
-        is_host(element.ns) || is_host(attribute.ns) || XPATH_ATTRIBUTES.contains(&&*attribute.local)
+        let is_host =
+            |ns: Atom| aliases.contains(&ns) || XPATH_HOSTS.iter().any(|it| ns.starts_with(it));
+        is_host(element.ns)
+            || is_host(attribute.ns)
+            || XPATH_ATTRIBUTES.contains(&&*attribute.local)
     };
     for module in flow.modules().collect::<Vec<_>>() {
         let Some(facts) = flow.facts.get(&module.file) else { continue };
@@ -94,22 +110,41 @@ fn in_stylesheet<'w>(module: &'w Module, facts: &Facts, scope: &mut Scope<'w>, j
             }
         });
         scope.walk(declaration, &mut |part, scope| {
-            let Part::Instruction(Instruction::Construct { name: NewName::Fixed(_, element), content, .. }) = part
+            let Part::Instruction(Instruction::Construct {
+                name: NewName::Fixed(_, element),
+                content,
+                ..
+            }) = part
             else {
                 return;
             };
             for inner in content {
-                if let Instruction::Construct { span, name: NewName::Fixed(NodeKind::Attribute, name), .. } = inner
+                if let Instruction::Construct {
+                    span,
+                    name: NewName::Fixed(NodeKind::Attribute, name),
+                    ..
+                } = inner
                     && let Some((text, namespaces)) = literals.get(&span.start)
+                    && !content.iter().any(|it| evaluates(it, text.as_str()))
                 {
                     let outer = || first.map(|it| fact(it).focus).unwrap_or_default();
                     let focus = scope.focus.map_or_else(outer, |it| fact(it).value);
                     let (text, has_variable) = (text.as_str(), &|name| scope.has(name));
-                    judge(*element, *name, Literal { text, span: *span, namespaces, focus, has_variable });
+                    judge(
+                        *element,
+                        *name,
+                        Literal { text, span: *span, namespaces, focus, has_variable },
+                    );
                 }
             }
         });
     }
+}
+
+/// In `name="$a" value="{$a}"`, the text is meant.
+fn evaluates(attribute: &Instruction, text: &str) -> bool {
+    matches!(attribute, Instruction::Construct { name: NewName::Fixed(NodeKind::Attribute, _), content, .. }
+        if matches!(&content[..], [Instruction::Inspect(Some(it))] if it.tree.range.of(it.text.as_str()) == text))
 }
 
 fn in_query(module: &Module, facts: &Facts, scope: &Scope, judge: Judge) {
@@ -158,6 +193,9 @@ impl Query<'_, '_> {
                     if let [Content::Text(text)] = &attribute.value[..]
                         && text.contains(['$', '@', '(', '/'])
                         && !text.contains(['{', '}'])
+                        && !element.attributes.iter().any(|it| {
+                            matches!(&it.value[..], [Content::Enclosed(it)] if it.range.of(whole.as_str()) == &**text)
+                        })
                         && let Some((owner, name)) = element.name.expanded().zip(attribute.name.expanded())
                         && let Some(quote) = whole.as_str().get(after..).and_then(|it| it.find(attribute.quote))
                     {
@@ -180,7 +218,11 @@ impl Literal<'_> {
             Some(severity) => (severity, self.text.trim(), format!("{{{}}}", self.text.trim())),
             None => {
                 let variable = self.mentioned_variable()?;
-                (Severity::Info, variable, self.text.replacen(variable, &format!("{{{variable}}}"), 1))
+                (
+                    Severity::Info,
+                    variable,
+                    self.text.replacen(variable, &format!("{{{variable}}}"), 1),
+                )
             }
         };
         let message = format!("`{written}` is written out as it is, since it has no braces");
@@ -206,7 +248,9 @@ impl Literal<'_> {
             }
         });
         // A function with no prefix that XPath lacks belongs to a script or to CSS.
-        expr.walk(&mut |part| is_valid &= part.standard_call().is_none() || signature_of_call(part).is_some());
+        expr.walk(&mut |part| {
+            is_valid &= part.standard_call().is_none() || signature_of_call(part).is_some()
+        });
         let first = expr.parts().first()?;
         // In `images/$name`, only the variable is meant.
         let is_text = |it: &Expr| matches!(it.kind, ExprKind::Variable(_));
@@ -225,7 +269,7 @@ impl Literal<'_> {
     }
 
     fn as_path(&self, paths: &mut Paths, expr: &Expr) -> Option<Severity> {
-        let (mut nodes, mut names, mut ends_in_attribute) = (self.focus.nodes, 0, false);
+        let (mut nodes, mut names, mut attribute) = (self.focus.nodes, 0, None);
         for part in expr.parts() {
             match &part.kind {
                 ExprKind::Root => nodes = paths.root,
@@ -234,21 +278,27 @@ impl Literal<'_> {
                     let filter = Filter::of(step.axis, &step.test)?;
                     nodes = paths.step(nodes, step.axis, filter);
                     if filter.tests_name() {
-                        nodes = paths.without(nodes, paths.wildcards);
+                        let nameless = paths.nameless_among(paths.nodes(nodes));
+                        nodes = paths.without(nodes, nameless);
                         names += 1;
                     }
-                    ends_in_attribute = step.axis == Axis::Attribute;
+                    attribute = filter.spelling().filter(|_| step.axis == Axis::Attribute);
                 }
                 _ => return None,
             }
         }
-        let is_known = self.focus.is_proved()
-            && !self.focus.nodes.is_empty()
-            && paths.without(self.focus.nodes, paths.wildcards) == self.focus.nodes;
-        match (nodes.is_empty(), ends_in_attribute) {
-            (false, true) => Some(Severity::Warning),
-            (false, false) => (names > 0).then_some(Severity::Info),
-            (true, _) => (ends_in_attribute && !is_known).then_some(Severity::Info),
+        match (nodes.is_empty(), attribute) {
+            (false, Some(_)) => Some(Severity::Warning),
+            (false, None) => (names > 0).then_some(Severity::Info),
+            (true, None) => None,
+            // The path itself may hold a slip, or start from nodes that are not known.
+            (true, Some((kind, local))) => {
+                let mut namesakes = paths.schema.with_local_name(local).iter();
+                let is_declared = namesakes.any(|&it| paths.schema.kind(it) == kind);
+                let has_focus = !self.focus.nodes.is_empty() || self.focus.is_open();
+                (has_focus && (is_declared || std::ptr::eq(paths.schema, &*ANY_XML)))
+                    .then_some(Severity::Info)
+            }
         }
     }
 
@@ -256,11 +306,16 @@ impl Literal<'_> {
     fn mentioned_variable(&self) -> Option<&str> {
         self.text.match_indices('$').find_map(|(start, _)| {
             let rest = &self.text[start + 1..];
-            let end = rest.find(|c: char| !c.is_alphanumeric() && !"-_.".contains(c)).unwrap_or(rest.len());
+            let end = rest
+                .find(|c: char| !c.is_alphanumeric() && !"-_.".contains(c))
+                .unwrap_or(rest.len());
             // In `$name.html`, the ending is text.
             let ends = [Some(end), rest[..end].rfind('.')].into_iter().flatten();
-            let end = ends.into_iter().find(|&end| end > 0 && (self.has_variable)(Name::new("", &rest[..end])))?;
-            Some(&self.text[start..start + 1 + end]).filter(|_| !rest[end..].starts_with(['$', ':']))
+            let end = ends
+                .into_iter()
+                .find(|&end| end > 0 && (self.has_variable)(Name::new("", &rest[..end])))?;
+            Some(&self.text[start..start + 1 + end])
+                .filter(|_| !rest[end..].starts_with(['$', ':']))
         })
     }
 }

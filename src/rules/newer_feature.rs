@@ -35,9 +35,9 @@ Declare the version that the code needs, or keep to the older one:
   <xsl:value-of select="translate(exsl:node-set($best)/item, $lower, $upper)"/>
 ```
 
-A module is left alone as far as all that import it declare a later version, and so is a template
-that asks which functions or version the processor has. A file with more than three such places gets
-one finding."#,
+XSLT 1.1 counts as 1.0. A module is left alone as far as all that import it declare a later version,
+and so is a template that asks which functions or version the processor has. A file with more than
+three such places gets one finding."#,
 };
 
 /// With more places than this, the declared version is the fault.
@@ -112,7 +112,11 @@ fn features<'w>(
         let Part::Expression(expression) = part else { return };
         let Some(version) = version_of(expression, least) else { return };
         first.get_or_insert(version);
-        found.extend(newer_syntax(expression, version, pattern.is_some_and(|it| std::ptr::eq(it, expression))));
+        found.extend(newer_syntax(
+            expression,
+            version,
+            pattern.is_some_and(|it| std::ptr::eq(it, expression)),
+        ));
         expression.tree.walk(&mut |expr| {
             asks_processor |= matches!(
                 expr.standard_call(),
@@ -143,7 +147,9 @@ fn newer_syntax(expression: &Expression, version: Version, is_pattern: bool) -> 
         _ => syntax::parse_expression(text, version).err(),
     };
     let SyntaxError { range, message, .. } = error(version)?;
-    let since = [Version::V2_0, Version::V3_1].into_iter().find(|&it| it > version && error(it).is_none())?;
+    let since = [Version::V2_0, Version::V3_1]
+        .into_iter()
+        .find(|&it| it > version && error(it).is_none())?;
     let message = match message.contains(" needs ") {
         true => message,
         false => format!("this is no XPath {version}: {message}"),
@@ -159,7 +165,8 @@ fn call_as_step(tree: &Expr, at: TextRange, text: &str) -> Option<String> {
         if let ExprKind::Path(parts) = &expr.kind
             && let [.., before, call] = &parts[..]
             && call.range.start == at.start
-            && let Some((name, [] | [Expr { kind: ExprKind::ContextItem, .. }])) = call.standard_call()
+            && let Some((name, [] | [Expr { kind: ExprKind::ContextItem, .. }])) =
+                call.standard_call()
             && crate::eval::signature_of_call(call).is_some_and(|it| it.from_focus == Some(0))
         {
             let operand = TextRange { start: expr.range.start, end: before.range.end };

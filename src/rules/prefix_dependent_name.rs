@@ -60,9 +60,14 @@ fn operands(expr: &Expr) -> Option<(&Expr, &[Expr], Option<bool>)> {
         it.parts().last().is_some_and(|it| matches!(it.standard_call(), Some(("name", [] | [_]))))
     };
     let (sides, is_equal) = match (&expr.kind, expr.standard_call()) {
-        (ExprKind::Binary { operator: Operator::General(how) | Operator::Value(how), left, right }, _)
-            if matches!(how, Comparison::Equal | Comparison::NotEqual) =>
-        {
+        (
+            ExprKind::Binary {
+                operator: Operator::General(how) | Operator::Value(how),
+                left,
+                right,
+            },
+            _,
+        ) if matches!(how, Comparison::Equal | Comparison::NotEqual) => {
             ([&**left, right], Some(*how == Comparison::Equal))
         }
         (_, Some(("starts-with", [name, start]))) if is_name(name) => ([name, start], None),
@@ -81,9 +86,11 @@ impl Site<'_, '_> {
         let (whole, strings, is_equal) = operands(expr)?;
         let (call, before) = whole.parts().split_last()?;
         let operand = call.standard_call()?.1.first().filter(|it| it.kind != ExprKind::ContextItem);
-        let fact = self.facts.of(&self.expression.tree, operand.unwrap_or(call)).unwrap_or_default();
+        let fact =
+            self.facts.of(&self.expression.tree, operand.unwrap_or(call)).unwrap_or_default();
         let nodes = if operand.is_some() { fact.value } else { fact.focus };
-        if !nodes.is_open() && !nodes.nodes.is_empty() && self.paths.is_all_constructed(nodes.nodes) {
+        if !nodes.is_open() && !nodes.nodes.is_empty() && self.paths.is_all_constructed(nodes.nodes)
+        {
             return None;
         }
         let (written, name, kind) = strings.iter().find_map(|it| match &it.kind {
@@ -93,8 +100,12 @@ impl Site<'_, '_> {
             _ => None,
         })?;
         let message = match written.split_once(':') {
-            Some((prefix, _)) => format!("`{whole}` has the prefix `{prefix}` only if the document uses it"),
-            None => format!("`{whole}` is `{written}` only if the document gives that element no prefix"),
+            Some((prefix, _)) => {
+                format!("`{whole}` has the prefix `{prefix}` only if the document uses it")
+            }
+            None => format!(
+                "`{whole}` is `{written}` only if the document gives that element no prefix"
+            ),
         };
         let span = self.expression.text.span(expr.range);
         let mut finding = Finding::new(&RULE, Severity::Info, span, message);
@@ -103,7 +114,8 @@ impl Site<'_, '_> {
         let test = name.and_then(|it| lexical(it, kind, &self.expression.namespaces));
         finding.help = Some(match (test, is_equal) {
             (Some(test), Some(is_equal)) if kind == NodeKind::Element => {
-                let from: String = before.iter().chain(operand).map(|it| format!("{it}/")).collect();
+                let from: String =
+                    before.iter().chain(operand).map(|it| format!("{it}/")).collect();
                 let from = if before.len() > 1 { String::new() } else { from };
                 match is_equal {
                     true => format!("test the name itself, as in `{from}self::{test}`"),
@@ -121,11 +133,13 @@ impl Site<'_, '_> {
         let local = Atom::new(local);
         let members = || self.paths.members(nodes.nodes);
         let namesakes = || {
-            let named = members().filter_map(|it| Some((self.paths.name(it)?, self.paths.kind(it))));
+            let named =
+                members().filter_map(|it| Some((self.paths.name(it)?, self.paths.kind(it))));
             named.filter(|it| it.0.local == local)
         };
         if prefix.is_empty() {
-            let needs_default = |it: (Name, NodeKind)| it.1 == NodeKind::Element && !it.0.ns.is_empty();
+            let needs_default =
+                |it: (Name, NodeKind)| it.1 == NodeKind::Element && !it.0.ns.is_empty();
             let (name, kind) = namesakes().next().filter(|_| namesakes().all(needs_default))?;
             return Some((Some(name), kind));
         }
@@ -133,7 +147,8 @@ impl Site<'_, '_> {
         if !is_ncname(prefix) || prefix == "xmlns" || ns.is_some_and(|it| it == uri::XML) {
             return None;
         }
-        let is_attribute = !nodes.nodes.is_empty() && members().all(|it| self.paths.kind(it) == NodeKind::Attribute);
+        let is_attribute = !nodes.nodes.is_empty()
+            && members().all(|it| self.paths.kind(it) == NodeKind::Attribute);
         let kind = if is_attribute { NodeKind::Attribute } else { NodeKind::Element };
         Some((ns.map(|ns| Name { ns, local }).or(namesakes().next().map(|it| it.0)), kind))
     }
@@ -146,8 +161,11 @@ mod tests {
 
     #[track_caller]
     fn check(case: Case, test: &str, is_found: bool) -> Outcome {
-        let mark = if is_found { format!("~ info prefix-dependent-name `{test}`") } else { String::new() };
-        let rule = format!("<xsl:template match='*'><xsl:if test=\"{test}\"/></xsl:template><!-- {mark} -->");
+        let mark =
+            if is_found { format!("~ info prefix-dependent-name `{test}`") } else { String::new() };
+        let rule = format!(
+            "<xsl:template match='*'><xsl:if test=\"{test}\"/></xsl:template><!-- {mark} -->"
+        );
         shop::check(case.select("prefix-dependent-name"), &rule)
     }
 
@@ -165,7 +183,9 @@ mod tests {
 
     #[test]
     fn a_bare_name_depends_on_the_schema() {
-        assert!(check(shop::namespaced(), "name() = 'item'", true).helps()[0].contains("self::f:item"));
+        assert!(
+            check(shop::namespaced(), "name() = 'item'", true).helps()[0].contains("self::f:item")
+        );
         check(shop::plain(), "name() = 'item'", false);
         check(shop::namespaced(), "name(@*[1]) = 'code'", false);
     }

@@ -101,7 +101,15 @@ pub fn check<'s>(
     let on_programs = || {
         let each = workspace.programs.par_iter().map(|program| {
             let schema = program.entries.first().and_then(|&id| schema_of(workspace.module(id)));
-            check_program(&rules, workspace, program, schema, is_reported, is_named, lists_unchecked)
+            check_program(
+                &rules,
+                workspace,
+                program,
+                schema,
+                is_reported,
+                is_named,
+                lists_unchecked,
+            )
         });
         each.reduce_with(Results::merged)
     };

@@ -46,7 +46,9 @@ fn finding(StrayMode { span, name, mut others, is_certain }: StrayMode) -> Optio
     finding.subject = Some(name.local.to_string());
     finding.label = Some("no template is written for this mode".to_owned());
     finding.help = Some(match slip.or_else(|| resembling(name, &others)) {
-        Some(meant) if meant.ns != name.ns => format!("did you mean `Q{{{}}}{}`?", meant.ns, meant.local),
+        Some(meant) if meant.ns != name.ns => {
+            format!("did you mean `Q{{{}}}{}`?", meant.ns, meant.local)
+        }
         Some(meant) => format!("did you mean `{}`?", meant.local),
         None => "write its templates, or use `xsl:value-of` if only the text is wanted".to_owned(),
     });
@@ -55,6 +57,10 @@ fn finding(StrayMode { span, name, mut others, is_certain }: StrayMode) -> Optio
 
 /// A mode that is two edits away, or else the longest whose name starts or ends this one.
 fn resembling(name: Name, others: &[Name]) -> Option<&Name> {
+    // Numbered modes are all close to one another.
+    if name.local.contains(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
     let near = nearest(&name.local, others.iter().map(|it| it.local.as_str()));
     let is_part = |it: &&Name| {
         (name.local.starts_with(&*it.local) || name.local.ends_with(&*it.local))
@@ -86,7 +92,10 @@ mod tests {
             <xsl:apply-templates mode='all-totals'/> <!-- ~ info unknown-mode `xsl:apply-templates` -->",
             "",
         );
-        assert_eq!(outcome.messages()[0], "no template has the mode `total` (the first of 2 places)");
+        assert_eq!(
+            outcome.messages()[0],
+            "no template has the mode `total` (the first of 2 places)"
+        );
         assert_eq!(
             outcome.helps(),
             ["did you mean `totals`?", "did you mean `Q{urn:f}index`?", "did you mean `totals`?"]

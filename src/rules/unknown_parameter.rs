@@ -27,9 +27,12 @@ given. A tunnel parameter and an ordinary one of the same name are two parameter
 Make both ends agree, in the name and in `tunnel`, or remove the `xsl:with-param`.
 
 It is a warning where a receiver is left without a parameter that differs only in `tunnel` or by a
-misspelling, and otherwise an info. The receivers are the templates of the mode; with a schema, those
-that match the selected nodes or what the built-in rules go on to. From XSLT 2.0 on, an ordinary
-parameter that a named template lacks is a `static-error`."#,
+misspelling, or where it reads a global of that name instead. The rest are infos, and so is a value
+that only repeats a tunnel parameter or a global.
+
+The receivers are the templates of the mode. With a schema, they are those that match the selected
+nodes or, from XSLT 2.0 on, what the built-in rules go on to. In those versions, an ordinary parameter
+that a named template lacks is a `static-error`."#,
 };
 
 fn check(flow: &mut Flow, _: Severity) -> Vec<Finding> {
@@ -37,12 +40,15 @@ fn check(flow: &mut Flow, _: Severity) -> Vec<Finding> {
 }
 
 fn finding(stray: StrayArgument) -> Option<Finding> {
-    let StrayArgument { argument, route, unset, elsewhere, is_certain } = stray;
+    let StrayArgument { argument, route, unset, elsewhere, global, is_redundant, is_certain } =
+        stray;
     let (name, is_tunnel) = (argument.name.local, argument.role == VariableRole::TunnelParameter);
     let kind = if is_tunnel { "tunnel parameter" } else { "parameter" };
     let mismatch = unset.iter().find(|it| it.name == argument.name);
     let is_slip = |it: &&&Variable| {
-        it.role == argument.role && it.name.ns == argument.name.ns && is_misspelling(&name, &it.name.local)
+        it.role == argument.role
+            && it.name.ns == argument.name.ns
+            && is_misspelling(&name, &it.name.local)
     };
     let slip = unset.iter().filter(is_slip).min_by_key(|it| (it.name, it.span.start));
     let message = match route {
@@ -50,7 +56,9 @@ fn finding(stray: StrayArgument) -> Option<Finding> {
             format!("`{name}` is passed as a tunnel parameter, but declared as an ordinary one")
         }
         _ if mismatch.is_some() => {
-            format!("`{name}` is passed as an ordinary parameter, but declared as a tunnel parameter")
+            format!(
+                "`{name}` is passed as an ordinary parameter, but declared as a tunnel parameter"
+            )
         }
         _ if is_tunnel => format!("no template has a tunnel parameter `{name}`"),
         Route::Call(called) => format!("the template `{}` has no parameter `{name}`", called.local),
@@ -61,23 +69,29 @@ fn finding(stray: StrayArgument) -> Option<Finding> {
     finding.label = Some("this value is lost".to_owned());
     let label = |it: &Variable, text: &str| Label { span: it.span, text: text.to_owned() };
     finding.help = Some(if let Some(declared) = mismatch {
-        finding.related.push(label(declared, "this keeps its default"));
-        if is_tunnel && elsewhere.is_some() {
+        finding.related.push(label(declared, "this does not take it"));
+        if is_redundant || (is_tunnel && elsewhere.is_some()) {
             finding.severity = Severity::Info;
         }
-        "write `tunnel=\"yes\"` on both the `xsl:with-param` and the `xsl:param`, or on neither".to_owned()
+        "write `tunnel=\"yes\"` on both the `xsl:with-param` and the `xsl:param`, or on neither"
+            .to_owned()
     } else if let Some(meant) = slip {
         finding.related.push(label(meant, "this keeps its default"));
         let is_only = unset.iter().filter(is_slip).all(|it| it.name == meant.name);
         finding.repair = (is_only && meant.name.ns.is_empty() && elsewhere.is_none())
             .then(|| Repair::guess(argument.span, meant.name.local.to_string()));
         format!("did you mean `{}`?", meant.name.local)
+    } else if let Some(span) = global {
+        finding.severity = if is_redundant { Severity::Info } else { Severity::Warning };
+        finding.related.push(Label { span, text: "this is the global variable".to_owned() });
+        "declare it there with `xsl:param`: without that, the template reads the global".to_owned()
     } else if !is_certain {
         return None;
     } else if let Some(declared) = elsewhere {
         finding.severity = Severity::Info;
         finding.related.push(label(declared, "this template is for other nodes"));
-        "declare it in the templates on the way and pass it on, or make it a tunnel parameter".to_owned()
+        "declare it in the templates on the way and pass it on, or make it a tunnel parameter"
+            .to_owned()
     } else {
         finding.severity = Severity::Info;
         format!("declare the {kind} with `xsl:param`, or remove the `xsl:with-param`")

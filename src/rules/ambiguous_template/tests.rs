@@ -9,7 +9,9 @@ fn check(case: Case, severity: &str, first: &str, others: &[&str]) -> Outcome {
         _ => format!("<!-- ~ {severity} ambiguous-template `{first}` -->"),
     };
     let template = |it: &str| match it.split_once(" with ") {
-        Some((pattern, more)) => format!("<xsl:template match=\"{pattern}\" {more}>x</xsl:template>"),
+        Some((pattern, more)) => {
+            format!("<xsl:template match=\"{pattern}\" {more}>x</xsl:template>")
+        }
         None => format!("<xsl:template match=\"{it}\">x</xsl:template>"),
     };
     let rest: String = others.iter().map(|it| template(it)).collect();
@@ -21,7 +23,9 @@ fn check(case: Case, severity: &str, first: &str, others: &[&str]) -> Outcome {
 fn a_template_that_loses_every_node_is_a_warning() {
     let outcome = check(Case::default(), "warning", "a[@x and @y]", &["a[@x]"]);
     assert_eq!(outcome.helps(), ["give this narrower template `priority=\"1\"`"]);
-    for (first, later) in [("a", "a"), ("a", "b | a"), ("/", "/"), ("b/a", "//a"), ("a[@x]", "*[@x]")] {
+    for (first, later) in
+        [("a", "a"), ("a", "b | a"), ("/", "/"), ("b/a", "//a"), ("a[@x]", "*[@x]")]
+    {
         check(Case::default(), "warning", first, &[later]);
     }
 }
@@ -31,6 +35,13 @@ fn an_exception_that_comes_later_works_as_meant() {
     check(Case::default(), "info", "a[@x]", &["a[@x][@y]"]);
     let text = "<xsl:template match='a | b'>x</xsl:template><xsl:template match='b'/>";
     Case::default().file("main.xsl", &stylesheet("1.0", text)).check();
+}
+
+#[test]
+fn a_template_that_runs_in_another_mode_is_not_lost() {
+    let text =
+        "<xsl:template match='a' mode='#all'>x</xsl:template><xsl:template match='a' mode='m'/>";
+    Case::default().file("main.xsl", &stylesheet("2.0", text)).check();
 }
 
 #[test]

@@ -14,7 +14,8 @@ pub fn in_stylesheets(flow: &mut Flow, _: Severity) -> Vec<Finding> {
             Part::Instruction(Instruction::Choose(branches)) => {
                 let tests = branches.iter().filter_map(|it| it.test.as_ref()?.as_deref());
                 for test in tests.filter(|it| !it.is_tentative) {
-                    found.extend(string(test, &test.tree).or_else(|| tree(test, &test.tree, scope)));
+                    found
+                        .extend(string(test, &test.tree).or_else(|| tree(test, &test.tree, scope)));
                 }
             }
             Part::Expression(expression) if !expression.is_tentative => {
@@ -34,7 +35,9 @@ pub fn string_in(expression: &Expression, expr: &Expr) -> Option<Finding> {
     match expr.kind {
         // The operands of these are judged beside their neighbours.
         ExprKind::And(_) | ExprKind::Or(_) => None,
-        ExprKind::String(_) if is_test && expr.range == expression.tree.range => string(expression, expr),
+        ExprKind::String(_) if is_test && expr.range == expression.tree.range => {
+            string(expression, expr)
+        }
         _ => tested(expr).iter().find_map(|it| string(expression, it)),
     }
 }

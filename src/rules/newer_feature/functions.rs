@@ -41,20 +41,29 @@ fn lists(list: &str, local: &str, arity: usize) -> bool {
 }
 
 /// A call of a function that `version` lacks.
-pub fn feature(expression: &Expression, expr: &Expr, version: Version, language: Language) -> Option<Feature> {
+pub fn feature(
+    expression: &Expression,
+    expr: &Expr,
+    version: Version,
+    language: Language,
+) -> Option<Feature> {
     let ExprKind::Call { name, arguments, .. } = &expr.kind else { return None };
     let (local, arity) = (name.local.as_str(), arguments.len());
     let since = match name.ns?.as_str() {
         uri::XS => Version::V2_0,
         uri::MAP | uri::ARRAY | uri::MATH => Version::V3_0,
         uri::FN if language == Language::XQuery && lists(FROM_XSLT, local, arity) => Version::V3_0,
-        uri::FN if FIRST.iter().any(|it| arity <= it.0 && lists(it.1, local, arity)) => return None,
+        uri::FN if FIRST.iter().any(|it| arity <= it.0 && lists(it.1, local, arity)) => {
+            return None;
+        }
         uri::FN if lists(THIRD, local, arity) => Version::V3_0,
         uri::FN => signature_of_call(expr).map(|_| Version::V2_0)?,
         _ => return None,
     };
-    let is_older = FIRST.iter().any(|it| lists(it.1, local, arity)) && !lists(FROM_XSLT, local, arity)
-        || THIRD.contains(&format!(" {local}#"));
+    let is_older = match since {
+        Version::V2_0 => FIRST.iter().any(|it| lists(it.1, local, arity)),
+        _ => THIRD.contains(&format!(" {local}#")),
+    };
     let what = match is_older {
         true => format!("`{name}` with {arity} argument{}", if arity == 1 { "" } else { "s" }),
         false => format!("`{name}()`"),

@@ -42,7 +42,10 @@ fn node_set_operands(expr: &Expr) -> &[Expr] {
         (ExprKind::Path(parts), _) => parts.get(..1).unwrap_or_default(),
         (ExprKind::Filter { base, .. }, _) => std::slice::from_ref(base),
         (ExprKind::Union(all), _) => all,
-        (_, Some(("count" | "sum" | "name" | "local-name" | "namespace-uri" | "generate-id", all))) => all,
+        (
+            _,
+            Some(("count" | "sum" | "name" | "local-name" | "namespace-uri" | "generate-id", all)),
+        ) => all,
         _ => &[],
     }
 }
@@ -65,17 +68,27 @@ impl Search {
         let version = self.version;
         match declaration {
             Declaration::Global(variable) => self.variable(variable),
-            Declaration::Accumulator(it) => self.note_at("`xsl:accumulator`", it.initial.as_deref(), Version::V3_0),
+            Declaration::Accumulator(it) => {
+                self.note_at("`xsl:accumulator`", it.initial.as_deref(), Version::V3_0)
+            }
             Declaration::Function(it) => {
                 // The parameters of an EXSLT function are all optional, and have no types.
                 if it.required > 0 || it.returns.is_some() {
                     self.note("`xsl:function`", it.span, Version::V2_0, version);
                 }
             }
-            Declaration::Template(it) if it.returns.is_some() => self.note("`as`", it.span, Version::V2_0, version),
+            Declaration::Template(it) if it.returns.is_some() => {
+                self.note("`as`", it.span, Version::V2_0, version)
+            }
             Declaration::Template(it) => {
-                if let Some(rule) = it.rule.as_ref().filter(|it| it.modes.as_ref().is_none_or(|it| it.len() > 1)) {
-                    self.note_at("a template for several modes", rule.pattern.as_deref(), Version::V2_0);
+                if let Some(rule) =
+                    it.rule.as_ref().filter(|it| it.modes.as_ref().is_none_or(|it| it.len() > 1))
+                {
+                    self.note_at(
+                        "a template for several modes",
+                        rule.pattern.as_deref(),
+                        Version::V2_0,
+                    );
                 }
             }
             _ => {}
@@ -91,7 +104,13 @@ impl Search {
     }
 
     /// `last` is the expression just before it.
-    fn instruction(&mut self, instruction: &Instruction, last: Option<&Expression>, is_in_function: bool, scope: &Scope) {
+    fn instruction(
+        &mut self,
+        instruction: &Instruction,
+        last: Option<&Expression>,
+        is_in_function: bool,
+        scope: &Scope,
+    ) {
         match instruction {
             Instruction::Bind(variable) => self.variable(variable),
             Instruction::Select(select) if !is_in_function => {
@@ -100,7 +119,9 @@ impl Search {
             Instruction::ForEachGroup { select, .. } => {
                 self.note_at("`xsl:for-each-group`", select.as_deref(), Version::V2_0)
             }
-            Instruction::Iterate { select, .. } => self.note_at("`xsl:iterate`", select.as_deref(), Version::V3_0),
+            Instruction::Iterate { select, .. } => {
+                self.note_at("`xsl:iterate`", select.as_deref(), Version::V3_0)
+            }
             Instruction::Refocus { focus: Focus::String, .. } => {
                 self.note_at("`xsl:analyze-string`", last, Version::V2_0)
             }
@@ -112,7 +133,9 @@ impl Search {
                 apply.select.iter().for_each(|it| self.selection(it, scope));
                 apply.arguments.iter().for_each(|it| self.variable(it));
             }
-            Instruction::CallTemplate { arguments, .. } => arguments.iter().for_each(|it| self.variable(it)),
+            Instruction::CallTemplate { arguments, .. } => {
+                arguments.iter().for_each(|it| self.variable(it))
+            }
             _ => {}
         }
     }
@@ -130,10 +153,16 @@ impl Search {
         }
         syntax::references(&expression.tree, &mut |reference| {
             let Reference::Variable(name) = reference else { return };
-            let operand = operands.iter().find(|it| matches!(&it.kind, ExprKind::Variable(it) if it == name));
-            if let Some(operand) = operand.filter(|_| name.expanded().and_then(|it| scope.tree(it)).is_some()) {
+            let operand =
+                operands.iter().find(|it| matches!(&it.kind, ExprKind::Variable(it) if it == name));
+            if let Some(operand) =
+                operand.filter(|_| name.expanded().and_then(|it| scope.tree(it)).is_some())
+            {
                 let bound = expression.namespaces.iter().find(|it| it.uri == EXSLT_COMMON);
-                let prefix = bound.map(|it| it.prefix.as_str()).filter(|it| !it.is_empty()).unwrap_or("exsl");
+                let prefix = bound
+                    .map(|it| it.prefix.as_str())
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or("exsl");
                 self.found.push(Feature {
                     span: expression.text.span(operand.range),
                     message: format!("`{operand}` is a result tree fragment, which XSLT 1.0 does not take as a node-set"),

@@ -36,9 +36,9 @@ fn construct(expr: &Expr) -> Option<(&'static str, TextRange)> {
         ExprKind::Binary { operator: Operator::Concatenate, .. } => "`||`",
         ExprKind::Call { arrow: true, .. } | ExprKind::DynamicCall { arrow: true, .. } => "`=>`",
         ExprKind::DynamicCall { .. } => "a call of a computed function",
-        ExprKind::FunctionReference { .. } | ExprKind::InlineFunction(_) | ExprKind::Placeholder => {
-            "a function as a value"
-        }
+        ExprKind::FunctionReference { .. }
+        | ExprKind::InlineFunction(_)
+        | ExprKind::Placeholder => "a function as a value",
         ExprKind::MapConstructor(_) => "a map",
         ExprKind::SquareArray(_) | ExprKind::CurlyArray(_) => "an array",
         ExprKind::Lookup { .. } => "`?`",

@@ -11,7 +11,8 @@ fn check(version: &str, body: &str) -> Outcome {
 
 #[track_caller]
 fn check_select(version: &str, select: &str, part: &str) -> Outcome {
-    let mark = if part.is_empty() { String::new() } else { format!("~ info newer-feature `{part}`") };
+    let mark =
+        if part.is_empty() { String::new() } else { format!("~ info newer-feature `{part}`") };
     check(version, &format!("<xsl:value-of select=\"{select}\"/> <!-- {mark} -->"))
 }
 
@@ -19,11 +20,13 @@ fn check_select(version: &str, select: &str, part: &str) -> Outcome {
 fn syntax_and_functions_go_by_the_version() {
     let outcome = check_select("1.0", "a/@b/name()", "name");
     assert_eq!(outcome.helps(), ["write `name(a/@b)`, or declare `version=\"2.0\"`"]);
-    for (select, part) in [("a eq 1", "eq"), ("upper-case(a)", "upper-case"), ("sum(a, 0)", "sum")] {
+    for (select, part) in [("a eq 1", "eq"), ("upper-case(a)", "upper-case"), ("sum(a, 0)", "sum")]
+    {
         check_select("1.0", select, part);
         check_select("2.0", select, "");
     }
-    for (select, part) in [("a || b", "||"), ("head(a)", "head"), ("string-join(a)", "string-join")] {
+    for (select, part) in [("a || b", "||"), ("head(a)", "head"), ("string-join(a)", "string-join")]
+    {
         check_select("2.0", select, part);
         check_select("3.0", select, "");
     }
@@ -52,7 +55,10 @@ fn a_fragment_is_no_node_set() {
 
 #[test]
 fn code_that_knows_its_processor_is_left_alone() {
-    check("1.0", "<xsl:if test=\"function-available('upper-case')\"><a b='{upper-case(.)}'/></xsl:if>");
+    check(
+        "1.0",
+        "<xsl:if test=\"function-available('upper-case')\"><a b='{upper-case(.)}'/></xsl:if>",
+    );
     let main = stylesheet("2.0", "<xsl:import href='old.xsl'/><xsl:template match='/'/>");
     let old = stylesheet("1.0", "<xsl:template match='a[b eq 1]'/>");
     Case::default().select("newer-feature").file("main.xsl", &main).beside("old.xsl", &old).check();
@@ -85,6 +91,7 @@ fn xquery_1_lacks_what_came_with_3() {
     );
     let workspace = load(&sources, &Catalog::default(), &[path], &StaticContext::default());
     let found = super::query::features(&workspace.modules[0]);
-    let subjects: Vec<_> = found.iter().filter_map(|it| it.message.split(" needs").next()).collect();
+    let subjects: Vec<_> =
+        found.iter().filter_map(|it| it.message.split(" needs").next()).collect();
     assert_eq!(subjects, ["`!`", "`group by`", "`try`", "`head()`", "`switch`"]);
 }

@@ -46,6 +46,7 @@ fn the_schema_tells_which_rules_get_the_nodes() {
     let item = "<xsl:template match='item'><xsl:param name='p'/></xsl:template>";
     // The built-in rule for `order` passes it on.
     check(shop::plain(), "2.0", &apply(""), item);
+    check(shop::plain(), "1.0", &apply("~ info unknown-parameter `p`"), item);
     let both = format!("{item}<xsl:template match='order'><xsl:apply-templates/></xsl:template>");
     check(shop::plain(), "2.0", &apply("~ info unknown-parameter `p`"), &both);
     check(Case::default(), "2.0", &apply(""), &both);
@@ -65,4 +66,25 @@ fn the_next_rule_is_one_of_the_current_mode() {
 fn unread_code_may_hold_the_receiver() {
     let body = "<xsl:apply-templates><xsl:with-param name='p'/></xsl:apply-templates>";
     check(Case::default(), "3.0", body, "<xsl:use-package name='urn:p'/>");
+}
+
+#[test]
+fn a_receiver_may_read_a_global_instead() {
+    let rest =
+        "<xsl:param name='p'/><xsl:template name='t'><xsl:value-of select='$p'/></xsl:template>";
+    for (value, severity) in [("1", "warning"), ("$p", "info")] {
+        let call = format!(
+            "<xsl:call-template name='t'><xsl:with-param name='p' select='{value}'/></xsl:call-template> \
+            <!-- ~ {severity} unknown-parameter `p` -->"
+        );
+        check(Case::default(), "1.0", &call, rest);
+    }
+}
+
+#[test]
+fn repeating_a_tunnel_parameter_does_no_harm() {
+    let rest = "<xsl:template match='a'><xsl:param name='p' tunnel='yes'/><xsl:apply-templates>
+        <xsl:with-param name='p' select='$p'/> <!-- ~ info unknown-parameter `p` -->
+        </xsl:apply-templates></xsl:template>";
+    check(Case::default(), "2.0", "", rest);
 }

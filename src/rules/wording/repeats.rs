@@ -31,7 +31,8 @@ pub fn fold(mut all: Vec<Finding>, key: fn(&Finding) -> &str) -> Vec<Finding> {
     for first in kept.iter_mut().filter(|it| !it.folded.is_empty()) {
         let label = |&span| Label { span, text: "also here".to_owned() };
         first.related.extend(first.folded.iter().take(MOST_LABELS).map(label));
-        first.message = format!("{} (the first of {} places)", first.message, first.folded.len() + 1);
+        first.message =
+            format!("{} (the first of {} places)", first.message, first.folded.len() + 1);
     }
     kept
 }
