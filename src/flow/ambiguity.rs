@@ -223,7 +223,11 @@ impl<'w> Search<'_, 'w, '_> {
         let shared = entries.shared(entries.of(first.module), entries.of(second.module));
         let level: Vec<EntryId> = shared.filter(is_level).collect();
         let nodes = self.shared_nodes(both);
-        if level.is_empty() || (extent == Extent::Overlap && nodes == SetId::EMPTY) {
+        let patterns = both.map(|it| it.pattern);
+        if level.is_empty()
+            || (extent == Extent::Overlap
+                && !overlap::may_share_ancestors(self.paths, nodes, patterns))
+        {
             return None;
         }
         let narrower =
@@ -290,10 +294,12 @@ impl<'w> Search<'_, 'w, '_> {
 
     fn may_hold(&mut self, conditions: Vec<Expr>, nodes: SetId, rules: &Expression) -> bool {
         self.proofs += 1;
+        let mut condition = overlap::all(conditions);
+        overlap::name_sideways_tests(&mut condition);
         let (from, comparisons) = (self.paths.anywhere(nodes), rules.comparisons);
         let premises = Premises { from, comparisons, variables: &[], trusts_names: true };
         self.proofs <= MOST_PROOFS
-            && conflict::refute_given(self.paths, &overlap::all(conditions), premises).is_none()
+            && conflict::refute_given(self.paths, &condition, premises).is_none()
     }
 }
 

@@ -1,7 +1,10 @@
 //! Patterns as conditions on one node, so that several can be asked of it at once.
 
+use rustc_hash::FxHashMap;
+
 use crate::conflict::constant;
-use crate::eval::is_positional;
+use crate::eval::{Filter, Paths, SetId, is_positional};
+use crate::schema::NodeKind;
 use crate::source::{Atom, TextRange, uri};
 use crate::syntax::{
     Axis, Comparison, Expr, ExprKind, KindTest, Logic, NameTest, NodeTest, Number, Operator, QName,
@@ -40,6 +43,62 @@ fn as_step(part: &Expr) -> Option<&Step> {
         ExprKind::Step(step) => Some(step),
         _ => None,
     }
+}
+
+fn is_slashes(part: &Expr) -> bool {
+    as_step(part)
+        .is_some_and(|it| it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated)
+}
+
+/// The tests of a pattern above its last, from the bottom up, each with whether levels may lie below it.
+fn ancestor_tests(pattern: &Expr) -> Vec<(Filter, bool)> {
+    let (mut tests, mut is_loose) = (Vec::new(), false);
+    for part in pattern.parts().iter().rev().skip(1) {
+        let filter = match as_step(part) {
+            _ if is_slashes(part) => {
+                is_loose = true;
+                continue;
+            }
+            Some(step) => Filter::of(step.axis, &step.test).unwrap_or(Filter::Any),
+            None => Filter::Kind(NodeKind::Document),
+        };
+        tests.push((filter, std::mem::take(&mut is_loose)));
+    }
+    tests
+}
+
+/// Whether one line of declared ancestors above one of `nodes` fits both patterns, predicates aside.
+/// The conflict rules do not relate two ancestors to each other.
+pub fn may_share_ancestors(paths: &mut Paths, nodes: SetId, patterns: [&Expr; 2]) -> bool {
+    let tests = patterns.map(ancestor_tests);
+    let declared = paths.difference(paths.reachable, paths.wildcards);
+    // By how many tests of each pattern they and the nodes below them have passed.
+    let mut reached: FxHashMap<[usize; 2], SetId> = FxHashMap::default();
+    let mut waiting = vec![([0, 0], nodes)];
+    while let Some((passed, nodes)) = waiting.pop() {
+        let known = reached.entry(passed).or_insert(SetId::EMPTY);
+        let sum = paths.union(*known, nodes);
+        if std::mem::replace(known, sum) == sum {
+            continue;
+        }
+        if passed == [tests[0].len(), tests[1].len()] {
+            return true;
+        }
+        let layer = paths.anywhere(sum);
+        let parents = paths.along(layer, Axis::Parent);
+        let parents = paths.intersection(paths.nodes(parents), declared);
+        let moves = |side: usize| {
+            let next = tests[side].get(passed[side]);
+            let stay = next.is_none_or(|it| it.1).then_some((passed[side], Filter::Any));
+            stay.into_iter().chain(next.map(|it| (passed[side] + 1, it.0)))
+        };
+        for ((first, own), (second, other)) in moves(0).flat_map(|a| moves(1).map(move |b| (a, b)))
+        {
+            let nodes = paths.passing_among(parents, own);
+            waiting.push(([first, second], paths.passing_among(nodes, other)));
+        }
+    }
+    false
 }
 
 /// Selects, from the document node, the nodes that pass the last test of `pattern` and all the conditions.
@@ -81,11 +140,6 @@ fn on_axis(axis: Axis, parts: &[Expr]) -> Option<Expr> {
             false => predicate.clone(),
         });
     }
-    let is_slashes = |it: &Expr| {
-        as_step(it).is_some_and(|it| {
-            it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated
-        })
-    };
     match before {
         [] => {}
         [root, slashes] if root.kind == ExprKind::Root && is_slashes(slashes) => {}
@@ -127,11 +181,31 @@ fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Exp
             let value = n.value - 1.0;
             let right =
                 Box::new(new(ExprKind::Number(Number { text: value.to_string().into(), value })));
-            let left = Box::new(call("count", before));
-            new(ExprKind::Binary { operator: Operator::General(how), left, right })
+            let left = Box::new(call("count", before.clone()));
+            let counted = new(ExprKind::Binary { operator: Operator::General(how), left, right });
+            // Saying so lets it clash with `[1]`.
+            let excludes_first = !how.holds_for(1.0.partial_cmp(&n.value));
+            if excludes_first { all(vec![before, counted]) } else { counted }
         }
         _ => return None,
     })
+}
+
+/// Puts a variable, named by its text, in place of each test that looks sideways. The conflict rules
+/// miss that such a path clashes with its own negation, but see it of a variable.
+pub fn name_sideways_tests(condition: &mut Expr) {
+    use Axis::{Following, FollowingSibling, Preceding, PrecedingSibling};
+    let first = condition.parts().first().and_then(as_step).map(|it| it.axis);
+    let is_step = matches!(condition.kind, ExprKind::Step(_));
+    if matches!(first, Some(Following | FollowingSibling | Preceding | PrecedingSibling)) {
+        let (local, range) = (Atom::new(&condition.to_string()), TextRange::default());
+        let name = QName { qualifier: Qualifier::None, local, ns: None, range };
+        // As a predicate, a bare variable might be a position.
+        *condition = call("boolean", new(ExprKind::Variable(name)));
+    } else if is_step || matches!(condition.logic(), Logic::Not(_) | Logic::All(_) | Logic::Any(_))
+    {
+        condition.for_each_child_mut(&mut name_sideways_tests);
+    }
 }
 
 /// Whether the conflict rules understand all of a condition: paths, and comparisons with constants.

@@ -35,7 +35,7 @@ pub struct StrayArgument<'w> {
     pub elsewhere: Option<&'w Variable>,
     /// Where a receiver reads a global variable of its name.
     pub global: Option<Span>,
-    /// It only repeats a tunnel parameter or a global, which the receiver has anyway.
+    /// It only repeats a tunnel parameter, which the receiver has anyway.
     pub is_redundant: bool,
     /// The stylesheet is no mere part of another.
     pub is_certain: bool,
@@ -184,7 +184,7 @@ impl<'w> Search<'_, 'w, '_> {
             let all = declared.values().flatten().filter(|it| it.1.role == argument.role);
             unset.extend(all.filter(|it| is_visible(it.0)).map(|it| it.1));
         }
-        let is_redundant = !is_tunnel && repeats_inherited(unit, argument);
+        let is_redundant = !is_tunnel && repeats_tunnel(unit, argument);
         Some(StrayArgument {
             argument,
             route,
@@ -278,20 +278,13 @@ impl<'w> Search<'_, 'w, '_> {
     }
 }
 
-/// Whether the value is the variable of the argument's own name, and that is a tunnel parameter or a global.
-fn repeats_inherited(unit: &Unit, argument: &Variable) -> bool {
-    let (UnitKind::Template(template), Initializer::Select(Some(value))) =
-        (unit.kind, &argument.value)
-    else {
-        return false;
-    };
-    let mut is_local = false;
-    walk::body(&template.body, &mut |part| {
-        is_local |= matches!(part, Part::Instruction(Instruction::Bind(it))
-            if it.name == argument.name && it.role != VariableRole::TunnelParameter);
-    });
-    !is_local
-        && matches!(&value.tree.kind, ExprKind::Variable(it) if it.expanded() == Some(argument.name))
+/// Whether the value is just the template's own tunnel parameter of that name.
+fn repeats_tunnel(unit: &Unit, argument: &Variable) -> bool {
+    let is_namesake =
+        |it: &Variable| it.name == argument.name && it.role == VariableRole::TunnelParameter;
+    matches!(unit.kind, UnitKind::Template(it) if parameters(it).any(is_namesake))
+        && matches!(&argument.value, Initializer::Select(Some(value))
+            if matches!(&value.tree.kind, ExprKind::Variable(it) if it.expanded() == Some(argument.name)))
 }
 
 fn selects_in_xslt_1(apply: &ApplyTemplates, unit: &Unit) -> bool {

@@ -65,6 +65,8 @@ struct Literal<'a> {
     span: Span,
     namespaces: &'a Namespaces,
     focus: Type,
+    /// False in a query, whose constructors seldom have a focus that they use.
+    has_focus: bool,
     has_variable: &'a dyn Fn(Name) -> bool,
 }
 
@@ -133,7 +135,14 @@ fn in_stylesheet<'w>(module: &'w Module, facts: &Facts, scope: &mut Scope<'w>, j
                     judge(
                         *element,
                         *name,
-                        Literal { text, span: *span, namespaces, focus, has_variable },
+                        Literal {
+                            text,
+                            span: *span,
+                            namespaces,
+                            focus,
+                            has_focus: true,
+                            has_variable,
+                        },
                     );
                 }
             }
@@ -201,7 +210,7 @@ impl Query<'_, '_> {
                     {
                         let start = after + quote + 1;
                         let span = whole.span(TextRange::new(start, start + text.len()));
-                        judge(owner, name, Literal { text, span, namespaces, focus, has_variable });
+                        judge(owner, name, Literal { text, span, namespaces, focus, has_focus: false, has_variable });
                     }
                 }
             }
@@ -295,9 +304,8 @@ impl Literal<'_> {
             (true, Some((kind, local))) => {
                 let mut namesakes = paths.schema.with_local_name(local).iter();
                 let is_declared = namesakes.any(|&it| paths.schema.kind(it) == kind);
-                let has_focus = !self.focus.nodes.is_empty() || self.focus.is_open();
-                (has_focus && (is_declared || std::ptr::eq(paths.schema, &*ANY_XML)))
-                    .then_some(Severity::Info)
+                let is_possible = is_declared || std::ptr::eq(paths.schema, &*ANY_XML);
+                (is_possible && self.has_focus).then_some(Severity::Info)
             }
         }
     }

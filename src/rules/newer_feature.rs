@@ -4,6 +4,8 @@ mod functions;
 mod instructions;
 mod query;
 
+use rustc_hash::FxHashSet;
+
 use super::rule::{Check, Finding, Needs, Rule, Severity};
 use super::wording::repeats::fold;
 use crate::flow::{Flow, Scope};
@@ -35,7 +37,7 @@ Declare the version that the code needs, or keep to the older one:
   <xsl:value-of select="translate(exsl:node-set($best)/item, $lower, $upper)"/>
 ```
 
-XSLT 1.1 counts as 1.0. A module is left alone as far as all that import it declare a later version,
+XSLT 1.1 counts as 1.0. A module is left alone as far as one that imports it declares a later version,
 and so is a template that asks which functions or version the processor has. A file with more than
 three such places gets one finding."#,
 };
@@ -56,17 +58,20 @@ struct Feature {
 fn check(flow: &mut Flow, _: Severity) -> Vec<Finding> {
     let (mut scope, mut found) = (Scope::of(flow), Vec::new());
     for module in flow.modules() {
-        let features = match module.language {
+        let mut features = match module.language {
             Language::XQuery if module.is_xquery_1 => query::features(module),
             Language::XQuery | Language::XPath | Language::XProc => continue,
             _ => {
                 // An importer may need a later processor anyway.
                 let entries = flow.entries_of(module).filter(|_| module.language == Language::Xslt);
-                let least = entries.map(highest_version).min().flatten().unwrap_or(Version::V1_0);
+                let least = entries.filter_map(highest_version).max().unwrap_or(Version::V1_0);
                 let each = module.declarations.iter();
                 each.flat_map(|it| features(it, module.language, least, &mut scope)).collect()
             }
         };
+        // The parts of a value template share their text, and so do the instances of a pattern.
+        let mut seen = FxHashSet::default();
+        features.retain(|it: &Feature| seen.insert((it.span, it.message.clone())));
         let all: Vec<_> = features.into_iter().map(|it| finding(it, module.language)).collect();
         found.extend(if all.len() > MOST_SLIPS { fold(all, |_| "") } else { all });
     }

@@ -164,7 +164,7 @@ mod tests {
         let mark =
             if is_found { format!("~ info prefix-dependent-name `{test}`") } else { String::new() };
         let rule = format!(
-            "<xsl:template match='*'><xsl:if test=\"{test}\"/></xsl:template><!-- {mark} -->"
+            "<xsl:template match='*'><xsl:if test=\"{test}\"/><xsl:apply-templates/></xsl:template><!-- {mark} -->"
         );
         shop::check(case.select("prefix-dependent-name"), &rule)
     }

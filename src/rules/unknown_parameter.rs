@@ -27,8 +27,8 @@ given. A tunnel parameter and an ordinary one of the same name are two parameter
 Make both ends agree, in the name and in `tunnel`, or remove the `xsl:with-param`.
 
 It is a warning where a receiver is left without a parameter that differs only in `tunnel` or by a
-misspelling, or where it reads a global of that name instead. The rest are infos, and so is a value
-that only repeats a tunnel parameter or a global.
+misspelling. The rest are infos, and so is a value that only repeats the template's own tunnel
+parameter.
 
 The receivers are the templates of the mode. With a schema, they are those that match the selected
 nodes or, from XSLT 2.0 on, what the built-in rules go on to. In those versions, an ordinary parameter
@@ -82,7 +82,7 @@ fn finding(stray: StrayArgument) -> Option<Finding> {
             .then(|| Repair::guess(argument.span, meant.name.local.to_string()));
         format!("did you mean `{}`?", meant.name.local)
     } else if let Some(span) = global {
-        finding.severity = if is_redundant { Severity::Info } else { Severity::Warning };
+        finding.severity = Severity::Info;
         finding.related.push(Label { span, text: "this is the global variable".to_owned() });
         "declare it there with `xsl:param`: without that, the template reads the global".to_owned()
     } else if !is_certain {

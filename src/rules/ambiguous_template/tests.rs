@@ -70,8 +70,9 @@ fn the_schema_decides_other_overlaps() {
     for (first, later) in [
         ("item[@count]", "order/item"),
         ("item[1]", "item[last()]"),
+        ("order//title", "section/section//title"),
         ("order[@status = 'open']/item", "item[price > 5]"),
-        ("item/@code", "order//@*"),
+        ("item/label", "order//*[not(*)]"),
     ] {
         check(shop::plain(), "info", first, &[later]);
         check(Case::default(), "", first, &[later]);
@@ -79,11 +80,15 @@ fn the_schema_decides_other_overlaps() {
     for (first, later) in [
         ("owner/label", "item/label"),
         ("owner//label", "order//label"),
+        ("owner/label", "order//*"),
+        ("order/section/title", "section/section/title"),
         ("order[@status = 'open']", "order[@status = 'shipped']"),
         ("order[@status = 'open']/item", "order[@status = 'shipped']/item"),
         ("item[@count]", "item[not(@count)]"),
         ("item[1]", "item[position() > 1]"),
         ("item[1]", "item[2]"),
+        ("item[2]", "item[3]"),
+        ("item[following-sibling::section]", "item[not(following-sibling::section)]"),
         ("owner[phone]", "owner[mail]"),
         ("item[starts-with(@code, 'a')]", "item[starts-with(@code, 'b')]"),
     ] {

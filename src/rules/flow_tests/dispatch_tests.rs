@@ -79,7 +79,7 @@ fn the_rules_of_the_highest_precedence_and_priority_are_chosen() {
             let given = rng.bool().then(|| f64::from(rng.i8(-1..2)));
             let priority = given.map(|it| format!("priority='{it}'")).unwrap_or_default();
             texts[module] += &format!(
-                "<xsl:template match='{pattern}' mode='m' {priority}><r{rule}/></xsl:template>"
+                "<xsl:template name='r{rule}' match='{pattern}' mode='m' {priority}><r{rule}/></xsl:template>"
             );
             ranks.push((precedence[module], given.unwrap_or(default)));
         }

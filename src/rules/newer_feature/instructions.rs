@@ -71,11 +71,9 @@ impl Search {
             Declaration::Accumulator(it) => {
                 self.note_at("`xsl:accumulator`", it.initial.as_deref(), Version::V3_0)
             }
-            Declaration::Function(it) => {
-                // The parameters of an EXSLT function are all optional, and have no types.
-                if it.required > 0 || it.returns.is_some() {
-                    self.note("`xsl:function`", it.span, Version::V2_0, version);
-                }
+            // The parameters of an EXSLT function are all optional, and have no types.
+            Declaration::Function(it) if it.required > 0 || it.returns.is_some() => {
+                self.note("`xsl:function`", it.span, Version::V2_0, version)
             }
             Declaration::Template(it) if it.returns.is_some() => {
                 self.note("`as`", it.span, Version::V2_0, version)

@@ -72,13 +72,9 @@ fn unread_code_may_hold_the_receiver() {
 fn a_receiver_may_read_a_global_instead() {
     let rest =
         "<xsl:param name='p'/><xsl:template name='t'><xsl:value-of select='$p'/></xsl:template>";
-    for (value, severity) in [("1", "warning"), ("$p", "info")] {
-        let call = format!(
-            "<xsl:call-template name='t'><xsl:with-param name='p' select='{value}'/></xsl:call-template> \
-            <!-- ~ {severity} unknown-parameter `p` -->"
-        );
-        check(Case::default(), "1.0", &call, rest);
-    }
+    let call = "<xsl:call-template name='t'>
+        <xsl:with-param name='p' select='1'/> <!-- ~ info unknown-parameter `p` --></xsl:call-template>";
+    assert!(check(Case::default(), "1.0", call, rest).helps()[0].contains("reads the global"));
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn a_dropped_mode_is_pointed_out() {
 fn a_misspelt_mode_is_pointed_out() {
     check(
         plain(),
-        "<xsl:template match='/'><xsl:apply-templates select='//item' mode='totlas'/></xsl:template>
+        "<xsl:template match='/'><xsl:apply-templates select='//item' mode='totlas'/></xsl:template> <!-- ~ warning unknown-mode `xsl:apply-templates` -->
          <xsl:template match='item' mode='totals'><x/></xsl:template> <!-- ~ warning unreachable-template `item` -->",
     );
 }
