@@ -13,6 +13,8 @@ use crate::syntax::{
 
 /// Longer patterns are left alone, so that no recursion over a condition is deep.
 const LONGEST_PATTERN: usize = 24;
+/// So are higher positions, as each takes a condition for every lower one.
+const HIGHEST_POSITION: u8 = 20;
 
 fn new(kind: ExprKind) -> Expr {
     Expr::new(kind, TextRange::default())
@@ -156,6 +158,7 @@ fn on_axis(axis: Axis, parts: &[Expr]) -> Option<Expr> {
 
 /// What a predicate such as `[1]` or `[position() != last()]` asks of the siblings.
 fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Expr> {
+    use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
     if counted.axis != Axis::Child || earlier.iter().any(is_positional) {
         return None;
     }
@@ -165,29 +168,39 @@ fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Exp
             left,
             right,
         } if matches!(left.standard_call(), Some(("position", []))) => (*how, &**right),
-        _ => (Comparison::Equal, predicate),
+        _ => (Equal, predicate),
     };
-    let siblings = |axis| step(axis, counted.test.clone(), earlier.to_vec());
-    let (before, after) = (siblings(Axis::PrecedingSibling), siblings(Axis::FollowingSibling));
-    let is_last = matches!(bound.standard_call(), Some(("last", [])));
-    Some(match (&bound.kind, how) {
-        (_, Comparison::Equal) if is_last => not(after),
-        (_, Comparison::NotEqual | Comparison::Less) if is_last => after,
-        (ExprKind::Number(n), Comparison::Equal) if n.value == 1.0 => not(before),
-        (ExprKind::Number(n), Comparison::NotEqual | Comparison::Greater) if n.value == 1.0 => {
-            before
-        }
-        (ExprKind::Number(n), _) if n.value >= 1.0 => {
-            let value = n.value - 1.0;
-            let right =
-                Box::new(new(ExprKind::Number(Number { text: value.to_string().into(), value })));
-            let left = Box::new(call("count", before.clone()));
-            let counted = new(ExprKind::Binary { operator: Operator::General(how), left, right });
-            // Saying so lets it clash with `[1]`.
-            let excludes_first = !how.holds_for(1.0.partial_cmp(&n.value));
-            if excludes_first { all(vec![before, counted]) } else { counted }
-        }
-        _ => return None,
+    let after = step(Axis::FollowingSibling, counted.test.clone(), earlier.to_vec());
+    let position = match (&bound.kind, bound.standard_call(), how) {
+        (_, Some(("last", [])), Equal) => return Some(not(after)),
+        (_, Some(("last", [])), NotEqual | Less) => return Some(after),
+        (ExprKind::Number(number), ..) => number.text.parse::<u8>().ok(),
+        _ => None,
+    };
+    let position = position.filter(|it| (1..=HIGHEST_POSITION).contains(it))?;
+    let before = |count: u8| {
+        let number = Number { text: count.to_string().into(), value: count.into() };
+        let nth = (count > 1).then(|| new(ExprKind::Number(number)));
+        step(
+            Axis::PrecedingSibling,
+            counted.test.clone(),
+            earlier.iter().cloned().chain(nth).collect(),
+        )
+    };
+    // Each lower count is spelt out, so that it clashes with the test for a lower position.
+    let at_least = |count: u8| (1..=count).map(before);
+    let conditions: Vec<Expr> = match how {
+        Equal => at_least(position - 1).chain([not(before(position))]).collect(),
+        NotEqual if position > 1 => return None,
+        NotEqual | Greater => at_least(position).collect(),
+        GreaterOrEqual if position > 1 => at_least(position - 1).collect(),
+        LessOrEqual => vec![not(before(position))],
+        Less if position > 1 => vec![not(before(position - 1))],
+        GreaterOrEqual | Less => return None,
+    };
+    Some(match <[Expr; 1]>::try_from(conditions) {
+        Ok([only]) => only,
+        Err(several) => all(several),
     })
 }
 
@@ -215,7 +228,7 @@ pub fn is_understood(condition: &Expr) -> bool {
         Logic::Not(one) | Logic::Exists(one) | Logic::Empty(one) => is_understood(one),
         Logic::All(all) | Logic::Any(all) => all.iter().all(is_understood),
         Logic::Other(leaf) => match &leaf.kind {
-            ExprKind::ContextItem | ExprKind::Root => true,
+            ExprKind::ContextItem | ExprKind::Root | ExprKind::Number(_) => true,
             ExprKind::Step(step) => step.predicates.iter().all(is_understood),
             ExprKind::Path(parts) => parts.iter().all(is_understood),
             ExprKind::Binary {
