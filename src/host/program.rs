@@ -85,6 +85,10 @@ pub struct Module {
     pub last_id: ExprId,
     /// It has an `xsl:strip-space`.
     pub strips_space: bool,
+    /// The attributes of literal result elements that have no braces, but may hold an expression.
+    pub literal_attributes: Vec<(crate::source::MappedText, Namespaces)>,
+    /// It says `xquery version "1.0"`.
+    pub is_xquery_1: bool,
 }
 
 impl Module {
@@ -123,6 +127,8 @@ impl Module {
             aliases: Vec::new(),
             last_id: ExprId::default(),
             strips_space: false,
+            literal_attributes: Vec::new(),
+            is_xquery_1: false,
         }
     }
 
@@ -171,6 +177,11 @@ impl Module {
     pub fn unread(&self) -> impl Iterator<Item = Span> {
         let problems = self.problems.iter().filter(|it| it.kind.hides_code());
         problems.map(|it| it.span).chain(self.skipped.iter().copied())
+    }
+
+    /// Whether some of its code, or a name in it, could not be read.
+    pub fn has_unread_text(&self) -> bool {
+        self.problems.iter().any(|it| !matches!(it.kind, ProblemKind::Static(_)))
     }
 
     /// Stands for a file of which nothing could be read.

@@ -68,7 +68,7 @@ pub fn compare(
         ));
     }
     let mut modules = new.iter().flat_map(|it| &it.workspace.modules);
-    if modules.any(|module| !module.problems.is_empty()) {
+    if modules.any(|module| module.has_unread_text()) {
         let message = "some of the code cannot be read and is left out; `xpathlint check` shows it";
         notes.push(Problem::new(message.to_owned()));
     }

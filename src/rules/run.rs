@@ -260,6 +260,11 @@ fn check_program(
     for check in checks!(rules, Program) {
         results.findings.extend(check(workspace, program, has_schema.then_some(&mut flow)));
     }
+    for &rule in rules {
+        let lowest = if (settings.is_named)(rule) { Severity::Info } else { Severity::Warning };
+        let found = checks!([rule], Graded).into_iter().flat_map(|check| check(&mut flow, lowest));
+        results.findings.extend(found.filter(|it| it.severity >= lowest));
+    }
     results.findings.extend(check_uses(settings, workspace, program, &mut flow));
     if extras.witnesses {
         let is_shown =

@@ -135,6 +135,7 @@ fn finding(span: Span, mode: Mode, culprit: Option<&Application>) -> Finding {
     if let Mode::Named(name) = mode {
         finding.subject = Some(name.local.to_string());
     }
+    finding.guard = culprit.map(|apply| apply.span);
     finding.label = Some("never gets a node".to_owned());
     finding.help = Some(match (culprit, mode) {
         (Some(_), Mode::Named(name)) => {

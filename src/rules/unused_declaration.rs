@@ -67,7 +67,7 @@ struct Uses<'w> {
 
 fn check(workspace: &Workspace, program: &Program, _: Option<&mut Flow>) -> Vec<Finding> {
     let modules = || program.modules.iter().map(|&id| workspace.module(id));
-    if !program.is_whole || modules().any(|module| !module.problems.is_empty()) {
+    if !program.is_whole || modules().any(Module::has_unread_text) {
         return Vec::new();
     }
     let (mut all, mut unused, mut parameters) = (Uses::default(), Vec::new(), Vec::new());

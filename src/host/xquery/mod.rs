@@ -107,10 +107,8 @@ impl Lowering<'_> {
         self.item = item.range;
         self.check_item(&item);
         let declaration = match item.kind {
-            ItemKind::Version(_)
-            | ItemKind::Setting(_)
-            | ItemKind::Option(_)
-            | ItemKind::DecimalFormat { .. } => None,
+            ItemKind::Version(version) => return self.module.is_xquery_1 = &*version == "1.0",
+            ItemKind::Setting(_) | ItemKind::Option(_) | ItemKind::DecimalFormat { .. } => None,
             ItemKind::Library(declaration) => {
                 self.module.namespace = Some(declaration.uri.value);
                 return self.bind(declaration);

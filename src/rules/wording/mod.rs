@@ -5,4 +5,5 @@ pub mod dead_step;
 pub mod demand;
 pub mod namespace_cause;
 pub mod refuted;
+pub mod repeats;
 pub mod unresolved;
