@@ -592,3 +592,15 @@ fn an_entry_keeps_its_schema_if_it_shares_a_module_with_a_stranger() {
         Tree::of(&[("s.dtd", SHOP), ("lib.xsl", &module("")), ("a.xsl", &other), ("b.xsl", &own)]);
     assert_has(&tree.init().0, "`s.dtd`, for 1 of 2");
 }
+
+#[test]
+fn init_adds_the_schema_whose_documents_hold_the_vocabulary_of_the_code() {
+    let envelope = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='post'>
+        <xs:complexType><xs:sequence><xs:any processContents='skip'/></xs:sequence>
+        <xs:attribute name='sender'/></xs:complexType></xs:element></xs:schema>";
+    let code = reader("shop", "order/item/price | ../@sender");
+    let document = "<post sender='a'><shop/></post>";
+    let files =
+        [("shop.dtd", SHOP), ("post.xsd", envelope), ("shop.xsl", &code), ("in.xml", document)];
+    assert_has(&Tree::of(&files).schemas(), "post.xsd");
+}

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use super::wording::{cardinality, demand as words};
 use crate::eval::{Count, Filter, Notes, Paths, signature};
-use crate::flow::uses::{Code, Demand, Receiver, Use, predicates};
+use crate::flow::uses::{Code, Demand, Receiver, Scope, Use, predicates};
 use crate::host::Vendor;
 use crate::repair::cardinality::{Culprit, repeating, trigger};
 use crate::schema::NodeKind;
-use crate::syntax::{Expr, ExprKind};
+use crate::syntax::{Axis, Expr, ExprKind};
+
+/// Only so many calls are searched for a guard, as a mode can have thousands.
+const MOST_CALLERS: usize = 16;
 
 pub static RULE: Rule = Rule {
     name: "too-many-items",
@@ -31,7 +34,7 @@ Take each, take the first, or join them:
 <xsl:value-of select="inspection/normalize-space(verdict)"/>
 ```
 
-`[1]`, a predicate on an ID or key, and a test around the code that counts the nodes all silence it.
+`[1]`, a predicate on an ID or key, and a test around the code or its call that counts the nodes all silence it.
 
 Many schemas allow repeats that real documents never have. So the finding is a warning only where the program itself
 joins or adds up the same children of one parent, or picks a later one, and no predicate narrows them. Otherwise it is an info.
@@ -54,7 +57,12 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         return None;
     }
     let culprits = repeating(paths, code, scope);
-    let open = || culprits.iter().filter(|it| !scope.any_condition(&|expr| counts(expr, it, code)));
+    let callers = || scope.calls().map(|call| Scope { frames: &call.frames, ..scope });
+    let is_counted = |culprit: &Culprit| {
+        let counts_in = |scope: Scope| scope.any_condition(&|expr| counts(expr, culprit, code));
+        counts_in(scope) || callers().take(MOST_CALLERS).any(counts_in)
+    };
+    let open = || culprits.iter().filter(|it| !is_counted(it));
     let (culprit, evidence) =
         open().map(|it| (it, it.evidence(paths, scope))).min_by_key(|it| it.1.is_none())?;
     if scope.is_protected() {
@@ -109,6 +117,9 @@ fn counts(expr: &Expr, culprit: &Culprit, value: Code) -> bool {
             .iter()
             .any(|it| matches!(&it.kind, ExprKind::Number(it) if it.value > 1.0)) =>
         {
+            is_about(expr)
+        }
+        _ if matches!(&expr.kind, ExprKind::Step(it) if it.axis == Axis::FollowingSibling) => {
             is_about(expr)
         }
         // Text is in one piece where there is no child.

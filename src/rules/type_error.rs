@@ -9,7 +9,7 @@ mod tests;
 
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
 use crate::eval::{Constant, Count, Items, Notes, Paths, Type};
-use crate::flow::uses::{Binding, Call, Code, Frame, Scope, Use};
+use crate::flow::uses::{Binding, Call, Code, Frame, Scope, Use, asks_for_type, predicates};
 use crate::source::{Name, Span};
 use crate::syntax::{Expr, ExprKind};
 
@@ -43,7 +43,7 @@ the context is inferred. Where the value comes from a parameter, the finding nam
 
 Nodes count as untyped unless the program imports a schema. Nothing is reported inside `try`, under a test with
 `instance of`, `castable as` or `system-property()`, in XPath 1.0 mode, or in queries for MarkLogic and eXist, which
-convert more than the standard does."#,
+convert more than the standard does. Nor is a cast under a test that looks at a text, as `contains()` does."#,
 };
 
 /// The type to take for an operand.
@@ -77,8 +77,26 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         None => for_one_call(paths, used)?,
     };
     let notes = code.fact().notes;
-    (notes.contains(Notes::EVALUATED) && !notes.contains(Notes::UNTAKEN) && !scope.is_protected())
+    let is_guarded = scope.is_protected()
+        || predicates(code.expr).iter().any(asks_for_type)
+        || (finding.code == Some("FORG0001") && scope.any_condition(&inspects_text));
+    (notes.contains(Notes::EVALUATED) && !notes.contains(Notes::UNTAKEN) && !is_guarded)
         .then_some(finding)
+}
+
+/// A test on the shape of a text may keep out all that a cast fails on.
+fn inspects_text(expr: &Expr) -> bool {
+    const FUNCTIONS: &[&str] = &[
+        "contains",
+        "starts-with",
+        "ends-with",
+        "matches",
+        "string-length",
+        "substring",
+        "translate",
+        "number",
+    ];
+    expr.standard_call().is_some_and(|it| FUNCTIONS.contains(&it.0))
 }
 
 fn operands<'a>(used: &Use<'_, 'a>) -> Vec<Code<'a>> {
@@ -106,14 +124,6 @@ fn open_parameter<'a>(code: Code<'a>, scope: Scope<'_, 'a>) -> Option<Name> {
     }
 }
 
-fn calls<'s, 'a>(scope: Scope<'s, 'a>) -> impl Iterator<Item = &'s Call<'a>> {
-    let declaration = scope.frames.iter().take(1).filter_map(|it| match it {
-        Frame::Declaration(declaration) => Some(*declaration),
-        _ => None,
-    });
-    declaration.flat_map(move |it| scope.declarations.calls(it))
-}
-
 fn may_fail<'a>(call: &Call<'a>, scope: Scope<'_, 'a>) -> bool {
     !Scope { frames: &call.frames, ..scope }.is_protected()
 }
@@ -134,7 +144,8 @@ fn for_all_calls(paths: &Paths, used: &Use, finding: Finding) -> Option<Finding>
         let constants = paths.constants_of(value);
         let is_it = |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if it.expanded() == name.expanded());
         let is_literal = !matches!(scope.definition(operand).0.expr.kind, ExprKind::Variable(_));
-        let may_be_default = !is_literal && (constants.is_some() || value.items == Items::BOOLEAN);
+        let may_be_default =
+            !is_literal && (constants.is_some() || value.items.intersects(Items::BOOLEAN));
         let is_unset = matches!(constants, Some([Constant::Text(it)]) if it.is_empty());
         if may_be_default && (is_unset || scope.any_condition(&is_it)) {
             return None;
@@ -142,10 +153,14 @@ fn for_all_calls(paths: &Paths, used: &Use, finding: Finding) -> Option<Finding>
         sources.extend(open_parameter(operand, scope));
     }
     let takes_focus = matches!(finding.code, Some("XPTY0020")) && scope.focus().is_none();
-    if (sources.is_empty() && !takes_focus) || calls(scope).next().is_none() {
+    // A template may fall back on its context only where a parameter is not given.
+    if takes_focus && scope.any_condition(&|it| matches!(it.kind, ExprKind::Variable(_))) {
+        return None;
+    }
+    if (sources.is_empty() && !takes_focus) || scope.calls().next().is_none() {
         return Some(finding);
     }
-    let failing = || calls(scope).filter(|it| may_fail(it, scope));
+    let failing = || scope.calls().filter(|it| may_fail(it, scope));
     let passed = failing().flat_map(|it| &it.arguments).find(|it| sources.contains(&it.0));
     Some(with_call(finding, passed.map(|it| it.1.span()).or(failing().next().map(|it| it.span))?))
 }
@@ -158,7 +173,7 @@ fn for_one_call(paths: &mut Paths, used: &Use) -> Option<Finding> {
         if !scope.is_unconditional() || matches!(scope.frames, [_, Frame::Pattern(_), ..]) {
             return None;
         }
-        for call in calls(scope) {
+        for call in scope.calls() {
             let Some(&(_, argument)) = call.arguments.iter().find(|it| it.0 == name) else {
                 continue;
             };

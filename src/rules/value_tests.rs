@@ -149,3 +149,28 @@ fn position_per_parent() {
     let cases = [("//c[1]", "Info"), ("(//c)[1], //b[1], not(//c[1])", "-")];
     check("position-per-parent", "3.0", &cases);
 }
+
+#[test]
+fn a_repeat_that_a_caller_or_another_rule_keeps_out_is_no_warning() {
+    let other = |start: &str, body: &str| format!("</xsl:template><xsl:template {start}>{body}");
+    let (one, all) = ("<x y='{upper-case(b)}'/>", "<x y='{string-join(b)}'/>");
+    let guarded = "<xsl:if test='count(b) = 1'><xsl:call-template name='t'/></xsl:if>";
+    let called = format!("{all}{guarded}{}", other("name='t'", one));
+    assert!(run("too-many-items", "3.0", &called).findings.is_empty());
+    for pattern in ["match='a[b[2]]'", "match='a[count(b) gt 1]'"] {
+        let found = run("too-many-items", "3.0", &format!("{one}{}", other(pattern, all))).findings;
+        assert_eq!(format!("{:?}", found[0].severity), "Info", "{pattern}");
+    }
+}
+
+#[test]
+fn the_message_of_an_assertion_stands_under_its_test() {
+    for (test, findings) in [("b[2]", 0), ("@tags", 1)] {
+        let rules = format!(
+            "<schema xmlns='http://purl.oclc.org/dsdl/schematron' queryBinding='xslt2'><pattern><rule context='a'>
+            <assert test='{test}'><value-of select='upper-case(b)'/></assert></rule></pattern></schema>"
+        );
+        let case = Case::default().schema(SCHEMA).select("too-many-items");
+        assert_eq!(case.file("a.sch", &rules).run().findings.len(), findings, "{test}");
+    }
+}

@@ -303,21 +303,27 @@ impl<'r> Chooser<'r> {
         let is_served = |(name, kind): Tested| {
             served.contains(&name.ns) && !(is_namespaced && kind == NodeKind::Attribute)
         };
-        let has_documents = candidate.documents > 0
-            || self
-                .candidates
-                .roots
-                .keys()
-                .any(|&root| loaded.schema.is_global(root, NodeKind::Element));
+        let has_documents = self.has_documents(position);
+        // Documents hold the chosen vocabulary in a wildcard, and the code reads the attributes around it.
+        let is_envelope = has_documents
+            && !loaded.schema.reachable().iter().all(|it| loaded.schema.wildcard(it).is_none())
+            && !chosen.iter().any(|&it| self.has_documents(it));
         let fewest = if chosen.is_empty() { 2 } else { 3 };
         let added = left.uses.keys().filter(|&&it| is_added(it)).count();
         // A large program also reads its own trees and settings, so the word of documents counts too.
         let one_in = if chosen.is_empty() && candidate.documents > 0 { 3 } else { 2 };
         left.weight(|it| is_served(it) && is_added(it)) * one_in >= left.weight(is_served)
-            && (chosen.is_empty() || !elements.is_empty())
+            && (chosen.is_empty() || !elements.is_empty() || is_envelope)
             && (is_namespaced
                 || has_documents
                 || (!elements.is_empty() && added >= fewest.min(left.uses.len())))
+    }
+
+    fn has_documents(&self, position: usize) -> bool {
+        let is_root = |&root| {
+            self.alone(position).is_some_and(|it| it.schema.is_global(root, NodeKind::Element))
+        };
+        self.candidates.all[position].documents > 0 || self.candidates.roots.keys().any(is_root)
     }
 
     /// Where documents name several versions of a vocabulary, the code has to read them all.

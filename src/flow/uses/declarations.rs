@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::predicates;
 use super::{Binding, Code, Frame, Receiver, Scope, Seen, Use, Walker};
-use crate::eval::{Facts, Filter};
+use crate::eval::{Facts, Filter, Notes};
 use crate::host::{
     Declaration, Function, Initializer, Instruction, Language, Mode, Module, Program, Template,
     Variable, VariableRole, Vendor, Workspace,
@@ -226,15 +226,23 @@ impl<'a> Declarations<'a> {
     pub fn plurals(&self, filter: Filter) -> &[Code<'a>] {
         let all = self.plurals.get_or_init(|| {
             let mut all: FxHashMap<_, Vec<Code>> = FxHashMap::default();
+            let mut sorted_out = FxHashSet::default();
             self.walk(&|_| true, &mut |seen| {
-                if let Seen::Use(used) = seen
-                    && let ExprKind::Step(step) = &used.code.expr.kind
-                    && let Some(filter) =
-                        Filter::of(step.axis, &step.test).filter(|_| is_plural(&used))
+                let Seen::Use(used) = seen else { return };
+                let ExprKind::Step(step) = &used.code.expr.kind else { return };
+                let Some(filter) = Filter::of(step.axis, &step.test) else { return };
+                let is_counted = matches!(used.demand.map(|it| it.receiver),
+                    Some(Receiver::Argument(name, 0)) if name.local == "count");
+                // A pattern that asks for several may keep them from the other rules.
+                if (is_counted || is_plural(&used))
+                    && used.code.fact().notes.contains(Notes::IN_PATTERN)
                 {
+                    sorted_out.insert(filter);
+                } else if is_plural(&used) {
                     all.entry(filter).or_default().push(used.code);
                 }
             });
+            all.retain(|filter, _| !sorted_out.contains(filter));
             all
         });
         all.get(&filter).map_or(&[], Vec::as_slice)

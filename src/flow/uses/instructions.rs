@@ -126,7 +126,25 @@ impl<'a> Walker<'_, 'a> {
     fn body(&mut self, body: &'a [Instruction], demand: Option<Demand<'a>>) {
         let has_several = || body.iter().filter(|it| yields(it)).nth(1).is_some();
         let demand = demand.and_then(|it| if has_several() { it.each() } else { Some(it) });
-        self.nested(None, |this| body.iter().for_each(|it| this.instruction(it, demand)));
+        // What follows a Schematron test is its message, which is made only on one outcome.
+        let mut outcome = None;
+        self.nested(None, |this| {
+            for instruction in body {
+                match instruction {
+                    Instruction::Inspect(Some(test))
+                        if matches!(test.purpose, Purpose::Assertion | Purpose::Report) =>
+                    {
+                        this.instruction(instruction, demand);
+                        let code = Code::whole(test, this.facts);
+                        outcome = Some(Frame::Test(code, test.purpose == Purpose::Report));
+                    }
+                    Instruction::Inspect(_) => {
+                        this.nested(outcome, |this| this.instruction(instruction, demand))
+                    }
+                    _ => this.instruction(instruction, demand),
+                }
+            }
+        });
     }
 
     /// Instructions of which the bare expressions go to `demand`.

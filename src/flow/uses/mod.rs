@@ -7,7 +7,7 @@ mod scope;
 mod trigger;
 
 pub use declarations::{Call, Declarations};
-pub use scope::{Binding, Frame, Scope, predicates};
+pub use scope::{Binding, Frame, Scope, asks_for_type, predicates};
 pub use trigger::Trigger;
 
 use crate::eval::{Count, Fact, Facts, Required, Type};

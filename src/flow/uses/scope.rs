@@ -1,6 +1,6 @@
 //! All that stands around a piece of code: its loops, tests and variables.
 
-use super::{Code, Declarations};
+use super::{Call, Code, Declarations};
 use crate::eval::Facts;
 use crate::host::{Declaration, Initializer, Variable, VariableRole};
 use crate::source::Name;
@@ -110,6 +110,15 @@ impl<'s, 'a> Scope<'s, 'a> {
             .unwrap_or((code, self))
     }
 
+    /// The calls of the template or function that holds the code.
+    pub fn calls(self) -> impl Iterator<Item = &'s Call<'a>> {
+        let declaration = self.frames.iter().take(1).filter_map(|it| match it {
+            Frame::Declaration(declaration) => Some(*declaration),
+            _ => None,
+        });
+        declaration.flat_map(move |it| self.declarations.calls(it))
+    }
+
     /// Whether the code runs whenever its template or function does.
     pub fn is_unconditional(self) -> bool {
         !self.frames.iter().any(|it| matches!(it, Frame::Test(..) | Frame::Protected))
@@ -117,11 +126,9 @@ impl<'s, 'a> Scope<'s, 'a> {
 
     /// Whether an error here may be expected, or a test around it asks about a type or the processor.
     pub fn is_protected(self) -> bool {
-        let asks = |expr: &Expr| match (&expr.kind, expr.standard_call()) {
-            (ExprKind::Typed { operator, .. }, _) => {
-                matches!(operator, TypeOperator::InstanceOf | TypeOperator::Castable)
-            }
-            (_, call) => call.is_some_and(|it| FEATURE_TESTS.contains(&it.0)),
+        let asks = |expr: &Expr| {
+            asks_for_type(expr)
+                || expr.standard_call().is_some_and(|it| FEATURE_TESTS.contains(&it.0))
         };
         self.frames.iter().any(|it| matches!(it, Frame::Protected)) || self.any_condition(&asks)
     }
@@ -157,6 +164,11 @@ impl<'s, 'a> Scope<'s, 'a> {
         }
         found
     }
+}
+
+pub fn asks_for_type(expr: &Expr) -> bool {
+    use TypeOperator::{Castable, InstanceOf};
+    matches!(expr.kind, ExprKind::Typed { operator: InstanceOf | Castable, .. })
 }
 
 pub fn predicates(expr: &Expr) -> &[Expr] {

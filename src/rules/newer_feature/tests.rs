@@ -20,7 +20,7 @@ fn check_select(version: &str, select: &str, part: &str) -> Outcome {
 fn syntax_and_functions_go_by_the_version() {
     let outcome = check_select("1.0", "a/@b/name()", "name");
     assert_eq!(outcome.helps(), ["write `name(a/@b)`, or declare `version=\"2.0\"`"]);
-    for (select, part) in [("a eq 1", "eq"), ("upper-case(a)", "upper-case"), ("sum(a, 0)", "sum")]
+    for (select, part) in [("a eq b", "eq"), ("upper-case(a)", "upper-case"), ("sum(a, 0)", "sum")]
     {
         check_select("1.0", select, part);
         check_select("2.0", select, "");

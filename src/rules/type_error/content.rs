@@ -118,7 +118,8 @@ fn late_attribute(
 
 /// A node that is constructed where the declared type allows none of its kind or name.
 fn misfit(body: &[Instruction], demand: &Demand) -> Option<Finding> {
-    body.iter().find_map(|instruction| {
+    // What follows a message may be a mere stand-in, as the message may end the run.
+    body.iter().take_while(|it| !may_stop(it)).find_map(|instruction| {
         let (span, made) = match instruction {
             Instruction::Construct { span, name: NewName::Fixed(kind, name), .. } => {
                 (*span, Filter::Named(*kind, *name))
@@ -158,6 +159,15 @@ fn misfit(body: &[Instruction], demand: &Demand) -> Option<Finding> {
             )
         })
     })
+}
+
+fn may_stop(instruction: &Instruction) -> bool {
+    match instruction {
+        Instruction::ValueOf(Some(it)) | Instruction::Select(Some(it)) => {
+            matches!(it.tree.standard_call(), Some(("error", _)))
+        }
+        _ => matches!(instruction, Instruction::Discard(_)),
+    }
 }
 
 fn surplus(body: &[Instruction], demand: &Demand, facts: &Facts) -> Option<Finding> {

@@ -38,7 +38,7 @@ pub(super) fn check(&Use { code, scope, .. }: &Use) -> Option<Finding> {
             (words::items(items.value().items), Some(items.span()))
         }
         Some(Frame::Substring) => ("a string".to_owned(), None),
-        _ => ("not one".to_owned(), None),
+        _ => ("no node".to_owned(), None),
     };
     let message = format!("{text} needs a context node, but the context item is {found}");
     let help =

@@ -50,6 +50,8 @@ fn operations_that_may_work() {
         "current-date() - current-date(), current-date() + xs:dayTimeDuration('P1D')",
         "(1, 2) = 1, (1, /a)[1]/b, sum(//a), matches('a', '\\b', ';j'), <a>{/a/@c}<b/></a>",
         "try { 'a' + 1 } catch * { 0 }",
+        "let $p := 'a' return $p[. instance of node()]/n",
+        "let $d := '2020-01-01' return if (contains($d, 'T')) then xs:dateTime($d) else xs:date($d)",
         "let $x := 'a' return if ($x castable as xs:integer) then $x + 1 else 0",
         "if (true()) then 0 else 'a' + 1",
         "for $x in (1, 'a') return typeswitch ($x) case xs:string return upper-case($x) default return $x",
@@ -118,4 +120,19 @@ fn no_valid_value_survives_the_cast() {
     shop::test_in_order("xs:integer(@status)", "error type-error `@status`");
     shop::test_in_order("placed = current-dateTime()", "error type-error `placed`");
     shop::test_in_order("xs:date(placed) = current-date() and sum(item/price)", "");
+}
+
+#[test]
+fn a_branch_that_a_call_rules_out_or_that_ends_the_run_is_no_fault() {
+    check_declarations(
+        "<xsl:template match='/'><xsl:for-each select='tokenize(., \" \")'><xsl:call-template name='t'>
+          <xsl:with-param name='node' select='false()'/><xsl:with-param name='text' select='.'/>
+        </xsl:call-template></xsl:for-each></xsl:template>
+        <xsl:template name='t'><xsl:param name='node'/><xsl:param name='text'/>
+          <xsl:if test='$node'><a b='{$node/@id}'/></xsl:if>
+          <xsl:if test='not($text)'><a b='{@id}'/></xsl:if></xsl:template>
+        <xsl:template match='a' as='element()'><xsl:choose><xsl:when test='b'><b/></xsl:when>
+          <xsl:when test='c'><xsl:message terminate='yes'>c</xsl:message><xsl:value-of select='0'/></xsl:when>
+          <xsl:otherwise><xsl:value-of select='error()'/></xsl:otherwise></xsl:choose></xsl:template>",
+    );
 }
