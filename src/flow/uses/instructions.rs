@@ -138,7 +138,7 @@ impl<'a> Walker<'_, 'a> {
                         let code = Code::whole(test, this.facts);
                         outcome = Some(Frame::Test(code, test.purpose == Purpose::Report));
                     }
-                    Instruction::Inspect(_) => {
+                    Instruction::Inspect(_) | Instruction::Discard(_) => {
                         this.nested(outcome, |this| this.instruction(instruction, demand))
                     }
                     _ => this.instruction(instruction, demand),
