@@ -14,7 +14,7 @@ use crate::flow::uses::{Declarations, Seen};
 use crate::flow::{
     self, ANY_XML, Census, Coverage, Flow, InEveryInstance, Obstacles, StepId, Tally, Unchecked,
 };
-use crate::host::{Module, ModuleId, Program, Vendor, Workspace, names};
+use crate::host::{Language, Module, ModuleId, Program, Vendor, Workspace, names};
 use crate::repair::{self, DeadStep, Diagnosis, Usage};
 use crate::schema::Schema;
 use crate::syntax::Version;
@@ -119,8 +119,7 @@ pub fn check<'s>(
 ) -> Checked {
     let rules: Vec<&Rule> =
         RULES.iter().copied().filter(|it| !it.is_opt_in || is_named(it)).collect();
-    // One query that shows its processor speaks for all those beside it.
-    let vendor = workspace.modules.iter().filter_map(|it| it.vendor).max();
+    let vendor = usual_vendor(workspace);
     let settings = Settings { rules: &rules, is_reported, is_named, extras, vendor };
     let on_programs = || {
         let each = workspace.programs.par_iter().map(|program| {
@@ -154,6 +153,13 @@ pub fn check<'s>(
         put_in_doubt(&mut findings, &modules, summary, &tally);
     }
     Checked { findings, coverage, unchecked, tally }
+}
+
+/// Not every query shows its processor, so one in ten that do speak for the others.
+fn usual_vendor(workspace: &Workspace) -> Option<Vendor> {
+    let queries = || workspace.modules.iter().filter(|it| it.language == Language::XQuery);
+    let shown = || queries().filter_map(|it| it.vendor);
+    shown().max().filter(|_| shown().count() * 10 >= queries().count())
 }
 
 /// Marks all that the schema finds in these modules.

@@ -85,6 +85,7 @@ impl<'a> Declarations<'a> {
             module.declarations.iter().for_each(|it| this.add(it, facts));
         }
         let vendor = vendor.filter(|_| modules.iter().any(|it| it.0.language == Language::XQuery));
+        let vendor = modules.iter().filter_map(|it| it.0.vendor).max().or(vendor);
         Declarations { modules, vendor, ..this }
     }
 

@@ -136,3 +136,13 @@ fn a_branch_that_a_call_rules_out_or_that_ends_the_run_is_no_fault() {
           <xsl:otherwise><xsl:value-of select='error()'/></xsl:otherwise></xsl:choose></xsl:template>",
     );
 }
+
+#[test]
+fn a_vendor_speaks_for_other_queries_unless_it_is_rare() {
+    for (plain_queries, findings) in [(3, 0), (12, 12)] {
+        let names: Vec<String> = (0..plain_queries).map(|it| format!("{it}.xq")).collect();
+        let case = Case::default().file("v.xq", "xquery version '1.0-ml'; //a/@n gt 100");
+        let case = names.iter().fold(case, |case, name| case.file(name, "//a/@n gt 100"));
+        assert_eq!(case.run().findings.len(), findings);
+    }
+}
