@@ -171,7 +171,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             (Yields::Node, _) => self.markup().item(),
             (Yields::Copy, _) => edited(source),
             (Yields::Update, _) => Type::EMPTY,
-            (Yields::Atomic, _) => Type::BOOLEAN,
+            (Yields::Boolean, _) => Type::BOOLEAN,
+            (Yields::String, _) => Type::STRING,
             (Yields::Foreign, _) => Type::unknown(Unseen::EXTENSION),
         }
     }

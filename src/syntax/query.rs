@@ -168,7 +168,8 @@ pub enum Yields {
     Copy,
     /// Nothing, but it changes a document.
     Update,
-    Atomic,
+    Boolean,
+    String,
     /// Items that no schema describes.
     Foreign,
 }

@@ -50,6 +50,7 @@ fn operations_that_may_work() {
         "current-date() - current-date(), current-date() + xs:dayTimeDuration('P1D')",
         "(1, 2) = 1, (1, /a)[1]/b, sum(//a), matches('a', '\\b', ';j'), <a>{/a/@c}<b/></a>",
         "try { 'a' + 1 } catch * { 0 }",
+        "upper-case('a &amp; b'), name(/a) eq '&amp;'",
         "let $p := 'a' return $p[. instance of node()]/n",
         "let $d := '2020-01-01' return if (contains($d, 'T')) then xs:dateTime($d) else xs:date($d)",
         "let $x := 'a' return if ($x castable as xs:integer) then $x + 1 else 0",

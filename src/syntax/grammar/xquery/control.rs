@@ -62,7 +62,7 @@ impl<'t> Grammar<'t> {
         input: &'t str,
     ) -> Parsed<'t, ExprKind> {
         let (usage, yields) = match extension {
-            Extension::ContainsText => (Usage::Inspected, Yields::Atomic),
+            Extension::ContainsText => (Usage::Inspected, Yields::Boolean),
             Extension::TransformWith | Extension::Update => (Usage::Source, Yields::Copy),
             Extension::Otherwise | Extension::Elvis => (Usage::Result, Yields::Results),
             Extension::Ternary => (Usage::Inspected, Yields::Results),

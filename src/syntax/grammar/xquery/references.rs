@@ -77,7 +77,7 @@ impl<'t> Grammar<'t> {
     ) -> Parsed<'t, ExprKind> {
         let (rest, value) = self.string(start)?;
         if self.is_xquery() && value.contains('&') {
-            return self.phrase(start, Yields::Atomic, |reader| reader.string());
+            return self.phrase(start, Yields::String, |reader| reader.string());
         }
         Ok((rest, ExprKind::String(value)))
     }
