@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::conflict::constant;
 use crate::eval::{Filter, Paths, SetId, is_positional};
 use crate::schema::NodeKind;
-use crate::source::{Atom, TextRange, uri};
+use crate::source::{Atom, TextRange};
+use crate::syntax::build::{call, new, step};
 use crate::syntax::{
     Axis, Comparison, Expr, ExprKind, KindTest, Logic, NameTest, NodeTest, Number, Operator, QName,
     Qualifier, Spelling, Step,
@@ -15,22 +16,6 @@ use crate::syntax::{
 const LONGEST_PATTERN: usize = 24;
 /// So are higher positions, as each takes a condition for every lower one.
 const HIGHEST_POSITION: u8 = 20;
-
-fn new(kind: ExprKind) -> Expr {
-    Expr::new(kind, TextRange::default())
-}
-
-fn step(axis: Axis, test: NodeTest, predicates: Vec<Expr>) -> Expr {
-    let (spelling, head) = (Spelling::Full, TextRange::default());
-    new(ExprKind::Step(Box::new(Step { axis, spelling, test, head, predicates })))
-}
-
-fn call(local: &str, argument: Expr) -> Expr {
-    let (local, ns) = (Atom::new(local), Some(Atom::new(uri::FN)));
-    let name =
-        Box::new(QName { qualifier: Qualifier::None, local, ns, range: TextRange::default() });
-    new(ExprKind::Call { name, arguments: vec![argument], arrow: false })
-}
 
 pub fn not(condition: Expr) -> Expr {
     call("not", condition)

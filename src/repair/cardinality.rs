@@ -4,7 +4,7 @@ use crate::eval::{Count, Filter, Items, Paths, SetId, may_be_number};
 use crate::flow::uses::{Code, Scope, Trigger, predicates};
 use crate::schema::{Builtin, ConstraintKind, Content, NodeId, NodeKind, Occurs, Schema};
 use crate::source::{Span, uri};
-use crate::syntax::{Axis, Comparison, Expr, ExprKind, Number, Operator, Spelling, Step};
+use crate::syntax::{Axis, Comparison, Expr, ExprKind, Number, Operator, Spelling, Step, build};
 
 /// A context with more declarations than this is too vague to say what repeats in it.
 const MOST_NODES: usize = 48;
@@ -329,9 +329,9 @@ pub fn trigger(paths: &mut Paths, code: Code, scope: Scope, wants_none: bool) ->
         }
         let range = nodes.range;
         if wants_none {
-            return Some(way.query(Trigger::call("not", nodes)));
+            return Some(way.query(build::call("not", nodes)));
         }
-        let (left, one) = (Trigger::call("count", nodes), Number { text: "1".into(), value: 1.0 });
+        let (left, one) = (build::call("count", nodes), Number { text: "1".into(), value: 1.0 });
         let (left, right) = (Box::new(left), Box::new(Expr::new(ExprKind::Number(one), range)));
         let operator = Operator::General(Comparison::Greater);
         Some(way.query(Expr::new(ExprKind::Binary { operator, left, right }, range)))

@@ -1,6 +1,7 @@
 //! The grammar of XPath 1.0 to 3.1, XSLT patterns and XQuery, one syntax tree, and its printer.
 
 mod ast;
+pub mod build;
 mod checks;
 mod expression;
 mod grammar;

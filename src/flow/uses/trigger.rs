@@ -5,8 +5,9 @@
 use super::{Binding, Call, Code, Frame, Scope};
 use crate::eval::{Paths, is_positional};
 use crate::host::{Declaration, Mode};
-use crate::source::{Atom, Name, TextRange, uri};
-use crate::syntax::{Axis, Expr, ExprKind, KindTest, NodeTest, QName, Qualifier, Spelling, Step};
+use crate::source::Name;
+use crate::syntax::build::{call, new, step};
+use crate::syntax::{Axis, Expr, ExprKind, KindTest, NodeTest};
 
 /// How many templates and functions a way may lead through, how many ways to one are kept,
 /// and how many calls are tried in all.
@@ -26,15 +27,6 @@ pub struct Trigger {
     moves: usize,
     /// The path leads to the item of a `for`, which is not the context item of the code.
     is_on_variable: bool,
-}
-
-fn new(kind: ExprKind) -> Expr {
-    Expr::new(kind, TextRange::default())
-}
-
-fn step(axis: Axis, test: NodeTest, predicates: Vec<Expr>) -> Expr {
-    let head = TextRange::default();
-    new(ExprKind::Step(Box::new(Step { axis, spelling: Spelling::Full, test, head, predicates })))
 }
 
 fn any_node(axis: Axis, predicates: Vec<Expr>) -> Expr {
@@ -146,7 +138,7 @@ impl Trigger {
                 }
                 self.parts.push(any_node(
                     Axis::Itself,
-                    vec![if truth { test } else { Trigger::call("not", test) }],
+                    vec![if truth { test } else { call("not", test) }],
                 ));
             }
             // The call has bound it, or else it has its default.
@@ -236,14 +228,6 @@ impl Trigger {
             *expr = path(std::mem::take(parts));
         }
         result
-    }
-
-    /// A call of a standard function.
-    pub fn call(local: &str, argument: Expr) -> Expr {
-        let (ns, range) = (Some(Atom::new(uri::FN)), TextRange::default());
-        let name =
-            Box::new(QName { qualifier: Qualifier::None, local: Atom::new(local), ns, range });
-        new(ExprKind::Call { name, arguments: vec![argument], arrow: false })
     }
 
     /// The query for the documents in which `condition` holds at the end of the way.
