@@ -280,7 +280,7 @@ impl Lowering {
     fn perform_sort(&mut self, site: &Site<'_>, before: &mut Vec<Instruction>) -> Instruction {
         let select = self.optional_expression(site, "select");
         let keys = Instruction::Sort(self.keys(site, "sort", before));
-        let item = Instruction::Select(site.implied(ExprKind::ContextItem, "."));
+        let item = Instruction::Select(site.implied(&mut self.module, ExprKind::ContextItem, "."));
         match select {
             Some(select) => Instruction::ForEach { select, body: vec![keys, item] },
             None => {

@@ -154,7 +154,7 @@ impl Lowering {
         let mut body = Vec::new();
         self.instruction(&site, &mut body);
         let rule = TemplateRule {
-            pattern: site.implied(ExprKind::Root, "/"),
+            pattern: site.implied(&mut self.module, ExprKind::Root, "/"),
             modes: Some(vec![Mode::Unnamed]),
             priority: Priority::Default,
         };

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Lowering;
-use crate::host::{Expression, Mode, Parsed, Problem, ProblemKind};
+use crate::host::{Expression, Mode, Module, Parsed, Problem, ProblemKind};
 use crate::source::{Atom, Binding, MappedText, Namespaces, TextRange, limits};
 use crate::syntax::{Comparisons, Expr, ExprKind, Purpose, Tree, Version};
 use crate::xml::{Attribute, Element};
@@ -120,12 +120,12 @@ impl<'d> Site<'d> {
     }
 
     /// An expression of one character that the element stands for without spelling it out.
-    pub fn implied(&self, kind: ExprKind, text: &str) -> Parsed {
+    pub fn implied(&self, module: &mut Module, kind: ExprKind, text: &str) -> Parsed {
         let mut span = self.element.name_span();
         span.start = span.start.saturating_sub(1);
         span.end = span.start + 1;
         let tree = Expr::new(kind, TextRange::new(0, text.len()));
-        self.expression(tree.into(), MappedText::verbatim(text, span))
+        self.expression(module.adopt(tree), MappedText::verbatim(text, span))
     }
 
     fn set_version(&mut self, text: &str) {

@@ -147,3 +147,13 @@ fn a_vendor_speaks_for_other_queries_unless_it_is_rare() {
         assert_eq!(case.run().findings.len(), findings);
     }
 }
+
+#[test]
+fn each_sort_has_its_own_items() {
+    check_body(
+        "<xsl:variable name='a' as='element()*'>
+           <xsl:perform-sort select='//a'><xsl:sort/></xsl:perform-sort></xsl:variable>
+         <xsl:variable name='b' as='xs:integer*'>
+           <xsl:perform-sort select='2, 1'><xsl:sort/></xsl:perform-sort></xsl:variable>",
+    );
+}
