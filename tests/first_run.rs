@@ -105,6 +105,9 @@ fn init_takes_neither_an_output_nor_a_fixture_for_the_input() {
     assert_eq!(Tree::of(&[("shop.dtd", SHOP), ("upgrade.xsl", &module(body))]).schemas(), "[]");
     let tree = Tree::of(&[("test/shop.dtd", SHOP), ("a.xsl", &reader("/shop", "order"))]);
     assert_has(&tree.init().0, "no schema here fits");
+    let code = reader("/shop", "order");
+    let tree = Tree::of(&[("tags/z/s.dtd", SHOP), ("trunk/a/s.dtd", SHOP), ("a.xsl", &code)]);
+    assert_eq!(tree.schemas(), "[\"trunk/a/s.dtd\"]");
 }
 
 #[test]
@@ -189,6 +192,10 @@ fn init_leaves_out_what_the_maintainers_would_not_mend() {
         ("lib/theirs/a.xsl", &broken),
         ("src/test/a.xsl", &broken),
         ("third-party/a.xsl", &broken),
+        ("lib/kit-1.50.0/README", ""),
+        ("lib/kit-1.50.0/a.xsl", &broken),
+        ("trunk/README", ""),
+        ("tags/first/a.xsl", &broken),
         ("made.xsl", &format!("<!-- Do not edit. -->{broken}")),
         ("lib/own.xsl", &broken),
     ]);
@@ -603,4 +610,34 @@ fn init_adds_the_schema_whose_documents_hold_the_vocabulary_of_the_code() {
     let files =
         [("shop.dtd", SHOP), ("post.xsd", envelope), ("shop.xsl", &code), ("in.xml", document)];
     assert_has(&Tree::of(&files).schemas(), "post.xsd");
+}
+
+#[test]
+fn init_keeps_a_schema_that_lacks_one_of_the_document_types() {
+    let select = "/shop/order/item/price, /shop/order/@state, /bill, /bill, /bill";
+    assert_eq!(
+        Tree::of(&[("shop.dtd", SHOP), ("a.xsl", &reader("/", select))]).schemas(),
+        "[\"shop.dtd\"]"
+    );
+}
+
+#[test]
+fn init_names_the_main_vocabulary_before_one_that_documents_name() {
+    let code = "declare namespace t = 'http://www.tei-c.org/ns/1.0'; declare namespace m = 'urn:m';
+        /t:TEI/t:text/t:body/t:div/t:p, /m:meta";
+    let document = "<?xml-model href='https://example.org/meta.rng'?><meta xmlns='urn:m'/>";
+    assert_has(&Tree::of(&[("a.xq", code), ("meta.xml", document)]).init().0, "TEI P5");
+}
+
+#[test]
+fn the_modules_of_an_empty_submodule_are_one_finding_that_says_so() {
+    let tree = Tree::of(&[
+        (".gitmodules", "[submodule \"kit\"]\n\tpath = lib/kit\n"),
+        ("a.xsl", &import("lib/kit/one.xsl")),
+        ("b.xsl", &import("lib/kit/two.xsl")),
+    ]);
+    fs::create_dir_all(tree.0.path().join("lib/kit")).unwrap();
+    let found = tree.check("").diagnostics();
+    assert_eq!(found.len(), 1);
+    assert_has(found[0]["help"].as_str().unwrap(), "git submodule update");
 }

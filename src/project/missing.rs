@@ -51,6 +51,10 @@ pub fn sort_out(
             finding.help =
                 Some(format!("did you mean `{}`? The letter case differs", name.display()));
         }
+        if let Some(folder) = empty_submodule(&whole) {
+            finding.cause = Some(Cause::Module(folder.into()));
+            finding.help = Some("its submodule is empty: run `git submodule update --init`".into());
+        }
         !*verdicts.entry(path).or_insert_with_key(|it| is_generated(it, importer))
     });
     blame_folders(findings);
@@ -82,6 +86,17 @@ fn blame_folders(findings: &mut [Finding]) {
             *path = folder_of(path);
         }
     }
+}
+
+/// The folder above `path` that `.gitmodules` lists, if nothing is checked out in it.
+fn empty_submodule(path: &Path) -> Option<&Path> {
+    let top = path.ancestors().find(|it| it.join(".gitmodules").is_file())?;
+    let listing = fs::read_to_string(top.join(".gitmodules")).ok()?;
+    let entries = listing.lines().filter_map(|line| line.split_once('='));
+    let listed: Vec<PathBuf> =
+        entries.filter(|it| it.0.trim() == "path").map(|it| top.join(it.1.trim())).collect();
+    let folder = path.ancestors().find(|&it| listed.iter().any(|listed| listed == it))?;
+    fs::read_dir(folder).into_iter().flatten().next().is_none().then_some(folder)
 }
 
 fn neighbours(path: &Path) -> impl Iterator<Item = OsString> {

@@ -90,11 +90,16 @@ impl Fit {
     /// A milder test than `misfit`, for a schema that nobody has vouched for yet.
     pub fn is_doubtful(&self) -> bool {
         let (dead, names) = (self.dead_steps.len(), self.dead_names.len());
+        // Beside a live start, one missing kind of document is one cause, however often it is asked for.
+        let dead_starts = match self.has_live_start {
+            true => self.dead_starts.iter().collect::<FxHashSet<_>>().len(),
+            false => self.dead_starts.len(),
+        };
         (names >= FEWEST_FOREIGN_NAMES && names * 8 >= self.live_names.len())
             || (names > 1 && dead >= self.live_steps)
             || (dead >= FEWEST_DEAD_STEPS && dead * 6 >= self.live_steps)
             || (self.live_names.is_empty() && dead > 1)
-            || self.dead_starts.len() >= FEWEST_DEAD_STARTS
+            || dead_starts >= FEWEST_DEAD_STARTS
             || (!self.finds_its_start() && dead * 20 >= self.live_steps)
     }
 

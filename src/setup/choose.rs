@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
-use super::excludes::is_fixture;
+use super::excludes::is_set_aside;
 use super::fit::is_output;
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
@@ -24,13 +24,13 @@ const MOST_REFUSALS: usize = 3;
 /// A program with fewer names takes any earlier choice that has them all.
 const FEWEST_NAMES_TO_DIFFER: usize = 3;
 const MOST_SCHEMAS: usize = 12;
-/// A schema among the tests is taken for a real one if it has so many of the element names.
+/// A schema among the tests or the retired files is taken for a real one if it has so many of the element names.
 const FEWEST_NAMES_OF_A_FIXTURE: usize = 10;
 
 /// In tenths, what the names of a candidate count for.
 #[derive(Clone, Copy)]
 enum Standing {
-    Fixture = 5,
+    SetAside = 5,
     PartOfAnother = 9,
     Ordinary = 10,
     NamedByDocuments = 12,
@@ -137,7 +137,7 @@ impl<'r> Chooser<'r> {
             let candidate = &self.candidates.all[other];
             other != own
                 && candidate.is_top
-                && !self.is_fixture(candidate)
+                && !self.is_set_aside(candidate)
                 && names.iter().all(|&name| self.candidates.may_declare(candidate, name))
         };
         (0..self.candidates.all.len()).rev().filter(is_rival).collect()
@@ -191,8 +191,8 @@ impl<'r> Chooser<'r> {
         self.loaded.get(&[position][..])?.as_deref().ok()
     }
 
-    fn is_fixture(&self, candidate: &Candidate) -> bool {
-        is_fixture(candidate.path.strip_prefix(self.top).unwrap_or(&candidate.path))
+    fn is_set_aside(&self, candidate: &Candidate) -> bool {
+        is_set_aside(self.top, &candidate.path)
     }
 
     fn nearness(&self, position: usize, place: &Path) -> usize {
@@ -212,11 +212,11 @@ impl<'r> Chooser<'r> {
         let rank = |this: &Self, position: usize, gain: usize| {
             let candidate = &this.candidates.all[position];
             let standing = match (
-                this.is_fixture(candidate),
+                this.is_set_aside(candidate),
                 is_first && candidate.documents > 0,
                 candidate.is_top,
             ) {
-                (true, ..) => Standing::Fixture,
+                (true, ..) => Standing::SetAside,
                 _ if is_first && candidate.path.with_extension("") == place.with_extension("") => {
                     Standing::NamesakeOfTheCode
                 }
@@ -291,7 +291,7 @@ impl<'r> Chooser<'r> {
         let is_added = |name: Tested| loaded.has(name);
         let elements: Vec<_> =
             left.elements().filter(|&it| is_added((it, NodeKind::Element))).collect();
-        if self.is_fixture(candidate) && elements.len() < FEWEST_NAMES_OF_A_FIXTURE {
+        if self.is_set_aside(candidate) && elements.len() < FEWEST_NAMES_OF_A_FIXTURE {
             return false;
         }
         if !elements.is_empty() && chosen.iter().any(|&it| self.is_family(position, it)) {

@@ -50,12 +50,30 @@ impl Reason {
 
 fn reason_of_name(folder: &Path) -> Option<Reason> {
     let name = folder.file_name()?.to_string_lossy().to_lowercase().replace(['-', '_', ' '], "");
+    // Subversion keeps copies of the project beside the current one.
+    if matches!(&*name, "tags" | "branches") && folder.with_file_name("trunk").is_dir() {
+        return Some(Reason::Retired);
+    }
     FOLDER_NAMES.iter().find(|it| it.1.split(' ').any(|word| word == name)).map(|it| it.0)
 }
 
-/// `path` is relative to the top of the project.
-pub fn is_fixture(path: &Path) -> bool {
-    path.ancestors().skip(1).any(|it| reason_of_name(it) == Some(Reason::Fixtures))
+/// Such as `name-1.50.0`. A version of two parts is mostly that of a standard, and names a project's own code for it.
+fn is_named_after_a_release(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    name.rsplit_once('-').is_some_and(|(_, version)| {
+        version
+            .split('.')
+            .map(|it| it.parse::<u32>().ok())
+            .collect::<Option<Vec<_>>>()
+            .is_some_and(|parts| parts.len() > 2)
+    })
+}
+
+/// Whether the file lies among the tests or the retired files of the project in `top`.
+pub fn is_set_aside(top: &Path, path: &Path) -> bool {
+    let folders = path.strip_prefix(top).unwrap_or(path).ancestors().skip(1);
+    let folders = folders.filter(|it| !it.as_os_str().is_empty());
+    folders.filter_map(|it| reason_of_name(&top.join(it))).any(|it| it != Reason::Vendored)
 }
 
 /// The files and folders to leave out, below `top`. `files` are all of the tree, and hold `code`.
@@ -82,7 +100,8 @@ pub fn propose(
         let above = above.filter(|_| !is_sources && described.contains(folder));
         let is_foreign = folder.join(".git").exists()
             || licences.get(folder).zip(above).is_some_and(|(own, above)| own != above);
-        reason_of_name(folder).or(is_foreign.then_some(Reason::Vendored))
+        let is_unpacked = described.contains(folder) && is_named_after_a_release(folder);
+        reason_of_name(folder).or((is_foreign || is_unpacked).then_some(Reason::Vendored))
     };
     let is_schema = |file: &Path| Language::of(file) == Some(Language::SchematronInSchema);
     let code: Vec<&PathBuf> =

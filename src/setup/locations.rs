@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::excludes::is_fixture;
+use super::excludes::is_set_aside;
 use crate::host::{ProblemKind, Workspace};
 use crate::source::file_uri::{last_segment, scheme};
 use crate::source::{Sources, normalize_path};
@@ -32,7 +32,7 @@ pub struct Located {
 impl<'s> Locator<'s> {
     pub fn new(sources: &'s Sources, given: Catalog, mut catalogs: Vec<PathBuf>) -> Locator<'s> {
         // A catalog higher up commonly links to those below it.
-        catalogs.sort_by_key(|it| (is_fixture(it), it.components().count()));
+        catalogs.sort_by_key(|it| (is_set_aside(Path::new(""), it), it.components().count()));
         if std::env::var_os(crate::project::CATALOG_VARIABLE).is_none() {
             catalogs.push(SYSTEM_CATALOG.into());
         }

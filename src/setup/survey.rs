@@ -75,9 +75,9 @@ impl Survey {
     /// The remote schemas that documents name whose roots fit the `demand`, the most common first.
     pub fn remote_schemas(&self, demand: &Demand) -> Vec<String> {
         let main = demand.namespaces().first().map(|it| it.0);
-        let is_read = |root: Name| {
-            (Some(root.ns) == main && !root.ns.is_empty())
-                || demand.uses.contains_key(&(root, NodeKind::Element))
+        let is_read = |root: Name| match main.filter(|it| !it.is_empty()) {
+            Some(main) => root.ns == main,
+            None => demand.uses.contains_key(&(root, NodeKind::Element)),
         };
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for (_, head) in self.documents.iter().filter(|it| is_read(it.1.root)) {
