@@ -196,6 +196,8 @@ fn init_leaves_out_what_the_maintainers_would_not_mend() {
         ("lib/kit-1.50.0/a.xsl", &broken),
         ("trunk/README", ""),
         ("tags/first/a.xsl", &broken),
+        ("rules.sch", &format!("<schema xmlns='{SCHEMATRON}'/>")),
+        ("rules.xsl", &format!("{broken}<!-- schematron-get-full-path -->")),
         ("made.xsl", &format!("<!-- Do not edit. -->{broken}")),
         ("lib/own.xsl", &broken),
     ]);
@@ -557,6 +559,7 @@ fn a_name_of_another_document_has_not_lost_its_prefix() {
     assert_eq!(found("$p/item"), 1);
     assert_eq!(found("$p/config/item[following-sibling::item]"), 0);
     assert_eq!(found("$p/config, $p/item/price"), 0);
+    assert_eq!(found("$p/config/item, (., $p)/item"), 0);
 }
 
 #[test]
@@ -640,4 +643,11 @@ fn the_modules_of_an_empty_submodule_are_one_finding_that_says_so() {
     let found = tree.check("").diagnostics();
     assert_eq!(found.len(), 1);
     assert_has(found[0]["help"].as_str().unwrap(), "git submodule update");
+}
+
+#[test]
+fn init_names_the_missing_file_that_documents_give_as_their_schema() {
+    let document = "<!DOCTYPE shop SYSTEM 'dtd/shop.dtd'><shop/>";
+    let tree = Tree::of(&[("a.xsl", &reader("/shop", "order")), ("a.xml", document)]);
+    assert_has(&tree.init().0, "the documents name `dtd/shop.dtd`, which is not here");
 }

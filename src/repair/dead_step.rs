@@ -118,7 +118,12 @@ impl<'w> DeadStep<'w> {
         let is_in_schema_namespace = is_in_schema_namespace && !seen.may_be_computed;
         let is_other_version =
             suggestion.as_ref().is_some_and(|it| it.is_other_version(schema, &seen));
+        // The module shows that other documents have this very name, and one may get here.
+        let is_of_other_document = knowledge == Knowledge::Partial
+            && suggestion.as_ref().is_some_and(|it| it.namespace.is_some())
+            && prefixes.is_of_other_document(&seen);
         let is_near_miss = !is_other_version
+            && !is_of_other_document
             && !suggestion.as_ref().is_some_and(|it| may_be_computed_from(&seen, it))
             && suggestion.as_ref().is_some_and(|s| s.is_near && !s.is_among_alternatives(&seen));
         let is_alternative = is_other_version || seen.alternatives.is_some();

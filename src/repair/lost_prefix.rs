@@ -48,10 +48,14 @@ impl<'s> Prefixes<'s> {
     pub fn namesakes(&self, seen: &Observation) -> Vec<(NodeId, Name)> {
         let Some((name, false)) = element(seen.step) else { return Vec::new() };
         // A pattern may be meant for any of the documents that the module reads.
-        if self.foreign.contains(&name) || (seen.starts_pattern && self.reads_other_documents) {
+        if self.is_of_other_document(seen) || (seen.starts_pattern && self.reads_other_documents) {
             return Vec::new();
         }
         self.declarations(name.local).collect()
+    }
+
+    pub fn is_of_other_document(&self, seen: &Observation) -> bool {
+        matches!(element(seen.step), Some((name, false)) if self.foreign.contains(&name))
     }
 
     /// In `config/title`, the other name shows that the path is for another document. So does a

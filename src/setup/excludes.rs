@@ -161,6 +161,8 @@ fn is_generated(sources: &Sources, file: &Path, has_schematron: bool) -> bool {
         || (has_ending(file, &["rng"]) && file.with_extension("rnc").is_file())
         || (has_schematron
             && Language::of(file) == Some(Language::Xslt)
-            && mentions(sources, file, "<svrl:fired-rule")
+            && ["<svrl:fired-rule", "schematron-get-full-path"]
+                .iter()
+                .any(|it| mentions(sources, file, it))
             && !mentions(sources, file, "namespace-alias"))
 }

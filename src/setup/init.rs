@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
 use super::propose::{Proposal, propose};
+use super::survey::is_remote;
 use crate::flow::Coverage;
 use crate::project::CONFIG_NAME;
-use crate::project::well_known::fetch_command;
+use crate::project::well_known::{fetch_command, of_namespace};
 use crate::repair::describe::list;
 use crate::source::{Problem, Sources, absolute, describe, normalize_path};
 
@@ -112,15 +113,20 @@ fn next_step(proposal: &Proposal, folder: &Path) -> String {
     let is_mostly_unserved =
         proposal.unserved.steps(|_| true) * 2 > steps && steps_checked * 2 < steps;
     let known = proposal.unserved.well_known();
-    let named = proposal.addresses.first().map(std::slice::from_ref);
-    match (&known[..], named) {
+    let main = proposal.unserved.namespaces().first().map(|it| it.0).filter(|it| !it.is_empty());
+    let is_main_known = main.map_or(!known.is_empty(), |ns| of_namespace(&ns).is_some());
+    match (&known[..], &proposal.absent_schema) {
         _ if !is_mostly_unserved => format!("{next} `xpathlint check`"),
-        ([] | [_], Some(named)) => {
+        ([] | [_], Some(named)) if is_remote(named) => {
             format!(
                 "{next} get the schema that the documents here name, with `{}`",
-                fetch_command(named)
+                fetch_command(std::slice::from_ref(named))
             )
         }
+        (_, Some(named)) if !is_main_known => format!(
+            "{next} the documents name `{}`, which is not here: get it, and list it under `schemas`",
+            named.escape_debug()
+        ),
         ([_, ..], _) => {
             let names: Vec<String> = known.iter().map(|it| it.name.clone()).collect();
             let addresses: Vec<String> = known.iter().flat_map(|it| it.addresses.clone()).collect();

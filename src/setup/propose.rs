@@ -43,8 +43,8 @@ pub struct Proposal {
     pub is_estimate: bool,
     /// What the entries without a schema read.
     pub unserved: Demand,
-    /// The remote schemas that documents with such roots name, the most common first.
-    pub addresses: Vec<String>,
+    /// The schema that documents with such roots name, if it is not here.
+    pub absent_schema: Option<String>,
     pub has_code: bool,
     /// The entries that lost their schemas in the trial, each with the first of them.
     pub dropped: Vec<(PathBuf, PathBuf)>,
@@ -106,7 +106,7 @@ pub fn propose(
 
     let Proposer { chooser, mut proposal, .. } = proposer;
     notes.extend(chooser.failure(&proposal.unserved));
-    proposal.addresses = survey.remote_schemas(&proposal.unserved);
+    proposal.absent_schema = survey.absent_schema(&proposal.unserved);
     // Freeing these just before the exit would only cost time.
     std::mem::forget(chooser);
     std::mem::forget(workspace);

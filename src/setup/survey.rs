@@ -11,7 +11,7 @@ use crate::project::look_around;
 use crate::project::vocabulary::Demand;
 use crate::schema::NodeKind;
 use crate::source::file_uri::scheme;
-use crate::source::{Name, Problem, has_ending};
+use crate::source::{Name, Problem, has_ending, join_path};
 use crate::xml::{CATALOG_NAMESPACE, Head};
 
 const SCHEMA_ENDINGS: &[&str] = &["xsd", "dtd", "rng", "rnc"];
@@ -38,6 +38,10 @@ pub struct Survey {
 
 pub fn is_schema_file(path: &Path) -> bool {
     has_ending(path, SCHEMA_ENDINGS) || has_ending(path, PART_ENDINGS)
+}
+
+pub fn is_remote(location: &str) -> bool {
+    matches!(scheme(location), Some("http" | "https"))
 }
 
 /// Puts `1.10` after `1.9`.
@@ -72,25 +76,23 @@ impl Survey {
         Survey { schemas, catalogs, documents, files }
     }
 
-    /// The remote schemas that documents name whose roots fit the `demand`, the most common first.
-    pub fn remote_schemas(&self, demand: &Demand) -> Vec<String> {
+    /// The schema that is not here, and that most documents name whose roots fit the `demand`.
+    pub fn absent_schema(&self, demand: &Demand) -> Option<String> {
         let main = demand.namespaces().first().map(|it| it.0);
         let is_read = |root: Name| match main.filter(|it| !it.is_empty()) {
             Some(main) => root.ns == main,
             None => demand.uses.contains_key(&(root, NodeKind::Element)),
         };
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-        for (_, head) in self.documents.iter().filter(|it| is_read(it.1.root)) {
+        for (path, head) in self.documents.iter().filter(|it| is_read(it.1.root)) {
             // `xsi:schemaLocation` may go on with the schemas of other vocabularies.
             let mut locations = head.schemas.iter().map(|it| it.location.as_str());
-            let remote = locations.find(|it| has_ending(Path::new(it), SCHEMA_ENDINGS));
-            if let Some(address) = remote.filter(|it| matches!(scheme(it), Some("http" | "https")))
-            {
-                *counts.entry(address).or_default() += 1;
+            let first = locations.find(|it| has_ending(Path::new(it), SCHEMA_ENDINGS));
+            if let Some(location) = first.filter(|it| !join_path(path, Path::new(it)).exists()) {
+                *counts.entry(location).or_default() += 1;
             }
         }
-        let mut counts = Vec::from_iter(counts);
-        counts.sort_by_key(|it| Reverse(it.1));
-        counts.into_iter().map(|it| it.0.to_owned()).collect()
+        let best = counts.into_iter().min_by_key(|it| Reverse((is_remote(it.0), it.1)));
+        best.map(|it| it.0.to_owned())
     }
 }
