@@ -651,3 +651,17 @@ fn init_names_the_missing_file_that_documents_give_as_their_schema() {
     let tree = Tree::of(&[("a.xsl", &reader("/shop", "order")), ("a.xml", document)]);
     assert_has(&tree.init().0, "the documents name `dtd/shop.dtd`, which is not here");
 }
+
+#[test]
+fn init_takes_each_version_from_the_folder_of_its_code() {
+    let memo = "<!ELEMENT memo (to, from, body)> <!ELEMENT to ANY> <!ELEMENT from ANY> <!ELEMENT body ANY>";
+    let tree = Tree::of(&[
+        ("v1/memo.dtd", memo),
+        ("v1/memo-a.xsl", &reader("/memo", "to, from, body, to, from, body, to")),
+        ("v2/shop.dtd", SHOP),
+        ("v2/shop-a.xsl", &reader("/shop", "order/item/price, order/item/price")),
+        ("v2/memo.dtd", memo),
+        ("v2/memo-a.xsl", &reader("/memo", "to, from")),
+    ]);
+    assert_has(&tree.init().1, "v2/memo.dtd");
+}

@@ -1,11 +1,12 @@
 //! A boolean or a list is compared with a string.
 
-use super::rule::{Check, Finding, Needs, Rule, Severity};
+use super::rule::{Cause, Check, Finding, Needs, Rule, Severity};
 use super::wording::demand as words;
 use crate::eval::Paths;
 use crate::flow::uses::{Code, Use};
 use crate::repair::typed_nodes::all_typed;
 use crate::schema::{Builtin, NodeId, Variety};
+use crate::source::Span;
 use crate::syntax::{Comparison, ExprKind, Operator};
 
 pub static RULE: Rule = Rule {
@@ -55,7 +56,10 @@ fn check(paths: &mut Paths, &Use { code, .. }: &Use) -> Option<Finding> {
     };
     let Fault { node, severity, message, help } =
         judge((left, right)).or_else(|| judge((right, left)))?;
+    // One change of the file's version mends all the tests for presence.
+    let file = Span { start: 0, end: 0, ..code.span() };
     Some(Finding {
+        cause: (severity == Severity::Warning).then_some(Cause::Place(file)),
         help: Some(help),
         related: words::typed_at(paths, node),
         ..Finding::new(&RULE, severity, code.span(), message)
@@ -107,7 +111,11 @@ fn presence(paths: &Paths, nodes: Code, truth: &str) -> Option<Fault> {
         "in XPath 1.0 this asks whether {} is there, and not for its value",
         words::quoted(nodes)
     );
-    Some(Fault { node, severity: Severity::Warning, message, help: both_spellings(nodes, truth) })
+    let help = format!(
+        "{}, or declare version 2.0 (in Schematron, `queryBinding=\"xslt2\"`)",
+        both_spellings(nodes, truth)
+    );
+    Some(Fault { node, severity: Severity::Warning, message, help })
 }
 
 fn list(paths: &Paths, nodes: Code, token: &str) -> Option<Fault> {

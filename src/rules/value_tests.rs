@@ -122,6 +122,8 @@ fn lexical_comparison() {
     ];
     check("lexical-comparison", "3.0", &cases);
     check("lexical-comparison", "1.0", &[("paid = true()", "Warning")]);
+    let twice = "<xsl:if test='paid = true() or paid = false()'/>";
+    assert_eq!(run("lexical-comparison", "1.0", twice).findings.len(), 1);
 }
 
 #[test]

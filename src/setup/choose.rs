@@ -225,7 +225,12 @@ impl<'r> Chooser<'r> {
                 {
                     Standing::NearerThanThose
                 }
-                _ if used.contains(&position) => Standing::ChosenBefore,
+                // Each folder of a tree of versions has its own copy of a family.
+                _ if used.contains(&position)
+                    && Some(this.nearness(position, place)) == nearest_used =>
+                {
+                    Standing::ChosenBefore
+                }
                 (_, true, _) => Standing::NamedByDocuments,
                 (_, _, true) => Standing::Ordinary,
                 _ => Standing::PartOfAnother,

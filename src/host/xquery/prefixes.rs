@@ -31,7 +31,7 @@ const VENDORS: &[(&str, &str)] = &[
          out perm proc prof random store string strings unit update user validate web ws xquery xslt",
     ),
     ("http://expath.org/ns/", "bin crypto experr geo hc http pkg zip"),
-    ("http://exquery.org/ns/", "req rest"),
+    ("http://exquery.org/ns/", "req rest restxq"),
     ("http://www.w3.org/2010/xslt-xquery-serialization#", "output"),
     ("http://saxon.sf.net/", "saxon"),
     (
