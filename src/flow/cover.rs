@@ -1,7 +1,7 @@
 //! Whether one pattern matches all that another does, in any document.
 
 use crate::eval::is_positional;
-use crate::syntax::{Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Spelling, Step};
+use crate::syntax::{Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, QName, Step};
 
 /// One branch of a pattern, as a chain from an ancestor down to the matched node.
 pub struct Alternative<'e>(Vec<Link<'e>>);
@@ -32,7 +32,7 @@ impl<'e> Alternative<'e> {
         let (mut links, mut is_loose) = (Vec::new(), false);
         for part in parts {
             match &part.kind {
-                ExprKind::Step(step) if is_double_slash(step) => is_loose = true,
+                _ if part.is_double_slash() => is_loose = true,
                 _ => links
                     .push(Link { test: Test::of(part), is_loose: std::mem::take(&mut is_loose) }),
             }
@@ -67,10 +67,6 @@ impl<'e> Alternative<'e> {
         }
         ends.last() == Some(&true)
     }
-}
-
-fn is_double_slash(step: &Step) -> bool {
-    step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated
 }
 
 impl<'e> Test<'e> {

@@ -107,7 +107,7 @@ impl<'w> Run<'_, '_, 'w> {
                 let nodes = self.matched_in_trees(pattern, scope.focus);
                 self.body(body, scope.at(nodes));
             }
-            Instruction::Match(_) | Instruction::ForEachMatch { .. } => {}
+            Instruction::Match(_) | Instruction::ForEachMatch { .. } | Instruction::Stop => {}
             Instruction::ForEachGroup { select, keys, body } => {
                 let items = self.evaluate(select, scope);
                 self.check_only(keys, scope.at(items.item()));

@@ -147,12 +147,10 @@ fn by_siblings(predicate: &Expr, counted: &Step, earlier: &[Expr]) -> Option<Exp
     if counted.axis != Axis::Child || earlier.iter().any(is_positional) {
         return None;
     }
-    let (how, bound) = match &predicate.kind {
-        ExprKind::Binary {
-            operator: Operator::General(how) | Operator::Value(how),
-            left,
-            right,
-        } if matches!(left.standard_call(), Some(("position", []))) => (*how, &**right),
+    let (how, bound) = match predicate.comparison() {
+        Some((how, left, right)) if matches!(left.standard_call(), Some(("position", []))) => {
+            (how, right)
+        }
         _ => (Equal, predicate),
     };
     let after = step(Axis::FollowingSibling, counted.test.clone(), earlier.to_vec());

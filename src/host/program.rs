@@ -444,6 +444,8 @@ pub enum Instruction {
     Block(Vec<Instruction>),
     /// A scope whose result goes elsewhere: `xsl:message`, `xsl:result-document`.
     Discard(Vec<Instruction>),
+    /// The run ends here: `xsl:message` with `terminate`.
+    Stop,
     /// Sort keys, which come first in the body of a loop. A bare `Inspect` is sorted as its type says.
     Sort(Vec<Instruction>),
     /// `xsl:if`, `xsl:choose`, and whatever else may or may not run. The otherwise branch has no test.

@@ -26,7 +26,7 @@ pub(super) fn parse_leniently<T>(
 
 impl StaticError {
     /// `first` is the place of what the violation repeats.
-    pub(super) fn of(
+    pub(in crate::host) fn of(
         Violation { code, message, help, .. }: Violation,
         first: Option<Span>,
     ) -> StaticError {

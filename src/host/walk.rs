@@ -128,7 +128,7 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
             body(&apply.sort_keys, visit);
             variables(&apply.arguments, visit);
         }
-        Instruction::UseAttributeSet(_) => {}
+        Instruction::UseAttributeSet(_) | Instruction::Stop => {}
         Instruction::Construct { name, content, .. } => {
             if let NewName::Computed(name) = name {
                 name.expressions().for_each(|part| parsed(part, visit));

@@ -4,7 +4,7 @@ use crate::eval::{Count, Filter, Items, Paths, SetId, may_be_number};
 use crate::flow::uses::{Code, Scope, Trigger, predicates};
 use crate::schema::{Builtin, ConstraintKind, Content, NodeId, NodeKind, Occurs, Schema};
 use crate::source::{Span, uri};
-use crate::syntax::{Axis, Comparison, Expr, ExprKind, Number, Operator, Spelling, Step, build};
+use crate::syntax::{Axis, Comparison, Expr, ExprKind, Number, Operator, Step, build};
 
 /// A context with more declarations than this is too vague to say what repeats in it.
 const MOST_NODES: usize = 48;
@@ -46,11 +46,6 @@ impl Culprit<'_> {
 
 fn step_of(expr: &Expr) -> Option<&Step> {
     if let ExprKind::Step(step) = &expr.kind { Some(step) } else { None }
-}
-
-fn is_double_slash(expr: &Expr) -> bool {
-    step_of(expr)
-        .is_some_and(|it| it.axis == Axis::DescendantOrSelf && it.spelling == Spelling::Abbreviated)
 }
 
 /// `[1]`, `[last()]`, `[$n]`, `[position() = 2]`
@@ -224,7 +219,7 @@ pub fn repeating<'a>(paths: &mut Paths, code: Code<'a>, scope: Scope<'_, 'a>) ->
             is_filtered |= conditions().any(|it| !picks_one(it));
             match &part.expr.kind {
                 ExprKind::Step(step) => {
-                    let follows_slashes = position > 0 && is_double_slash(&parts[position - 1]);
+                    let follows_slashes = position > 0 && parts[position - 1].is_double_slash();
                     let culprit = (!is_picked)
                         .then(|| repeating_step(paths, part, follows_slashes))
                         .flatten();
@@ -297,7 +292,7 @@ pub fn absent<'a>(paths: &mut Paths, code: Code<'a>, scope: Scope<'_, 'a>) -> Ve
         let parts = code.expr.parts();
         for (position, part) in parts.iter().map(|it| code.at(it)).enumerate().rev() {
             match (&part.expr.kind, part.expr.standard_call()) {
-                _ if is_double_slash(part.expr) => return found,
+                _ if part.expr.is_double_slash() => return found,
                 (ExprKind::Step(_), _) => found.extend(absent_step(paths, part)),
                 (ExprKind::Filter { base, .. }, _) if position == 0 => {
                     next = Some((part.at(base), scope))

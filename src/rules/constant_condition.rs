@@ -35,7 +35,7 @@ Write out what is meant:
 
 So `test="'false'"` is true. A variable with content and no `as` holds a temporary tree, which is
 true too, whatever is in it: test `string($flag)` or `$flag = 'true'`. For a global variable that is a
-warning, as another stylesheet may override it.
+warning, as another stylesheet may override it. It is an info for an `xsl:if` that writes nothing of its own.
 
 `true()`, `false()`, `'true'`, `1` and `0` are taken to be deliberate. This rule needs no schema."#,
 };

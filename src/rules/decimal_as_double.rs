@@ -29,7 +29,8 @@ Cast each operand. In XPath 1.0, which has no decimals, round both sides instead
 <sch:assert test="xs:decimal(gross) = xs:decimal(tare) + xs:decimal(load)">The weights do not add up.</sch:assert>
 ```
 
-It is a warning where a sum, difference or product of nodes with fractions is tested for equality without being rounded."#,
+It is a warning where a sum, difference or product of nodes with fractions is tested for equality without being rounded,
+and no alternative allows a tolerance."#,
 };
 
 /// Variables that use one another could double the search with each.
@@ -48,6 +49,11 @@ fn inexact<'a>(
         inexact(paths, code.at(expr), scope, is_computed, depth.checked_sub(1)?)
     };
     match (&code.expr.kind, code.expr.standard_call()) {
+        (ExprKind::Binary { operator: Operator::Multiply, left, right }, _)
+            if is_power_of_two(left) || is_power_of_two(right) =>
+        {
+            inner(left, is_computed).or_else(|| inner(right, is_computed))
+        }
         (
             ExprKind::Binary {
                 operator: Operator::Add | Operator::Subtract | Operator::Multiply,
@@ -56,7 +62,9 @@ fn inexact<'a>(
             },
             _,
         ) => inner(left, true).or_else(|| inner(right, true)),
-        (_, Some(("sum", [nodes, ..]))) => inner(nodes, true),
+        (_, Some(("sum", [nodes, ..]))) => {
+            inner(nodes, is_computed || code.at(nodes).value().count.contains(Count::MANY))
+        }
         (_, Some(("number" | "abs", [value]))) => inner(value, is_computed),
         // A cast of the result comes too late.
         (ExprKind::Call { name, arguments, .. }, _) if name.expanded()?.is(uri::XS, "decimal") => {
@@ -72,12 +80,33 @@ fn inexact<'a>(
     }
 }
 
+/// Such a factor changes only the sign or the exponent of a double.
+fn is_power_of_two(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Unary { operand, .. } => is_power_of_two(operand),
+        ExprKind::Number(it) => it.value.log2().fract() == 0.0,
+        _ => false,
+    }
+}
+
+/// In `a = b or abs(a - b) < 0.01`, the other operand allows for the error.
+fn has_tolerance(code: Code) -> bool {
+    let mut found = false;
+    code.expression.tree.walk(&mut |expr| {
+        if let ExprKind::Or(all) = &expr.kind
+            && all.iter().any(|it| std::ptr::eq(it, code.expr))
+        {
+            found = all.iter().filter_map(Expr::comparison).any(|(_, left, _)| {
+                matches!(left.standard_call(), Some(("abs" | "round", _)))
+                    && code.expr.comparison().is_some_and(|own| !std::ptr::eq(own.1, left))
+            });
+        }
+    });
+    found
+}
+
 fn check(paths: &mut Paths, &Use { code, scope, .. }: &Use) -> Option<Finding> {
-    let ExprKind::Binary { operator: Operator::General(how) | Operator::Value(how), left, right } =
-        &code.expr.kind
-    else {
-        return None;
-    };
+    let (how, left, right) = code.expr.comparison()?;
     let is_zero = |expr: &Expr| matches!(&expr.kind, ExprKind::Number(it) if it.value == 0.0);
     if !matches!(how, Comparison::Equal | Comparison::NotEqual)
         || [left, right].iter().any(|it| is_zero(it))
@@ -86,7 +115,8 @@ fn check(paths: &mut Paths, &Use { code, scope, .. }: &Use) -> Option<Finding> {
     }
     let (nodes, node) = [left, right]
         .into_iter()
-        .find_map(|it| inexact(paths, code.at(it), scope, false, DEEPEST_SEARCH))?;
+        .find_map(|it| inexact(paths, code.at(it), scope, false, DEEPEST_SEARCH))
+        .filter(|_| !has_tolerance(code))?;
     let message = format!(
         "{} is a decimal, but arithmetic makes it a double, so equal totals may differ",
         words::quoted(nodes)

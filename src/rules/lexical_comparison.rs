@@ -7,7 +7,7 @@ use crate::flow::uses::{Code, Use};
 use crate::repair::typed_nodes::all_typed;
 use crate::schema::{Builtin, NodeId, Variety};
 use crate::source::Span;
-use crate::syntax::{Comparison, ExprKind, Operator};
+use crate::syntax::{Comparison, ExprKind};
 
 pub static RULE: Rule = Rule {
     name: "lexical-comparison",
@@ -36,11 +36,7 @@ documents only ever use one spelling."#,
 };
 
 fn check(paths: &mut Paths, &Use { code, .. }: &Use) -> Option<Finding> {
-    let ExprKind::Binary { operator: Operator::General(how) | Operator::Value(how), left, right } =
-        &code.expr.kind
-    else {
-        return None;
-    };
+    let (how, left, right) = code.expr.comparison()?;
     matches!(how, Comparison::Equal | Comparison::NotEqual).then_some(())?;
     let judge = |(nodes, other)| {
         let (nodes, other): (Code, Code) = (code.at(nodes), code.at(other));

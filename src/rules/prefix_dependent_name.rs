@@ -7,7 +7,7 @@ use crate::flow::Flow;
 use crate::repair::describe::lexical;
 use crate::schema::NodeKind;
 use crate::source::{Atom, Name, uri};
-use crate::syntax::{Comparison, Expr, ExprKind, Expression, Operator, is_ncname};
+use crate::syntax::{Comparison, Expr, ExprKind, Expression, is_ncname};
 
 pub static RULE: Rule = Rule {
     name: "prefix-dependent-name",
@@ -59,16 +59,9 @@ fn operands(expr: &Expr) -> Option<(&Expr, &[Expr], Option<bool>)> {
     let is_name = |it: &Expr| {
         it.parts().last().is_some_and(|it| matches!(it.standard_call(), Some(("name", [] | [_]))))
     };
-    let (sides, is_equal) = match (&expr.kind, expr.standard_call()) {
-        (
-            ExprKind::Binary {
-                operator: Operator::General(how) | Operator::Value(how),
-                left,
-                right,
-            },
-            _,
-        ) if matches!(how, Comparison::Equal | Comparison::NotEqual) => {
-            ([&**left, right], Some(*how == Comparison::Equal))
+    let (sides, is_equal) = match (expr.comparison(), expr.standard_call()) {
+        (Some((how @ (Comparison::Equal | Comparison::NotEqual), left, right)), _) => {
+            ([left, right], Some(how == Comparison::Equal))
         }
         (_, Some(("starts-with", [name, start]))) if is_name(name) => ([name, start], None),
         _ => return None,

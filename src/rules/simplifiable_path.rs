@@ -9,7 +9,7 @@ use crate::flow::Observation;
 use crate::host::Language;
 use crate::rewrite;
 use crate::source::{Namespaces, Span, TextRange};
-use crate::syntax::{self, Axis, Expr, ExprKind, Expression, Spelling};
+use crate::syntax::{self, Expr, ExprKind, Expression};
 
 pub static RULE: Rule = Rule {
     name: "simplifiable-path",
@@ -182,11 +182,11 @@ impl<'w> Search<'_, '_, 'w> {
                 (0, self.paths.root)
             }
             ([dot, last], Some(top))
-                if dot.kind == ExprKind::ContextItem && is_double_slash(last) =>
+                if dot.kind == ExprKind::ContextItem && last.is_double_slash() =>
             {
                 (0, top)
             }
-            ([.., last], Some(top)) if is_double_slash(last) => (first - 1, top),
+            ([.., last], Some(top)) if last.is_double_slash() => (first - 1, top),
             _ => (first, context),
         };
         let is_live = !parts[start..end].iter().any(|part| self.has_dead_step(expression, part));
@@ -239,17 +239,12 @@ impl<'w> Search<'_, '_, 'w> {
         if is_dotted {
             new.remove(0);
         }
-        if old.first().is_some_and(is_double_slash) {
+        if old.first().is_some_and(Expr::is_double_slash) {
             replacement =
                 if is_dotted { replacement.split_off(1) } else { format!("/{replacement}") };
         }
         Some(Proposal { path: path([before, &new, after].concat()).to_string(), replacement })
     }
-}
-
-fn is_double_slash(part: &Expr) -> bool {
-    matches!(&part.kind, ExprKind::Step(step)
-        if step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated)
 }
 
 #[cfg(test)]

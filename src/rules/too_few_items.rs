@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::rule::{Check, Finding, Needs, Rule, Severity};
 use super::wording::{cardinality, demand as words};
-use crate::eval::{Count, Filter, Notes, Paths};
+use crate::eval::{Count, Filter, Items, Notes, Paths, RequiredItem};
 use crate::flow::uses::{Code, Use};
 use crate::host::Vendor;
 use crate::repair::cardinality::{Culprit, absent, trigger};
@@ -58,8 +58,12 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         words::asks(demand, "at least one item"),
         cardinality::allowance(paths, culprit, true)
     );
-    let fallback =
-        format!("give a default, as in `({}, '')[1]`, or test for it first", words::text(code));
+    let fallback = match demand.required.item {
+        RequiredItem::Atomic(items, _) if items.contains(Items::STRING) => {
+            format!("give a default, as in `({}, '')[1]`, or test for it first", words::text(code))
+        }
+        _ => "test for it first".to_owned(),
+    };
     let help = match demand.declared_at {
         Some(_) => format!(
             "add `?` to the type, as in `{}?`; or {fallback}",

@@ -1,5 +1,7 @@
 //! A place that takes one item gets a path through a node that can repeat.
 
+use std::cell::Cell;
+use std::ptr;
 use std::sync::Arc;
 
 use super::rule::{Check, Finding, Label, Needs, Rule, Severity};
@@ -9,7 +11,7 @@ use crate::flow::uses::{Code, Demand, Receiver, Scope, Use, predicates};
 use crate::host::Vendor;
 use crate::repair::cardinality::{Culprit, repeating, trigger};
 use crate::schema::NodeKind;
-use crate::syntax::{Axis, Expr, ExprKind};
+use crate::syntax::{Axis, Comparison, Expr, ExprKind};
 
 /// Only so many calls are searched for a guard, as a mode can have thousands.
 const MOST_CALLERS: usize = 16;
@@ -37,7 +39,7 @@ Take each, take the first, or join them:
 `[1]`, a predicate on an ID or key, and a test around the code or its call that counts the nodes all silence it.
 
 Many schemas allow repeats that real documents never have. So the finding is a warning only where the program itself
-joins or adds up the same children of one parent, or picks a later one, and no predicate narrows them. Otherwise it is an info.
+loops over, joins or adds up the same children of one parent, or picks a later one, and no predicate narrows them. Otherwise it is an info.
 `check --witness` adds a document on which the run fails."#,
 };
 
@@ -59,7 +61,14 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
     let culprits = repeating(paths, code, scope);
     let callers = || scope.calls().map(|call| Scope { frames: &call.frames, ..scope });
     let is_counted = |culprit: &Culprit| {
-        let counts_in = |scope: Scope| scope.any_condition(&|expr| counts(expr, culprit, code));
+        // A comparison is seen before its operands.
+        let harmless = Cell::new(None);
+        let is_guard = |expr: &Expr| {
+            let is_passed_over = harmless.replace(tested_for_presence(expr).map(ptr::from_ref))
+                == Some(ptr::from_ref(expr));
+            !is_passed_over && counts(expr, culprit, code)
+        };
+        let counts_in = |scope: Scope| scope.any_condition(&is_guard);
         counts_in(scope) || callers().take(MOST_CALLERS).any(counts_in)
     };
     let open = || culprits.iter().filter(|it| !is_counted(it));
@@ -92,6 +101,14 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
             .map(Arc::new),
         ..Finding::new(&RULE, severity, code.span(), message)
     })
+}
+
+/// The left side of `count(a) > 0` and its like, which say nothing of repeats.
+fn tested_for_presence(expr: &Expr) -> Option<&Expr> {
+    let (how, left, right) = expr.comparison()?;
+    let ExprKind::Number(bound) = &right.kind else { return None };
+    (bound.value == 0.0 || (bound.value == 1.0 && how == Comparison::GreaterOrEqual))
+        .then_some(left)
 }
 
 /// Whether a part of a test asks how many there are, of the culprit's nodes or of the value.
@@ -134,10 +151,8 @@ fn is_text(culprit: &Culprit) -> bool {
 
 fn repairs(code: Code, demand: &Demand, culprit: &Culprit, is_test: bool) -> String {
     let (text, parts) = (words::text(code), code.expr.parts());
-    let cut = parts
-        .iter()
-        .position(|it| std::ptr::eq(it, culprit.step.expr))
-        .map(|at| parts.split_at(at + 1));
+    let cut =
+        parts.iter().position(|it| ptr::eq(it, culprit.step.expr)).map(|at| parts.split_at(at + 1));
     match (demand.receiver, cut) {
         _ if is_text(culprit) => "take the whole text of the element, without `text()`".to_owned(),
         _ if is_test && parts.len() > 1 => {
@@ -161,6 +176,12 @@ fn repairs(code: Code, demand: &Demand, culprit: &Culprit, is_test: bool) -> Str
         (Receiver::Operand("eq" | "ne" | "lt" | "le" | "gt" | "ge"), _) => {
             format!(
                 "to ask whether any compares so, use `=` or its like; for the first, write `({text})[1]`"
+            )
+        }
+        (Receiver::Operand("*" | "+" | "-" | "div"), Some((each, [_, ..]))) => {
+            format!(
+                "to compute it for each, write `{}/(...)`; for the first, `({text})[1]`",
+                path_text(each)
             )
         }
         (Receiver::Declaration, _) => {

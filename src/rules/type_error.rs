@@ -43,7 +43,8 @@ the context is inferred. Where the value comes from a parameter, the finding nam
 
 Nodes count as untyped unless the program imports a schema. Nothing is reported inside `try`, under a test with
 `instance of`, `castable as` or `system-property()`, in XPath 1.0 mode, or in queries for MarkLogic and eXist, which
-convert more than the standard does. Nor is a cast under a test that looks at a text, as `contains()` does."#,
+convert more than the standard does. Nor is a cast under a test that looks at a text, as `contains()` does,
+or an operation on one parameter under a test on another."#,
 };
 
 /// The type to take for an operand.
@@ -77,9 +78,11 @@ fn check(paths: &mut Paths, used: &Use) -> Option<Finding> {
         None => for_one_call(paths, used)?,
     };
     let notes = code.fact().notes;
+    let is_cast = finding.code == Some("FORG0001");
     let is_guarded = scope.is_protected()
+        || is_chosen_by_caller(used, is_cast)
         || predicates(code.expr).iter().any(asks_for_type)
-        || (finding.code == Some("FORG0001") && scope.any_condition(&inspects_text));
+        || (is_cast && scope.any_condition(&inspects_text));
     (notes.contains(Notes::EVALUATED) && !notes.contains(Notes::UNTAKEN) && !is_guarded)
         .then_some(finding)
 }
@@ -125,7 +128,39 @@ fn open_parameter<'a>(code: Code<'a>, scope: Scope<'_, 'a>) -> Option<Name> {
 }
 
 fn may_fail<'a>(call: &Call<'a>, scope: Scope<'_, 'a>) -> bool {
-    !Scope { frames: &call.frames, ..scope }.is_protected()
+    /// Past so many calls, an error is taken to reach the user.
+    const MOST_CALLS: usize = 64;
+    let mut waiting = vec![call];
+    for _ in 0..MOST_CALLS {
+        let Some(call) = waiting.pop() else { return false };
+        let caller = Scope { frames: &call.frames, ..scope };
+        if !caller.is_protected() {
+            // A template rule may also be reached by the built-in rules.
+            if caller.calls().next().is_none()
+                || matches!(caller.frames, [_, Frame::Pattern(_), ..])
+            {
+                return true;
+            }
+            waiting.extend(caller.calls().take(MOST_CALLS));
+        }
+    }
+    true
+}
+
+/// In `if ($numeric) then $v * 2 else $v`, each caller may pass a value that suits the branch it chooses.
+fn is_chosen_by_caller(&Use { code, scope, .. }: &Use, is_cast: bool) -> bool {
+    let parameter = |expr| match scope.binding(scope.definition(code.at(expr)).0.expr)? {
+        (Binding::Parameter(it), _) => Some(it),
+        _ => None,
+    };
+    let mut passed = Vec::new();
+    code.expr
+        .walk(&mut |it| passed.extend(parameter(it).filter(|it| is_cast || it.declared.is_none())));
+    let is_other_parameter = |expr: &Expr| {
+        matches!(scope.binding(expr), Some((Binding::Parameter(it), _))
+            if passed.iter().all(|own| own.name != it.name))
+    };
+    !passed.is_empty() && scope.any_condition(&is_other_parameter)
 }
 
 fn with_call(mut finding: Finding, span: Span) -> Finding {

@@ -37,12 +37,14 @@ fn too_many_items() {
     let cases = [
         ("upper-case(b)", "Info"),
         ("upper-case(b), string-join(b, ' ')", "Warning"),
+        ("upper-case(b), for $b in b return 1", "Warning"),
         ("upper-case(b[@kind = 'x']), string-join(b, ' ')", "Info"),
         ("upper-case(b/c[1])", "Info"),
         ("upper-case(//c)", "Info"),
         ("upper-case(b[1]/text())", "Info"),
         ("let $all := b return $all eq 'x'", "Info"),
         ("if (b/starts-with(., 'x')) then 1 else 0", "Info"),
+        ("if (count(b) > 0) then upper-case(b) else ''", "Info"),
         ("upper-case(b[1]), upper-case((b/c)[last()]), upper-case(b[@id = 'x']/c)", "-"),
         ("upper-case(b/../net), upper-case(net/text()), upper-case(//net), b = 'x'", "-"),
         ("if (count(b) = 1) then upper-case(b) else ''", "-"),
@@ -104,7 +106,9 @@ fn number_as_text() {
 fn decimal_as_double() {
     let cases = [
         ("net + tax = 1", "Warning"),
-        ("let $sum := sum(net) return xs:decimal($sum) eq 1.5", "Warning"),
+        ("let $sum := sum(net) + tax return xs:decimal($sum) eq 1.5", "Warning"),
+        ("net * 3 = tax", "Warning"),
+        ("net * -2 = tax, sum(net) = tax, net + tax = 1 or abs(net + tax - 1) < 0.01", "-"),
         (
             "xs:decimal(net) + xs:decimal(tax) = 1, round(net + tax) = 1, rank + 1 = 2, net = 1.5",
             "-",
@@ -175,4 +179,15 @@ fn the_message_of_an_assertion_stands_under_its_test() {
         let case = Case::default().schema(SCHEMA).select("too-many-items");
         assert_eq!(case.file("a.sch", &rules).run().findings.len(), findings, "{test}");
     }
+}
+
+#[test]
+fn a_witness_gets_past_later_operands_and_other_templates() {
+    let body = "<xsl:if test=\"upper-case(b) = 'X' or not(@tags)\"/>";
+    assert!(
+        run("too-many-items", "3.0", body).findings[0].witness.as_ref().unwrap().contains("tags=")
+    );
+    let body =
+        "<xsl:value-of select='upper-case(b)'/></xsl:template><xsl:template match='a[b[2]]'>";
+    assert_eq!(run("too-many-items", "3.0", body).findings[0].witness, None);
 }

@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Comparison, Expr, ExprKind, ItemType, KindTest, SequenceType};
+use super::{
+    Axis, Comparison, Expr, ExprKind, ItemType, KindTest, Operator, SequenceType, Spelling,
+};
 use crate::source::uri;
 
 impl Expr {
@@ -10,6 +12,24 @@ impl Expr {
     pub fn standard_call(&self) -> Option<(&'static str, &[Expr])> {
         let ExprKind::Call { name, arguments, .. } = &self.kind else { return None };
         name.ns.filter(|&ns| ns == uri::FN).map(|_| (name.local.as_str(), arguments.as_slice()))
+    }
+
+    /// A general or value comparison, with its operands.
+    pub fn comparison(&self) -> Option<(Comparison, &Expr, &Expr)> {
+        match &self.kind {
+            ExprKind::Binary {
+                operator: Operator::General(how) | Operator::Value(how),
+                left,
+                right,
+            } => Some((*how, left, right)),
+            _ => None,
+        }
+    }
+
+    /// Whether this part of a path is written `//`.
+    pub fn is_double_slash(&self) -> bool {
+        matches!(&self.kind, ExprKind::Step(step)
+            if step.axis == Axis::DescendantOrSelf && step.spelling == Spelling::Abbreviated)
     }
 
     /// The operands of a union; anything else is its only alternative.

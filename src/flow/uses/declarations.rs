@@ -9,8 +9,8 @@ use super::scope::predicates;
 use super::{Binding, Code, Frame, Receiver, Scope, Seen, Use, Walker};
 use crate::eval::{Facts, Filter, Notes};
 use crate::host::{
-    Declaration, Function, Initializer, Instruction, Language, Mode, Module, Program, Template,
-    Variable, VariableRole, Vendor, Workspace,
+    Declaration, Function, Initializer, Instruction, Language, Mode, Module, Part, Program,
+    Template, TemplateRule, Variable, VariableRole, Vendor, Workspace, walk,
 };
 use crate::source::{FileId, Name, Span};
 use crate::syntax::{Expr, ExprKind};
@@ -56,6 +56,8 @@ pub struct Declarations<'a> {
     /// The findings are to say on which documents they show.
     pub wants_triggers: bool,
     pub(super) has_rule_for_root: bool,
+    /// Each with its pattern.
+    pub(super) rules: Vec<(&'a TemplateRule, Code<'a>)>,
     calls: OnceCell<FxHashMap<Callee, Vec<Call<'a>>>>,
     plurals: OnceCell<FxHashMap<Filter, Vec<Code<'a>>>>,
 }
@@ -98,6 +100,9 @@ impl<'a> Declarations<'a> {
             Declaration::Template(template) => {
                 template.name.into_iter().for_each(|it| declare(&mut self.templates, it, template));
                 let patterns = template.rule.iter().flat_map(|it| &it.pattern);
+                self.rules.extend(
+                    template.rule.iter().zip(patterns.clone().map(|it| Code::whole(it, facts))),
+                );
                 self.has_rule_for_root |= patterns
                     .flat_map(|it| it.tree.alternatives())
                     .any(|it| it.kind == ExprKind::Root);
@@ -127,6 +132,22 @@ impl<'a> Declarations<'a> {
 
     pub(super) fn function(&self, name: Name, arity: usize) -> Option<&'a Function> {
         *self.functions.get(&(name, arity))?
+    }
+
+    /// Whether `expr` is wanted, or calls a function that has a wanted part.
+    pub(super) fn is_or_calls(&self, expr: &Expr, is_wanted: &dyn Fn(&Expr) -> bool) -> bool {
+        let mut found = is_wanted(expr);
+        if let ExprKind::Call { name, arguments, .. } = &expr.kind
+            && let Some(function) =
+                name.expanded().and_then(|it| self.function(it, arguments.len()))
+        {
+            walk::function(function, &mut |part| {
+                if let Part::Expression(expression) = part {
+                    expression.tree.walk(&mut |it| found |= is_wanted(it));
+                }
+            });
+        }
+        found
     }
 
     pub(super) fn global(&self, name: Name) -> Option<Binding<'a>> {
@@ -250,12 +271,13 @@ impl<'a> Declarations<'a> {
     }
 }
 
-/// The step alone is joined or added up, or a later one of its nodes is picked. `[1]` is mere caution.
+/// The step alone is looped over, joined or added up, or a later one of its nodes is picked. `[1]` is mere caution.
 fn is_plural(Use { code, demand, .. }: &Use) -> bool {
     match (predicates(code.expr).first(), demand.map(|it| it.receiver)) {
         (Some(Expr { kind: ExprKind::Number(position), .. }), _) => position.value > 1.0,
         (Some(predicate), _) => matches!(predicate.standard_call(), Some(("last", []))),
         (None, Some(Receiver::Argument(name, 0))) => AGGREGATES.contains(&&*name.local),
+        (None, Some(Receiver::Loop)) => true,
         _ => false,
     }
 }

@@ -12,6 +12,9 @@ use crate::syntax::{
     Usage, VariableBinding, for_each_event,
 };
 
+/// So many later operands of `and` or `or` count for a witness.
+const MOST_LATER_TESTS: usize = 8;
+
 const AT_MOST_ONE: Required = Required::atomic(Count::OPTIONAL);
 
 const fn one_of(items: Items, count: Count) -> Required {
@@ -78,10 +81,18 @@ impl<'a> Walker<'_, 'a> {
                 all.iter()
                     .for_each(|it| self.asks(code.at(it), Required::NODES, Receiver::Operand("|")));
             }
-            kind @ (ExprKind::And(all) | ExprKind::Or(all)) => all.iter().for_each(|one| {
-                self.test(code.at(one));
-                self.frames.push(Frame::test(code.at(one), matches!(kind, ExprKind::And(_))));
-            }),
+            kind @ (ExprKind::And(all) | ExprKind::Or(all)) => {
+                let truth = matches!(kind, ExprKind::And(_));
+                let most = if self.declarations.wants_triggers { MOST_LATER_TESTS } else { 0 };
+                for (position, one) in all.iter().enumerate() {
+                    self.nested(None, |this| {
+                        let later = all[position + 1..].iter().take(most);
+                        this.frames.extend(later.map(|it| Frame::LaterTest(code.at(it), truth)));
+                        this.test(code.at(one));
+                    });
+                    self.frames.push(Frame::test(code.at(one), truth));
+                }
+            }
             ExprKind::Binary { operator, left, right } => {
                 [left, right]
                     .into_iter()

@@ -20,7 +20,13 @@ pub(super) fn declared<'a>(
 
 /// Whether the instruction may add to the result.
 fn yields(instruction: &Instruction) -> bool {
-    !matches!(instruction, Instruction::Bind(_) | Instruction::Discard(_) | Instruction::Inspect(_))
+    !matches!(
+        instruction,
+        Instruction::Bind(_)
+            | Instruction::Discard(_)
+            | Instruction::Inspect(_)
+            | Instruction::Stop
+    )
 }
 
 impl<'a> Walker<'_, 'a> {
@@ -197,6 +203,7 @@ impl<'a> Walker<'_, 'a> {
             Instruction::Bind(variable) => self.bind(variable),
             Instruction::Block(body) => self.body(body, demand),
             Instruction::Discard(body) | Instruction::Opaque(body) => self.body(body, None),
+            Instruction::Stop => self.frames.push(Frame::Protected),
             Instruction::Sort(keys) => self.sort_keys(keys),
             Instruction::Choose(branches) => {
                 self.nested(None, |this| this.choose(branches, demand))

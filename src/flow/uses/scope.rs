@@ -30,6 +30,8 @@ pub enum Frame<'a> {
     NoFocus,
     /// The test has come out so.
     Test(Code<'a>, bool),
+    /// A later operand of `and` or `or`. A processor may take it first, and go on only if it comes out so.
+    LaterTest(Code<'a>, bool),
     /// The code may not run, or may run only on values of the right type, or its errors are caught.
     Protected,
     Variable(Name, Binding<'a>),
@@ -64,7 +66,11 @@ impl<'a> Frame<'a> {
     fn sets_focus(&self) -> bool {
         !matches!(
             self,
-            Frame::Declaration(_) | Frame::Test(..) | Frame::Protected | Frame::Variable(..)
+            Frame::Declaration(_)
+                | Frame::Test(..)
+                | Frame::LaterTest(..)
+                | Frame::Protected
+                | Frame::Variable(..)
         )
     }
 }
@@ -134,7 +140,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     }
 
     /// Whether a test or a predicate on the way here has a part that `is_wanted`. The variables in
-    /// them stand for their values too.
+    /// them stand for their values too, and the program's functions for their bodies.
     pub fn any_condition(self, is_wanted: &dyn Fn(&Expr) -> bool) -> bool {
         let mut found = false;
         for (position, frame) in self.frames.iter().enumerate() {
@@ -142,9 +148,10 @@ impl<'s, 'a> Scope<'s, 'a> {
             let mut search = |test: &'a Expr, within: Code<'a>| {
                 test.walk(&mut |part| {
                     let definition = outer.definition(within.at(part)).0.expr;
-                    found |= is_wanted(part);
+                    found |= self.declarations.is_or_calls(part, is_wanted);
                     if !std::ptr::eq(definition, part) {
-                        definition.walk(&mut |it| found |= is_wanted(it));
+                        definition
+                            .walk(&mut |it| found |= self.declarations.is_or_calls(it, is_wanted));
                     }
                 });
             };

@@ -4,7 +4,8 @@
 
 use super::{Binding, Call, Code, Frame, Scope};
 use crate::eval::{Paths, is_positional};
-use crate::host::{Declaration, Mode};
+use crate::flow::dispatch::default_priority;
+use crate::host::{Declaration, Mode, Priority, Template, TemplateRule};
 use crate::source::Name;
 use crate::syntax::build::{call, new, step};
 use crate::syntax::{Axis, Expr, ExprKind, KindTest, NodeTest};
@@ -88,7 +89,10 @@ impl Trigger {
             _ => {}
         }
         let follow = |way| {
-            scope.frames.iter().try_fold(way, |way: Trigger, frame| way.entered(*frame, scope))
+            scope
+                .frames
+                .iter()
+                .try_fold(way, |way: Trigger, frame| way.entered(paths, *frame, scope))
         };
         ways.into_iter().filter_map(follow).collect()
     }
@@ -105,7 +109,7 @@ impl Trigger {
         Some(Trigger { variables, ..self }.moved(select))
     }
 
-    fn entered(mut self, frame: Frame, scope: Scope) -> Option<Trigger> {
+    fn entered(mut self, paths: &mut Paths, frame: Frame, scope: Scope) -> Option<Trigger> {
         match frame {
             Frame::Declaration(_) | Frame::NoFocus => {}
             Frame::Pattern(pattern) => {
@@ -114,7 +118,11 @@ impl Trigger {
                 if matches!(scope.frames, [Frame::Declaration(Declaration::Main(_)), ..]) {
                     self = self.moved(any_node(Axis::DescendantOrSelf, Vec::new()));
                 }
-                self.parts.push(any_node(Axis::Itself, vec![test]));
+                let mut tests = vec![test];
+                for rival in rivals(paths, scope, pattern) {
+                    tests.push(call("not", as_test(&self.inlined(rival, scope)?)?));
+                }
+                self.parts.push(any_node(Axis::Itself, tests));
             }
             Frame::Items(items) | Frame::Part(items) => {
                 let items = self.inlined(items, scope)?;
@@ -130,7 +138,7 @@ impl Trigger {
                 };
                 return Some(self.moved(bare));
             }
-            Frame::Test(test, truth) => {
+            Frame::Test(test, truth) | Frame::LaterTest(test, truth) => {
                 let test = self.inlined(test, scope)?;
                 // A number in a predicate is a position among other nodes.
                 if is_positional(&test) && !matches!(test.kind, ExprKind::Call { .. }) {
@@ -267,6 +275,29 @@ fn may_reach<'a>(
         _ => return false,
     };
     !paths.restrict(selected, paths.nodes(pattern.value().nodes)).is_empty()
+}
+
+/// The patterns of higher priority, in the modes of the template, that may take some of its nodes.
+fn rivals<'a>(paths: &mut Paths, scope: Scope<'_, 'a>, pattern: Code) -> Vec<Code<'a>> {
+    let [Frame::Declaration(Declaration::Template(Template { rule: Some(own), .. })), ..] =
+        scope.frames
+    else {
+        return Vec::new();
+    };
+    let priority = |rule: &TemplateRule, pattern: &Expr| match rule.priority {
+        Priority::Given(priority) => priority,
+        _ => default_priority(pattern).0,
+    };
+    let own_priority =
+        pattern.expr.alternatives().iter().map(|it| priority(own, it)).fold(f64::MIN, f64::max);
+    let nodes = paths.nodes(pattern.value().nodes);
+    let rules = scope.declarations.rules.iter().filter(|it| it.0.modes == own.modes);
+    let each = rules.flat_map(|&(rule, code)| {
+        let higher =
+            code.expr.alternatives().iter().filter(move |it| priority(rule, it) > own_priority);
+        higher.map(move |it| code.at(it))
+    });
+    each.filter(|it| !paths.restrict(it.value().nodes, nodes).is_empty()).collect()
 }
 
 /// A test on the context node: `a/b[c]` becomes `self::b[c][parent::a]`.

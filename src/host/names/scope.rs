@@ -100,6 +100,7 @@ impl<'w> Walker<'w, '_> {
 
     fn instruction(&mut self, instruction: &'w Instruction) {
         match instruction {
+            Instruction::Stop => {}
             Instruction::Select(parsed)
             | Instruction::CopyOf(parsed)
             | Instruction::ValueOf(parsed)

@@ -4,9 +4,11 @@ use super::Lowering;
 use super::fault::Fault;
 use super::site::{Given, Site, has_braces};
 use crate::host::reader::parse_leniently;
-use crate::host::{Instruction, Mode, Parsed, Problem, ProblemKind, TemplatePart};
+use crate::host::{Instruction, Mode, Parsed, Problem, ProblemKind, StaticError, TemplatePart};
 use crate::source::{Atom, MappedText, Name, Span, TextRange};
-use crate::syntax::{self, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version};
+use crate::syntax::{
+    self, Checker, Expr, ExprKind, SequenceType, SyntaxError, UndeclaredPrefix, Version,
+};
 use crate::xml::Attribute;
 
 /// Where `part`, a slice of the attribute's value, is written.
@@ -159,6 +161,22 @@ impl Lowering {
         let Some(mut declared) = self.accept(site, &text, parsed) else { return Some(anything) };
         let undeclared = syntax::resolve_sequence_type(&mut declared, &site.namespaces);
         self.undeclared_prefixes(site, &text, undeclared);
+        if site.version > Version::V1_0 && !site.is_tentative() {
+            // A module that imports a schema may be anywhere in the program, but none has its own `string`.
+            let has_only_builtin_types =
+                ["string", "integer", "boolean", "element", "node", "item"]
+                    .contains(&text.as_str().trim().trim_end_matches(['?', '*', '+']));
+            let mut checker = Checker { has_only_builtin_types, ..Checker::default() };
+            checker.sequence_type(&declared);
+            for violation in checker.found {
+                let span = text.span(violation.range);
+                self.report(
+                    site,
+                    span,
+                    ProblemKind::Static(Box::new(StaticError::of(violation, None))),
+                );
+            }
+        }
         Some(if site.has_unknown_names { anything } else { declared })
     }
 

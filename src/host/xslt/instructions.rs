@@ -35,6 +35,10 @@ const NUMBER_TEMPLATES: &[&str] = &[
 const RESULT_DOCUMENT_LITERALS: &[&str] =
     &["type", "use-character-maps", "use-when", "default-mode", "xpath-default-namespace"];
 
+fn is_yes(value: &str) -> bool {
+    matches!(value.trim(), "yes" | "true" | "1")
+}
+
 fn elsewhere(body: Vec<Instruction>) -> Instruction {
     Instruction::Refocus { focus: Focus::OtherDocument, body }
 }
@@ -163,6 +167,10 @@ impl Lowering {
                 Branch { test: Some(self.expression(site, "test")), body: Vec::new() },
                 Branch { test: None, body: vec![self.message(site)] },
             ]),
+            "message" if site.written("terminate").is_some_and(|it| is_yes(it.value())) => {
+                before.push(self.message(site));
+                Instruction::Stop
+            }
             "message" => self.message(site),
             "document" | "result-document" => self.result_document(site),
             "for-each" => {

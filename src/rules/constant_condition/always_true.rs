@@ -2,7 +2,7 @@
 
 use super::RULE;
 use crate::flow::{Flow, Scope};
-use crate::host::{Instruction, Part};
+use crate::host::{Instruction, Part, walk};
 use crate::rules::rule::{Finding, Label, Repair, Severity};
 use crate::rules::wording::repeats::fold;
 use crate::syntax::{self, Expr, ExprKind, Expression, Purpose, Reference};
@@ -14,8 +14,14 @@ pub fn in_stylesheets(flow: &mut Flow, _: Severity) -> Vec<Finding> {
             Part::Instruction(Instruction::Choose(branches)) => {
                 let tests = branches.iter().filter_map(|it| it.test.as_ref()?.as_deref());
                 for test in tests.filter(|it| !it.is_tentative) {
-                    found
-                        .extend(string(test, &test.tree).or_else(|| tree(test, &test.tree, scope)));
+                    let graded = |it: Finding| match &branches[..] {
+                        [only] if !writes_by_itself(&only.body) => {
+                            Finding { severity: Severity::Info, ..it }
+                        }
+                        _ => it,
+                    };
+                    let as_tree = || tree(test, &test.tree, scope).map(graded);
+                    found.extend(string(test, &test.tree).or_else(as_tree));
                 }
             }
             Part::Expression(expression) if !expression.is_tentative => {
@@ -27,6 +33,18 @@ pub fn in_stylesheets(flow: &mut Flow, _: Severity) -> Vec<Finding> {
         });
     }
     fold(found, |it| &it.message)
+}
+
+/// Whether it makes a node or text of its own. Code that only passes an empty tree on does no harm.
+fn writes_by_itself(body: &[Instruction]) -> bool {
+    let mut found = false;
+    walk::body(body, &mut |part| {
+        found |= matches!(
+            part,
+            Part::Instruction(Instruction::Construct { .. } | Instruction::ValueOf(None))
+        );
+    });
+    found
 }
 
 /// The string that an assertion is, or that `expr` takes for a truth value, in any language.
@@ -58,7 +76,7 @@ fn string(expression: &Expression, expr: &Expr) -> Option<Finding> {
     let ExprKind::String(text) = &expr.kind else { return None };
     let meant = match text.trim() {
         // These do what they say.
-        "" | "true" | "true()" | "yes" | "1" => return None,
+        "" | "else" | "otherwise" | "true" | "true()" | "yes" | "1" => return None,
         "false" | "false()" | "no" | "0" => Some("false()"),
         text => text.strip_prefix(['$', '@']).is_some_and(syntax::is_ncname).then_some(text),
     };

@@ -63,11 +63,18 @@ fn a_temporary_tree_is_true() {
         <xsl:variable name='u'><xsl:value-of select='a'/></xsl:variable>
         <xsl:variable name='typed' as='item()*'><xsl:sequence select='a'/></xsl:variable>
         <xsl:variable name='empty'/>
-        <xsl:if test='$t'/> <!-- ~ error constant-condition `$t` -->
+        <xsl:if test='$t'>x</xsl:if> <!-- ~ error constant-condition `$t` -->
         <xsl:if test='a and not($u)'/> <!-- ~ error constant-condition `$u` -->
         <xsl:if test='$p or $typed or $empty or string($t) or $t/a'/>
         <xsl:if test='$t and $t != 1'/>
         <xsl:if test='some $t in a satisfies not($t)'/>
         <xsl:for-each select='a'><xsl:variable name='t' select='b'/><xsl:if test='$t'/></xsl:for-each>",
+    );
+}
+
+#[test]
+fn a_tree_that_is_only_passed_on_may_be_tested() {
+    check_body(
+        "<xsl:variable name='t'>x</xsl:variable><xsl:if test='$t'><xsl:copy-of select='$t'/></xsl:if>",
     );
 }

@@ -244,3 +244,14 @@ fn an_included_document_must_be_a_stylesheet() {
     let main = "<xsl:include href='b.xsl'/> <!-- ~ error static-error `b.xsl` -->";
     Case::default().file("a.xsl", &stylesheet("1.0", main)).beside("b.xsl", "<data/>").check();
 }
+
+#[test]
+fn types_and_computed_names_are_checked() {
+    crate::rules::testing::check_body(
+        "<xsl:variable name='a' as='xs:sting' select='1'/> <!-- ~ error static-error `xs:sting` -->
+        <xsl:variable name='b' as='string?' select='1'/> <!-- ~ error static-error `string` -->
+        <xsl:variable name='c' as='f:own' select='.'/>
+        <xsl:element name='$a'/> <!-- ~ error static-error `$a` -->
+        <xsl:element name='{$a}'/>",
+    );
+}

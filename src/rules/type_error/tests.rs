@@ -157,3 +157,16 @@ fn each_sort_has_its_own_items() {
            <xsl:perform-sort select='2, 1'><xsl:sort/></xsl:perform-sort></xsl:variable>",
     );
 }
+
+#[test]
+fn a_caller_or_a_helper_may_keep_the_value_out() {
+    for query in [
+        "declare function local:f($v, $is) { if ($is) then $v * 2 else $v }; local:f(string(.), false())",
+        "declare function local:is($v) { $v castable as xs:integer }; if (local:is('a')) then xs:integer('a') else 0",
+        "declare function local:f($v) { $v * 2 }; declare function local:g($v) { local:f($v) };
+         try { local:g(string(.)) } catch * { 0 }",
+    ] {
+        assert_eq!(found(query), [""; 0], "{query}");
+    }
+    check_body("<xsl:message terminate='yes'/><xsl:sequence select=\"'1' = 1\"/>");
+}

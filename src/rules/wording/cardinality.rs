@@ -15,6 +15,7 @@ pub fn allowance(paths: &Paths, culprit: &Culprit, is_absent: bool) -> String {
         _ if paths.kind(culprit.node) == NodeKind::Text => {
             format!("elements may split the text of {parent}")
         }
+        _ if !culprit.filter.tests_name() => format!("{parent} may have several such elements"),
         (_, Some(most)) => format!("{parent} may have up to {most} of {child}"),
         (_, None) => format!("{parent} may have any number of {child}"),
     }
@@ -24,6 +25,7 @@ pub fn declaration(paths: &Paths, culprit: &Culprit) -> Option<Label> {
     let most = culprit.occurs.max.map_or("unbounded".to_owned(), |it| it.to_string());
     let text = match paths.kind(culprit.node) {
         NodeKind::Text => "its content is mixed".to_owned(),
+        _ if !culprit.filter.tests_name() => "one of them".to_owned(),
         NodeKind::Attribute => "it is optional".to_owned(),
         _ => format!("in effect, minOccurs is {} and maxOccurs {most}", culprit.occurs.min),
     };

@@ -44,7 +44,7 @@ const INSTRUCTIONS: &str = "
     apply-imports next-iteration: > with-param*;
     apply-templates: select mode=#current|#default|#unnamed|name > sort|with-param*;
     assert: test! select error-code > ...;
-    attribute: name! namespace select separator +validation > ...;
+    attribute: name!={computed} namespace select separator +validation > ...;
     break comment on-empty on-non-empty sequence: select > ...;
     call-template: name!=name > with-param*;
     choose: > when+ otherwise?;
@@ -52,7 +52,7 @@ const INSTRUCTIONS: &str = "
         > ...;
     copy-of: select! copy-accumulators=bool copy-namespaces=bool +validation;
     document: +validation > ...;
-    element: name! namespace inherit-namespaces=bool use-attribute-sets=sets +validation > ...;
+    element: name!={computed} namespace inherit-namespaces=bool use-attribute-sets=sets +validation > ...;
     evaluate: xpath! as base-uri with-params context-item namespace-context schema-aware={bool}
         > with-param|fallback*;
     fallback map where-populated: > ...;

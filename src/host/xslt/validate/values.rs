@@ -47,6 +47,11 @@ impl Value {
             "priority" => Value::Lexical(is_decimal, "XTSE0530", "a decimal number"),
             "integers" => lexical(are_integers, "a list of integers"),
             "ncname" => lexical(|it| is_ncname(it.trim_ascii()), "a name without a prefix"),
+            "computed" => Value::Lexical(
+                |it| !it.trim_ascii().starts_with(['$', '@']),
+                "XTDE0820",
+                "a name, or an expression in braces",
+            ),
             "item" => lexical(is_item_type, "the type of one item"),
             "release" => lexical(is_package_version, "a version such as `1.2` or `1.2-beta`"),
             "name" => Value::Name,
@@ -91,6 +96,7 @@ impl Owned<'_> {
         let message = format!("`{name}` of {element} must be {expected}, not {found}");
         let fault = self.fault(code, token, message);
         match token.starts_with(['{', '$']) {
+            true if code == "XTDE0820" => fault.did_you_mean(format!("{{{token}}}")),
             true => fault.help("its value is not computed when the stylesheet runs"),
             false => fault,
         }
@@ -180,8 +186,9 @@ impl Validator<'_> {
             })
         };
         let fault = at.must_be(code, text, &either("", spelt()));
-        match spelling::nearest(text, spelt()) {
-            Some((meant, _)) => self.report(fault.did_you_mean(meant)),
+        let shortened = || spelt().find(|it| text.len() > 2 && it.starts_with(text));
+        match spelling::nearest(text, spelt()).map(|it| it.0).or_else(shortened) {
+            Some(meant) => self.report(fault.did_you_mean(meant)),
             None => self.report_from_2_0(fault),
         }
     }
