@@ -12,9 +12,10 @@ use super::terminal::{self, Colour};
 use super::{Status, progress, stdin};
 use crate::adopt::{self, Adopted, suppress};
 use crate::eval::InputUris;
-use crate::project::{self, Outcome, Selection, Selector};
+use crate::project::{self, Outcome, Selection, Selector, parse_root};
 use crate::report::{self, Form, Layout, Printout};
 use crate::rules::{Extras, Severity};
+use crate::schema::RootName;
 use crate::setup::advise;
 use crate::source::{Problem, Sources};
 
@@ -35,6 +36,14 @@ pub struct Check {
     /// URIs for which doc(), document() and collection() give documents of the schema; repeatable
     #[arg(long, value_name = "GLOB")]
     document: Vec<Glob>,
+
+    /// The schema of the result: XML Schema, RELAX NG or a DTD; repeatable
+    #[arg(long, value_name = "FILE")]
+    output_schema: Vec<PathBuf>,
+
+    /// An allowed document element of the result, written as for --root; repeatable
+    #[arg(long, value_name = "NAME", value_parser = parse_root)]
+    output_root: Vec<RootName>,
 
     #[command(flatten)]
     output: Output,
@@ -137,6 +146,8 @@ impl Check {
         let input_uris = InputUris(self.document.iter().map(Glob::compile_matcher).collect());
         let mut setup = self.schema.setup();
         setup.flags.input_uris = input_uris;
+        (setup.flags.output_files, setup.flags.output_roots) =
+            (self.output_schema, self.output_root);
         let outcome =
             stdin::paths(&self.paths, self.stdin_filename.as_deref(), sources).and_then(|paths| {
                 progress::during(sources, || {

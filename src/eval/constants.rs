@@ -21,6 +21,12 @@ pub enum Constant {
     Name(Name),
 }
 
+impl Constant {
+    pub fn name(&self) -> Option<Name> {
+        if let Constant::Name(name) = self { Some(*name) } else { None }
+    }
+}
+
 pub(super) type Constants = Interner<[Constant]>;
 
 /// What a standard function tells of the name of a node.

@@ -393,7 +393,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
     }
 }
 
-fn selects_own_content(expr: &Expr) -> bool {
+/// Whether it selects nothing but children and attributes of the focus.
+pub fn selects_own_content(expr: &Expr) -> bool {
     expr.alternatives()
         .iter()
         .all(|it| matches!(&it.kind, ExprKind::Step(step) if matches!(step.axis, Axis::Child | Axis::Attribute)))

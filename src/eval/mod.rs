@@ -40,7 +40,7 @@ mod tests;
 pub use arities::Arities;
 pub use constants::{COMPUTED_PART, Constant};
 pub use construct::Site;
-pub use evaluator::Evaluator;
+pub use evaluator::{Evaluator, selects_own_content};
 pub use facts::{Fact, Facts, Notes, Outcome};
 pub use locals::Locals;
 pub use node_test::{Filter, principal_kind};

@@ -164,6 +164,15 @@ impl Type {
         Type { nodes, ..Type::of(Items::empty(), Count::ONE) }
     }
 
+    /// It may be the document of a variable that nothing has looked into.
+    pub fn is_pending(self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub fn without_constants(self) -> Type {
+        Type { constants: None, ..self }
+    }
+
     /// So many of its items, in any order.
     pub fn with_count(self, count: Count) -> Type {
         Type { count, order: None, ..self }

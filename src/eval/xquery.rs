@@ -1,6 +1,8 @@
 //! The expressions that only XQuery has.
 
-use super::{Control, Count, Environment, Evaluator, Items, PartialName, Site, Type, Unseen};
+use super::{
+    Control, Count, Environment, Evaluator, Items, Outside, PartialName, Paths, Site, Type, Unseen,
+};
 use crate::schema::NodeKind;
 use crate::source::Atom;
 use crate::syntax::{
@@ -122,17 +124,8 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
         let may_be_empty = operand.count.contains(Count::EMPTY) || !operand.exists();
         let mut remaining = self.paths.with_documents(operand);
         switch.cases.iter().fold(Type::NEVER, |sum, case| {
-            let mut passing = if case.types.is_empty() { remaining } else { Type::NEVER };
-            for of in &case.types {
-                let conforming = self.conform(remaining, Some(of));
-                passing = self.paths.join_types(passing, conforming);
-                if let SequenceType::Of(ItemType::Node(test), _) = of
-                    && !operand.count.contains(Count::MANY)
-                {
-                    let test = NodeTest::Kind(test.clone());
-                    remaining.nodes = self.paths.passing_test(remaining.nodes, &test, false);
-                }
-            }
+            let is_single = !operand.count.contains(Count::MANY);
+            let passing = self.paths.case_of(self.outside, &mut remaining, &case.types, is_single);
             let (tested, focus) = match &switch.operand.kind {
                 ExprKind::Variable(name) => (Some(name), focus),
                 ExprKind::ContextItem => (None, passing),
@@ -209,6 +202,28 @@ impl<'e, E: Environment> Evaluator<'_, '_, 'e, E> {
             ),
         });
         (results, source)
+    }
+}
+
+impl Paths<'_> {
+    /// What a case of a typeswitch gets. Where the operand `is_single`, that is taken out of `remaining`.
+    pub fn case_of(
+        &mut self,
+        outside: &Outside,
+        remaining: &mut Type,
+        types: &[SequenceType],
+        is_single: bool,
+    ) -> Type {
+        let mut passing = if types.is_empty() { *remaining } else { Type::NEVER };
+        for of in types {
+            let conforming = self.conform(outside, *remaining, Some(of));
+            passing = self.join_types(passing, conforming);
+            if let (SequenceType::Of(ItemType::Node(test), _), true) = (of, is_single) {
+                remaining.nodes =
+                    self.passing_test(remaining.nodes, &NodeTest::Kind(test.clone()), false);
+            }
+        }
+        passing
     }
 }
 

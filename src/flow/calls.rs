@@ -68,6 +68,7 @@ impl Calls {
                         | Instruction::Choose(_)
                         | Instruction::ForEach { .. }
                         | Instruction::ValueOf(_)
+                        | Instruction::Text { .. }
                         | Instruction::Block(_)
                 );
                 copies |= names_node_after_another(instruction);

@@ -72,7 +72,9 @@ impl<'w> Run<'_, '_, 'w> {
                 let value = self.evaluate(select, scope);
                 return self.paths.deep_copy(value);
             }
-            Instruction::ValueOf(_) if is_building => return self.paths.leaf_node(NodeKind::Text),
+            Instruction::ValueOf(_) | Instruction::Text { .. } if is_building => {
+                return self.paths.leaf_node(NodeKind::Text);
+            }
             Instruction::CopyOf(select)
             | Instruction::ValueOf(select)
             | Instruction::Inspect(select) => {
@@ -90,7 +92,9 @@ impl<'w> Run<'_, '_, 'w> {
                 self.bind(variable, passed, scope);
             }
             Instruction::Block(body) => return self.body(body, scope),
-            Instruction::Discard(body) | Instruction::Sort(body) => self.check_only(body, scope),
+            Instruction::Discard(body)
+            | Instruction::ResultDocument(body)
+            | Instruction::Sort(body) => self.check_only(body, scope),
             Instruction::Opaque(body) => {
                 self.check_only(body, scope);
                 return Type::unknown(Unseen::EXTENSION);
@@ -107,7 +111,10 @@ impl<'w> Run<'_, '_, 'w> {
                 let nodes = self.matched_in_trees(pattern, scope.focus);
                 self.body(body, scope.at(nodes));
             }
-            Instruction::Match(_) | Instruction::ForEachMatch { .. } | Instruction::Stop => {}
+            Instruction::Match(_)
+            | Instruction::ForEachMatch { .. }
+            | Instruction::Text { .. }
+            | Instruction::Stop => {}
             Instruction::ForEachGroup { select, keys, body } => {
                 let items = self.evaluate(select, scope);
                 self.check_only(keys, scope.at(items.item()));

@@ -21,6 +21,7 @@ mod instructions;
 mod links;
 mod modes;
 mod observations;
+pub mod output;
 mod overlap;
 mod places;
 mod receivers;
@@ -74,6 +75,10 @@ pub struct Flow<'w, 's> {
 impl<'w> Flow<'w, '_> {
     pub fn modules(&self) -> impl Iterator<Item = &'w Module> {
         self.index.modules.iter().map(|&id| self.index.workspace.module(id))
+    }
+
+    pub fn output_schema(&self) -> Option<&'w Schema> {
+        self.index.workspace.output_schema.as_deref()
     }
 
     /// The modules in which a run that has this one can start.

@@ -120,6 +120,7 @@ impl<'w> Scope<'w> {
             Instruction::Block(body)
             | Instruction::Sort(body)
             | Instruction::Discard(body)
+            | Instruction::ResultDocument(body)
             | Instruction::Opaque(body)
             | Instruction::Construct { content: body, .. } => self.body(body, visit),
             Instruction::Refocus { body, .. } => self.focused(None, body, visit),

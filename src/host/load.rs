@@ -16,6 +16,7 @@ use super::schematron::Library;
 use super::xquery::libraries::{self, Unlocated};
 use super::{Import, Language, Module, ModuleId, Problem, ProblemKind, Program, StaticContext};
 use crate::eval::{Destination, InputUris, Insertions};
+use crate::schema::Schema;
 use crate::source::file_uri::{last_segment, local_part};
 use crate::source::{FileId, ReadError, SourceFile, Sources, Span, absolute, shared_depth};
 use crate::xml::Catalog;
@@ -29,6 +30,8 @@ pub struct Workspace {
     pub chains: Vec<Chain>,
     pub insertions: Arc<Insertions>,
     pub input_uris: InputUris,
+    /// What the results of its entries must be valid against.
+    pub output_schema: Option<Arc<Schema>>,
 }
 
 #[derive(Clone, Copy)]
@@ -58,8 +61,8 @@ impl Workspace {
         let mut imports = ImportGraph::new();
         imports.add_node(());
         let programs = programs(&imports, &[], &modules);
-        let (imports, chains, insertions, input_uris) = Default::default();
-        Workspace { modules, programs, imports, chains, insertions, input_uris }
+        let (imports, chains, insertions, input_uris, output_schema) = Default::default();
+        Workspace { modules, programs, imports, chains, insertions, input_uris, output_schema }
     }
 
     pub fn module(&self, id: ModuleId) -> &Module {
@@ -141,7 +144,15 @@ pub fn load(
     queue.imports.extend_with_edges(imports.iter().map(|it| (it.importer.0, it.imported.0)));
     let programs = programs(&queue.imports, &chains, &modules);
     let insertions = Arc::new(insertions(&programs, &modules));
-    Workspace { modules, programs, imports, chains, insertions, input_uris: InputUris::default() }
+    Workspace {
+        modules,
+        programs,
+        imports,
+        chains,
+        insertions,
+        input_uris: InputUris::default(),
+        output_schema: None,
+    }
 }
 
 /// An import that leads nowhere may mean the nearest other module of that file name: behind a URI

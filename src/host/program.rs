@@ -432,8 +432,13 @@ pub enum Instruction {
     Select(Parsed),
     /// Deep copies become part of the result: `xsl:copy-of`.
     CopyOf(Parsed),
-    /// A text node with the string of the value: `xsl:value-of`. `None` is literal text that is not blank.
+    /// A text node with the string of the value: `xsl:value-of`.
     ValueOf(Parsed),
+    /// Text that is not blank, or the fixed part of an attribute. Long or partly computed text has no value.
+    Text {
+        span: Span,
+        value: Option<Box<str>>,
+    },
     /// Only a string or number is taken from the value: value templates, sort keys, assertions.
     Inspect(Parsed),
     /// A pattern that is matched outside any mode: `count` and `from` of `xsl:number`.
@@ -442,8 +447,10 @@ pub enum Instruction {
     Bind(Box<Variable>),
     /// A scope whose result is part of the result: `xsl:fork`, `xsl:sequence` with content.
     Block(Vec<Instruction>),
-    /// A scope whose result goes elsewhere: `xsl:message`, `xsl:result-document`.
+    /// A scope whose result goes elsewhere: `xsl:message`.
     Discard(Vec<Instruction>),
+    /// The content of another document than the principal result.
+    ResultDocument(Vec<Instruction>),
     /// The run ends here: `xsl:message` with `terminate`.
     Stop,
     /// Sort keys, which come first in the body of a loop. A bare `Inspect` is sorted as its type says.

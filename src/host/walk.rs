@@ -96,6 +96,7 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
         Instruction::Block(content)
         | Instruction::Sort(content)
         | Instruction::Discard(content)
+        | Instruction::ResultDocument(content)
         | Instruction::Opaque(content)
         | Instruction::Refocus { body: content, .. } => body(content, visit),
         Instruction::Choose(branches) => {
@@ -128,7 +129,7 @@ fn inside<'w>(instruction: &'w Instruction, visit: &mut impl FnMut(Part<'w>)) {
             body(&apply.sort_keys, visit);
             variables(&apply.arguments, visit);
         }
-        Instruction::UseAttributeSet(_) | Instruction::Stop => {}
+        Instruction::UseAttributeSet(_) | Instruction::Text { .. } | Instruction::Stop => {}
         Instruction::Construct { name, content, .. } => {
             if let NewName::Computed(name) = name {
                 name.expressions().for_each(|part| parsed(part, visit));

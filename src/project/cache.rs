@@ -42,6 +42,23 @@ pub(super) fn schema(
     }
 }
 
+pub(super) fn output_schema(
+    cache: Option<&SchemaCache>,
+    sources: &Sources,
+    catalog: &Catalog,
+    options: &SchemaOptions,
+) -> Result<Option<Arc<Schema>>, Problem> {
+    match (options.output_files.is_empty(), options.output_roots.is_empty()) {
+        (true, true) => Ok(None),
+        (true, false) => Err(Problem::new(
+            "an output root needs a schema: give `--output-schema`, or set `output-schemas`".into(),
+        )),
+        (false, _) => schema(cache, sources, catalog, &options.of_output()).map_err(|problem| {
+            Problem { message: format!("in the output schema: {}", problem.message), ..problem }
+        }),
+    }
+}
+
 impl SchemaCache {
     /// Does `run` on new sources, and again if it made the cache load a schema that they do not know.
     pub fn with_sources<T>(&self, mut run: impl FnMut(&Sources) -> T) -> (Sources, T) {

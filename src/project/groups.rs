@@ -75,19 +75,24 @@ impl Grouper<'_> {
             return Ok(vec![SchemaGroup { schema: base, modules: None }]);
         }
 
-        let is_split = entries.len() > 1;
+        let (is_split, base_output) = (entries.len() > 1, workspace.output_schema.clone());
         let (mut groups, mut schema_notes) = (Vec::new(), Vec::new());
         for ((overrides, _), Entries { options, imported, files }) in entries {
-            let schema = match overrides.is_empty() {
-                true => base.clone(),
-                false => cache::schema(self.cache, self.sources, self.catalog, &options)?,
+            let (cache, sources, catalog) = (self.cache, self.sources, self.catalog);
+            let (schema, output) = match overrides.is_empty() {
+                true => (base.clone(), base_output.clone()),
+                false => (
+                    cache::schema(cache, sources, catalog, &options)?,
+                    cache::output_schema(cache, sources, catalog, &options)?,
+                ),
             };
-            schema_notes.extend(schema.iter().flat_map(|it| it.notes()).cloned());
+            schema_notes.extend(schema.iter().chain(&output).flat_map(|it| it.notes()).cloned());
             let mut modules = is_split.then(|| Workspace {
                 insertions: Arc::clone(&workspace.insertions),
                 ..host::load(self.sources, &self.scope.catalog, &files, &options.context)
             });
-            modules.as_mut().unwrap_or(workspace).input_uris = options.input_uris;
+            let own = modules.as_mut().unwrap_or(workspace);
+            (own.input_uris, own.output_schema) = (options.input_uris, output);
             groups.push(SchemaGroup { schema: schema.or(imported), modules });
         }
         notes.extend(abridged(schema_notes));
@@ -123,7 +128,10 @@ pub(super) fn agreed(mut groups: Vec<(&Workspace, Vec<Finding>)>) -> Vec<Finding
     }
     let mut readers: FxHashMap<FileId, usize> = FxHashMap::default();
     let mut votes: FxHashMap<Span, Vec<Vec<Finding>>> = FxHashMap::default();
-    for (workspace, findings) in groups {
+    let mut on_results = Vec::new();
+    for (workspace, mut findings) in groups {
+        // Each entry has its own result, whatever the others write.
+        on_results.extend(findings.extract_if(.., |it| it.rule.needs_output_schema()));
         let files: FxHashSet<FileId> = workspace.modules.iter().flat_map(Module::files).collect();
         files.into_iter().for_each(|file| *readers.entry(file).or_default() += 1);
         let mut by_place: FxHashMap<Span, Vec<Finding>> = FxHashMap::default();
@@ -137,5 +145,6 @@ pub(super) fn agreed(mut groups: Vec<(&Workspace, Vec<Finding>)>) -> Vec<Finding
         .into_values()
         .filter_map(|votes| votes.into_iter().min_by_key(gravest))
         .flatten()
+        .chain(on_results)
         .collect()
 }

@@ -93,15 +93,25 @@ impl Opener<'_> {
         let (sources, options) = (self.sources, config.options(None, self.flags));
         let catalog = load_catalog(sources, &options, self.notes)?;
         let homes = [self.paths, config.file.as_slice()].concat();
-        let mut scope = Scope::new(sources, &catalog, &homes, &options.files);
+        let mut scope = Scope::new(
+            sources,
+            &catalog,
+            &homes,
+            &[&options.files[..], &options.output_files].concat(),
+        );
         let changed: Vec<PathBuf> =
             self.paths.iter().filter(|it| describes_input(it, &config)).cloned().collect();
         named.retain(|it| Language::of(it).is_some() || !changed.contains(it));
         let rechecks = config.file.is_some() && !changed.is_empty();
 
         let cache = self.cache;
-        let (base, (files, mut workspace)) = rayon::join(
-            || cache::schema(cache, sources, &catalog, &options),
+        let ((base, output), (files, mut workspace)) = rayon::join(
+            || {
+                rayon::join(
+                    || cache::schema(cache, sources, &catalog, &options),
+                    || cache::output_schema(cache, sources, &catalog, &options),
+                )
+            },
             || {
                 let around = self.surroundings(&config, &named, rechecks);
                 let others = match rechecks {
@@ -116,6 +126,7 @@ impl Opener<'_> {
             },
         );
         workspace.input_uris = options.input_uris.clone();
+        workspace.output_schema = output?;
 
         let mut seeds: FxHashSet<PathBuf> = named.iter().map(|it| sources.identity(it)).collect();
         if rechecks {
@@ -180,7 +191,7 @@ impl Opener<'_> {
         files
     }
 
-    /// The entry modules whose input one of the `changed` files describes.
+    /// The entry modules whose input or result one of the `changed` files describes.
     fn dependents(
         &self,
         config: &Config,
@@ -200,7 +211,8 @@ impl Opener<'_> {
         for program in &workspace.programs {
             for (position, &entry) in program.entries.iter().enumerate() {
                 let entry = path(workspace.module(entry).file);
-                let mut schemas = config.options(Some(&entry), self.flags).files;
+                let SchemaOptions { files: mut schemas, output_files, .. } =
+                    config.options(Some(&entry), self.flags);
                 if schemas.is_empty() {
                     let modules = reached_from(program, position);
                     let imports = modules.flat_map(|id| &workspace.module(id).schema_locations);
@@ -208,7 +220,8 @@ impl Opener<'_> {
                         imports.filter_map(|it| catalog.resolve(&it.0, &path(it.1.file)).ok()),
                     );
                 }
-                if affects_all || *known.entry(schemas).or_insert_with_key(reads_changed) {
+                let is_changed = |files| *known.entry(files).or_insert_with_key(reads_changed);
+                if affects_all || [schemas, output_files].into_iter().any(is_changed) {
                     dependents.push(entry);
                 }
             }

@@ -1,4 +1,4 @@
-//! What the user says about the input documents.
+//! What the user says about the input documents and the result.
 
 use std::path::PathBuf;
 
@@ -14,6 +14,9 @@ pub struct SchemaOptions {
     /// Files and folders, from which a model is inferred if there are no schema files.
     pub samples: Vec<PathBuf>,
     pub roots: Vec<RootName>,
+    /// The same two for the result.
+    pub output_files: Vec<PathBuf>,
+    pub output_roots: Vec<RootName>,
     pub catalogs: Vec<PathBuf>,
     /// The start of a URI, and the folder that it stands for.
     pub uri_folders: Vec<(String, PathBuf)>,
@@ -34,6 +37,13 @@ impl SchemaOptions {
         let roots = roots.into_iter().map(|root| bound(root, &namespaces)).collect();
         let context = StaticContext { namespaces, version };
         SchemaOptions { files, roots, catalogs, context, ..SchemaOptions::default() }
+    }
+
+    /// What it says about the result, in the place of the input.
+    pub fn of_output(&self) -> SchemaOptions {
+        let roots = self.output_roots.iter().map(|it| bound(it.clone(), &self.context.namespaces));
+        let (files, samples) = (self.output_files.clone(), Vec::new());
+        SchemaOptions { files, roots: roots.collect(), samples, ..self.clone() }
     }
 
     /// Whether there is neither a schema nor a sample.

@@ -223,6 +223,9 @@ impl Run<'_> {
         let inferred = self.groups.iter().filter(|it| it.1.and_then(Schema::samples).is_some());
         let sampled: FxHashSet<FileId> =
             inferred.flat_map(|it| &it.0.modules).flat_map(Module::files).collect();
+        let writers = self.groups.iter().filter(|it| it.0.output_schema.is_some());
+        let writers: FxHashSet<FileId> =
+            writers.flat_map(|it| &it.0.modules).flat_map(Module::files).collect();
         let judged = |id: FileId| {
             let path = &sources.get(id).path;
             let ran = |rule: &&'static Rule| {
@@ -233,6 +236,7 @@ impl Run<'_> {
                 selection.shows(&example, self.config.level(rule, path))
                     && !(rule.uses_schema() && without_schema.contains(&id))
                     && !(rule.needs_proof() && sampled.contains(&id))
+                    && (!rule.needs_output_schema() || writers.contains(&id))
             };
             let rules = rules::RULES.iter().copied().filter(ran).collect();
             Judged { rules, baseline: self.config.baseline.clone() }

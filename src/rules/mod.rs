@@ -16,6 +16,7 @@ mod first_node_only;
 mod impossible_position;
 mod impossible_step;
 mod impossible_value;
+mod invalid_output;
 mod lexical_comparison;
 mod malformed_xml;
 mod missing_braces;

@@ -35,6 +35,7 @@ pub static RULES: &[&Rule] = &[
     &super::ambiguous_template::RULE,
     &super::prefix_dependent_name::RULE,
     &super::missing_braces::RULE,
+    &super::invalid_output::RULE,
     &super::newer_feature::RULE,
     &super::simplifiable_path::RULE,
     &super::unused_declaration::RULE,

@@ -33,6 +33,7 @@ pub enum Needs {
     Text,
     SchemaOrSamples,
     Schema,
+    OutputSchema,
 }
 
 /// A function of a rule, by what the driver calls it for.
@@ -70,7 +71,11 @@ pub enum Check {
 impl Rule {
     /// Whether a run without a schema may miss its findings.
     pub fn uses_schema(&self) -> bool {
-        self.needs != Needs::Text
+        matches!(self.needs, Needs::SchemaOrSamples | Needs::Schema)
+    }
+
+    pub fn needs_output_schema(&self) -> bool {
+        self.needs == Needs::OutputSchema
     }
 
     /// Whether a run on samples may miss its findings.

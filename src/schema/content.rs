@@ -258,6 +258,29 @@ impl Particle {
         members.map(|(node, occurs)| (node, occurs.times(self.occurs)))
     }
 
+    /// Whether it matches its members in any order and number, as `(a | b)*` does.
+    pub fn is_any_number_of_its_members(&self) -> bool {
+        match self.as_group() {
+            Some(group)
+                if group.items.len() == 1 && group.items[0].is_any_number_of_its_members() =>
+            {
+                true
+            }
+            _ => self.occurs == Occurs::ANY && self.takes_each_alone(0),
+        }
+    }
+
+    fn takes_each_alone(&self, depth: u8) -> bool {
+        /// Groups are shared, so a deeper walk could take exponential time.
+        const DEEPEST: u8 = 6;
+        self.occurs.min <= 1
+            && self.as_group().is_none_or(|group| {
+                (group.compositor == Compositor::Choice || group.items.len() == 1)
+                    && depth < DEEPEST
+                    && group.items.iter().all(|it| it.takes_each_alone(depth + 1))
+            })
+    }
+
     /// The particle with each node replaced by what `replace` gives for it.
     pub fn substitute(&self, replace: &mut dyn FnMut(NodeId) -> Particle) -> Particle {
         self.substitute_shared(replace, &mut FxHashMap::default())

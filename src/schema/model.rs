@@ -156,6 +156,14 @@ impl Schema {
     pub fn wildcards(&self) -> &NodeSet {
         &self.wildcards
     }
+    /// Whether a wildcard that can occur admits the name.
+    pub fn has_wildcard_for(&self, name: Name, kind: NodeKind) -> bool {
+        let mut own = self
+            .wildcards
+            .iter()
+            .filter(|&it| self.kind(it) == kind && self.reachable().contains(it));
+        own.any(|it| self.wildcard(it).is_some_and(|it| it.admits(name)))
+    }
     /// The nodes, attributes included, that can occur in a document with an allowed root.
     pub fn reachable(&self) -> &NodeSet {
         self.reachable.get_or_init(|| {

@@ -26,6 +26,7 @@ fn yields(instruction: &Instruction) -> bool {
             | Instruction::Discard(_)
             | Instruction::Inspect(_)
             | Instruction::Stop
+            | Instruction::ResultDocument(_)
     )
 }
 
@@ -202,7 +203,9 @@ impl<'a> Walker<'_, 'a> {
             Instruction::Match(pattern) => _ = self.pattern(pattern),
             Instruction::Bind(variable) => self.bind(variable),
             Instruction::Block(body) => self.body(body, demand),
-            Instruction::Discard(body) | Instruction::Opaque(body) => self.body(body, None),
+            Instruction::Discard(body)
+            | Instruction::ResultDocument(body)
+            | Instruction::Opaque(body) => self.body(body, None),
             Instruction::Stop => self.frames.push(Frame::Protected),
             Instruction::Sort(keys) => self.sort_keys(keys),
             Instruction::Choose(branches) => {

@@ -8,7 +8,7 @@ mod trigger;
 
 pub use declarations::{Call, Declarations};
 pub use scope::{Binding, Frame, Scope, asks_for_type, predicates};
-pub use trigger::Trigger;
+pub use trigger::{Trigger, as_test};
 
 use crate::eval::{Count, Fact, Facts, Required, Type};
 use crate::host::{Instruction, Variable};

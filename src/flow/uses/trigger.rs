@@ -301,7 +301,7 @@ fn rivals<'a>(paths: &mut Paths, scope: Scope<'_, 'a>, pattern: Code) -> Vec<Cod
 }
 
 /// A test on the context node: `a/b[c]` becomes `self::b[c][parent::a]`.
-fn as_test(pattern: &Expr) -> Option<Expr> {
+pub fn as_test(pattern: &Expr) -> Option<Expr> {
     if let ExprKind::Union(all) = &pattern.kind {
         return Some(new(ExprKind::Or(all.iter().map(as_test).collect::<Option<_>>()?)));
     }

@@ -100,7 +100,7 @@ impl<'w> Walker<'w, '_> {
 
     fn instruction(&mut self, instruction: &'w Instruction) {
         match instruction {
-            Instruction::Stop => {}
+            Instruction::Stop | Instruction::Text { .. } => {}
             Instruction::Select(parsed)
             | Instruction::CopyOf(parsed)
             | Instruction::ValueOf(parsed)
@@ -110,6 +110,7 @@ impl<'w> Walker<'w, '_> {
             Instruction::Block(body)
             | Instruction::Sort(body)
             | Instruction::Discard(body)
+            | Instruction::ResultDocument(body)
             | Instruction::Opaque(body)
             | Instruction::Refocus { body, .. } => self.body(body),
             Instruction::Choose(branches) => {

@@ -4,11 +4,26 @@ use super::Lowering;
 use super::site::{Given, Site, has_braces};
 use crate::host::{ComputedName, ConstructedName, Instruction, NewName, TemplatePart};
 use crate::schema::NodeKind;
-use crate::source::{Atom, Name};
+use crate::source::{Atom, Name, Span};
 use crate::xml::Text;
 
 pub(super) fn new_node(site: &Site<'_>, kind: NodeKind, content: Vec<Instruction>) -> Instruction {
     Instruction::Construct { span: site.element.name_span(), name: NewName::Unnamed(kind), content }
+}
+
+/// No type that is worth checking has longer values.
+const LONGEST_VALUE: usize = 200;
+
+pub(super) fn fixed_text(span: Span, value: Option<&str>) -> Instruction {
+    Instruction::Text { span, value: value.filter(|it| it.len() <= LONGEST_VALUE).map(Box::from) }
+}
+
+/// Stands for the text around the expressions of a value template, unless it is one expression alone.
+fn text_around(template: &str, span: Span) -> Option<Instruction> {
+    let inner = template.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
+    inner
+        .is_none_or(has_braces)
+        .then(|| fixed_text(span, Some(template).filter(|it| !has_braces(it))))
 }
 
 impl Lowering {
@@ -24,13 +39,11 @@ impl Lowering {
             let mut text = first.mapped();
             rest.iter().for_each(|piece| text.append(&piece.mapped()));
             let parts = self.parse_template(site, text.as_str(), || text.clone());
-            out.push(new_node(
-                site,
-                NodeKind::Text,
-                parts.into_iter().map(Instruction::Inspect).collect(),
-            ));
-        } else if pieces.iter().any(|piece| !piece.value().trim_ascii().is_empty()) {
-            out.push(Instruction::ValueOf(None));
+            let around = text_around(text.as_str().trim_ascii(), first.span());
+            let parts = parts.into_iter().map(Instruction::Inspect).chain(around);
+            out.push(new_node(site, NodeKind::Text, parts.collect()));
+        } else if let Some(piece) = pieces.iter().find(|it| !it.value().trim_ascii().is_empty()) {
+            out.push(fixed_text(piece.span(), rest.is_empty().then(|| piece.value())));
         }
     }
 
@@ -44,6 +57,7 @@ impl Lowering {
                 self.constructs(ConstructedName::Attribute(name));
                 let mut value = Vec::new();
                 self.value_template(site, attribute, &mut value);
+                value.extend(text_around(attribute.value(), span));
                 if resembles_expression(attribute.value()) && !site.is_tentative() {
                     let literal = (attribute.mapped(), site.namespaces.clone());
                     self.module.literal_attributes.push(literal);

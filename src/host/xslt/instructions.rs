@@ -1,8 +1,8 @@
 //! Lowers sequence constructors.
 
-use super::constructors::{new_node, validation};
+use super::constructors::{fixed_text, new_node, validation};
 use super::declarations::name_span;
-use super::site::Site;
+use super::site::{Site, is_yes};
 use super::{EXSLT_FUNCTIONS, Lowering, SAXON_6};
 use crate::host::{
     ApplyTemplates, Branch, Focus, Initializer, Instruction, Parsed, Variable, VariableRole,
@@ -34,10 +34,6 @@ const NUMBER_TEMPLATES: &[&str] = &[
 /// Every other attribute of `xsl:result-document` is a value template.
 const RESULT_DOCUMENT_LITERALS: &[&str] =
     &["type", "use-character-maps", "use-when", "default-mode", "xpath-default-namespace"];
-
-fn is_yes(value: &str) -> bool {
-    matches!(value.trim(), "yes" | "true" | "1")
-}
 
 fn elsewhere(body: Vec<Instruction>) -> Instruction {
     Instruction::Refocus { focus: Focus::OtherDocument, body }
@@ -238,7 +234,7 @@ impl Lowering {
         }
         self.content(site, &mut body);
         let is_principal = site.written("href").is_none_or(|it| it.value().trim().is_empty());
-        if is_principal { Instruction::Block(body) } else { Instruction::Discard(body) }
+        if is_principal { Instruction::Block(body) } else { Instruction::ResultDocument(body) }
     }
 
     /// The keys in the `xsl:sort` or `xsl:merge-key` children.
@@ -335,6 +331,7 @@ impl Lowering {
             Some(select) => content.push(Instruction::ForEach { select, body }),
             None => content.append(&mut body),
         }
+        content.push(fixed_text(site.element.name_span(), None));
         new_node(site, NodeKind::Text, content)
     }
 
@@ -431,8 +428,15 @@ impl Lowering {
         }
         self.passed_on(site, &mut operands);
         let body = self.body(site);
-        // It may run its content once for each item that it selects.
-        operands.push(if site.has("select") { elsewhere(body) } else { Instruction::Block(body) });
+        operands.push(match site.element.name().local.as_str() {
+            // As EXSLT, Saxon 6 and Xalan call it.
+            "document" | "output" | "write" if site.has("href") || site.has("file") => {
+                Instruction::ResultDocument(body)
+            }
+            // It may run its content once for each item that it selects.
+            _ if site.has("select") => elsewhere(body),
+            _ => Instruction::Block(body),
+        });
         Instruction::Opaque(operands)
     }
 }
@@ -440,11 +444,17 @@ impl Lowering {
 /// Most text has at most one expression, and needs no list of content.
 fn text_node(site: &Site<'_>, mut body: Vec<Instruction>) -> Instruction {
     match body.pop() {
+        // Such text may spell out any markup.
+        last if site.written("disable-output-escaping").is_some_and(|it| is_yes(it.value())) => {
+            body.extend(last.into_iter().chain([Instruction::Opaque(Vec::new())]));
+            new_node(site, NodeKind::Text, body)
+        }
         Some(Instruction::Inspect(only @ Some(_)) | Instruction::ValueOf(only))
             if body.is_empty() =>
         {
             Instruction::ValueOf(only)
         }
+        Some(text @ Instruction::Text { .. }) if body.is_empty() => text,
         last => {
             body.extend(last);
             new_node(site, NodeKind::Text, body)

@@ -164,7 +164,7 @@ pub(super) fn has_braces(text: &str) -> bool {
     memchr::memchr2(b'{', b'}', text.as_bytes()).is_some()
 }
 
-fn is_yes(text: &str) -> bool {
+pub(super) fn is_yes(text: &str) -> bool {
     matches!(text.trim(), "yes" | "true" | "1")
 }
 

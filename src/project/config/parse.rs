@@ -18,7 +18,16 @@ use crate::source::{
 type Value<'t> = Spanned<DeValue<'t>>;
 type Read<T> = Result<T, Problem>;
 
-const SETTINGS: &[&str] = &["schemas", "samples", "roots", "documents", "rules", "external"];
+const SETTINGS: &[&str] = &[
+    "schemas",
+    "samples",
+    "roots",
+    "documents",
+    "output-schemas",
+    "output-roots",
+    "rules",
+    "external",
+];
 const TOP_ONLY: &[&str] =
     &["version", "catalogs", "uris", "namespaces", "exclude", "baseline", "overrides"];
 const EXTERNALS: &[(&str, External)] = &[
@@ -88,10 +97,13 @@ impl Reader<'_> {
     }
 
     fn settings(&self, table: &DeTable) -> Read<Settings> {
+        let root = |text: &str| parse_root(text).map_err(str::to_owned);
         let mut settings = Settings {
             schemas: self.list(table, "schemas", |it| self.existing(it))?,
             samples: self.list(table, "samples", |it| self.file_or_folder(it))?,
-            roots: self.list(table, "roots", |it| parse_root(it).map_err(str::to_owned))?,
+            roots: self.list(table, "roots", root)?,
+            output_schemas: self.list(table, "output-schemas", |it| self.existing(it))?,
+            output_roots: self.list(table, "output-roots", root)?,
             documents: self.list(table, "documents", glob)?,
             ..Settings::default()
         };

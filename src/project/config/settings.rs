@@ -36,6 +36,8 @@ pub(super) struct Settings {
     pub samples: Option<Vec<PathBuf>>,
     pub roots: Option<Vec<RootName>>,
     pub documents: Option<Vec<Glob>>,
+    pub output_schemas: Option<Vec<PathBuf>>,
+    pub output_roots: Option<Vec<RootName>>,
     pub rules: Vec<(&'static str, Level)>,
     pub external: Vec<(External, GlobMatcher)>,
 }
@@ -57,7 +59,7 @@ impl Config {
     /// What it says about the input of the module `entry`, or about any input, unless `flags` do.
     pub fn options(&self, entry: Option<&Path>, flags: &SchemaOptions) -> SchemaOptions {
         let (mut files, mut roots, mut documents) = (&[][..], &[][..], &[][..]);
-        let mut samples = &[][..];
+        let (mut samples, mut output_files, mut output_roots) = (&[][..], &[][..], &[][..]);
         for settings in self.settings(entry) {
             if settings.schemas.is_some() || settings.samples.is_some() {
                 // Roots belong to the schemas or samples beside which they stand.
@@ -66,6 +68,13 @@ impl Config {
             }
             roots = settings.roots.as_deref().unwrap_or(roots);
             documents = settings.documents.as_deref().unwrap_or(documents);
+            if let Some(own) = &settings.output_schemas {
+                (output_files, output_roots) = (own, &[]);
+            }
+            output_roots = settings.output_roots.as_deref().unwrap_or(output_roots);
+        }
+        if !flags.output_files.is_empty() {
+            (output_files, output_roots) = (&flags.output_files, &[]);
         }
         if !flags.is_empty() {
             (files, samples, roots) = (&flags.files, &flags.samples, &[]);
@@ -81,6 +90,8 @@ impl Config {
         );
         SchemaOptions {
             samples: samples.to_vec(),
+            output_files: output_files.to_vec(),
+            output_roots: given_or(&flags.output_roots, output_roots),
             uri_folders: self.uri_folders.clone(),
             input_uris: InputUris(given_or(&flags.input_uris.0, &documents)),
             ..options
@@ -115,13 +126,15 @@ impl Config {
         external.any(|(of, glob)| *of == kind && glob.is_match(subject.trim_start_matches('$')))
     }
 
-    /// The positions of the overrides that say something about the input of `entry`.
+    /// The positions of the overrides that say something about the input or the result of `entry`.
     pub fn input_overrides(&self, entry: &Path) -> Vec<usize> {
         let applies = |(files, it): &(Gitignore, Settings)| {
             (it.schemas.is_some()
                 || it.samples.is_some()
                 || it.roots.is_some()
-                || it.documents.is_some())
+                || it.documents.is_some()
+                || it.output_schemas.is_some()
+                || it.output_roots.is_some())
                 && self.matches(files, entry, false)
         };
         self.overrides.iter().enumerate().filter(|it| applies(it.1)).map(|it| it.0).collect()

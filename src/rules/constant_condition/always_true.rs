@@ -41,7 +41,7 @@ fn writes_by_itself(body: &[Instruction]) -> bool {
     walk::body(body, &mut |part| {
         found |= matches!(
             part,
-            Part::Instruction(Instruction::Construct { .. } | Instruction::ValueOf(None))
+            Part::Instruction(Instruction::Construct { .. } | Instruction::Text { .. })
         );
     });
     found

@@ -88,7 +88,7 @@ fn late_attribute(
                     None
                 }
             },
-            Instruction::ValueOf(None) => {
+            Instruction::Text { .. } => {
                 has_child = true;
                 None
             }
@@ -125,10 +125,8 @@ fn misfit(body: &[Instruction], demand: &Demand) -> Option<Finding> {
                 (*span, Filter::Named(*kind, *name))
             }
             Instruction::Construct { span, name, .. } => (*span, Filter::Kind(kind_of(name)?)),
-            Instruction::ValueOf(select) => {
-                let span = select.as_ref().map(|it| it.text.whole_span());
-                (span.or(demand.declared_at)?, Filter::Kind(NodeKind::Text))
-            }
+            Instruction::ValueOf(Some(it)) => (it.text.whole_span(), Filter::Kind(NodeKind::Text)),
+            Instruction::Text { .. } => (demand.declared_at?, Filter::Kind(NodeKind::Text)),
             Instruction::Block(body) | Instruction::ForEach { body, .. } => {
                 return misfit(body, demand);
             }
@@ -179,7 +177,7 @@ fn surplus(body: &[Instruction], demand: &Demand, facts: &Facts) -> Option<Findi
     };
     let yields = |instruction: &&Instruction| match instruction {
         Instruction::Construct { name, .. } => !matches!(name, NewName::OfContext),
-        Instruction::ValueOf(_) => true,
+        Instruction::ValueOf(_) | Instruction::Text { .. } => true,
         Instruction::Select(Some(it)) | Instruction::CopyOf(Some(it)) => {
             is_never_empty(Code::whole(it, facts).value())
         }

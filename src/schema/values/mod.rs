@@ -104,6 +104,11 @@ impl Schema {
         text.chars().all(is_xml_character) && self.validity(node, text) == Validity::Valid
     }
 
+    /// Whether the raw text is sure to be invalid for the node.
+    pub fn rejects(&self, node: NodeId, text: &str) -> bool {
+        self.validity(node, text) == Validity::Invalid
+    }
+
     /// Whether raw text is a value of the type; `None` where that is not sure.
     pub fn is_value(&self, of: SimpleTypeId, text: &str) -> Option<bool> {
         let validity = Validator::new(self).check(of, text);
