@@ -15,7 +15,7 @@ use crate::source::{Problem, Sources};
 
 #[derive(Args)]
 #[command(
-    after_help = "Exit status: 0 nothing is killed, 1 something is, 2 could not run.",
+    after_help = "Exit status: 0 nothing is killed and there is no warning or error, 1 otherwise, 2 could not run.",
     mut_arg("schema", |flag| flag.long("new").required(true).help("The schema after the upgrade; repeatable"))
 )]
 pub struct Impact {
@@ -55,6 +55,6 @@ impl Impact {
             Format::Pretty => report::impact::pretty(&impact, colour.is_on(&io::stdout()), sources),
             Format::Json => report::impact::json(&impact, sources),
         })?;
-        Ok(if impact.killed.is_empty() { Status::Clean } else { Status::Findings })
+        Ok(if impact.is_harmless() { Status::Clean } else { Status::Findings })
     }
 }

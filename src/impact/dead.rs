@@ -6,10 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::eval::{Filter, Outcome, Unseen};
-use crate::flow::Observation;
+use crate::flow::{Flow, Observation};
 use crate::host::Workspace;
 use crate::rules;
-use crate::schema::Schema;
 use crate::source::{FileId, Span};
 use crate::syntax::{Expr, ExprKind, Expression};
 
@@ -26,23 +25,25 @@ pub struct Dead {
 }
 
 impl Dead {
-    pub fn add(&mut self, workspace: &Workspace, schema: &Schema) {
-        for program in &workspace.programs {
-            let flow = crate::flow::analyse(workspace, program, schema);
-            for seen in flow.observations.iter().flat_map(|(_, observations)| observations) {
-                let place = seen.expression.text.tail_span(seen.step.head);
-                *self.steps.entry(place).or_insert(true) &= is_dead(seen);
-                if seen.context.is_after_dead_step || seen.expression.is_tentative {
-                    continue;
-                }
-                if seen.outcome == Outcome::Live || seen.is_admitted {
-                    self.live.insert(place);
-                } else if matches!(seen.filter, Filter::Named(kind, name) if !schema.declares(name, kind))
-                {
-                    self.undeclared.insert(place, rules::written(seen.step));
-                }
+    pub fn add(&mut self, flow: &Flow) {
+        let schema = flow.paths.schema;
+        for seen in flow.observations.iter().flat_map(|(_, observations)| observations) {
+            let place = seen.expression.text.tail_span(seen.step.head);
+            *self.steps.entry(place).or_insert(true) &= is_dead(seen);
+            if seen.context.is_after_dead_step || seen.expression.is_tentative {
+                continue;
+            }
+            if seen.outcome == Outcome::Live || seen.is_admitted {
+                self.live.insert(place);
+            } else if matches!(seen.filter, Filter::Named(kind, name) if !schema.declares(name, kind))
+            {
+                self.undeclared.insert(place, rules::written(seen.step));
             }
         }
+    }
+
+    /// Comes after `add` for all its programs.
+    pub fn mark_regions(&mut self, workspace: &Workspace) {
         for module in &workspace.modules {
             module.for_each_expression(|expression| _ = self.mark(expression, &expression.tree));
         }

@@ -1,40 +1,48 @@
 //! What an upgrade of the schema does to the expressions that read it.
 
+mod children;
+mod choices;
 mod dead;
+mod defaults;
+mod earlier;
+mod reads;
+mod side;
+mod sweeps;
+mod unnamed;
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use self::dead::Dead;
-use crate::adopt::suppress;
-use crate::eval::Filter;
-use crate::host::Workspace;
-use crate::project::{
-    self, Level, Project, SchemaOptions, Selection, Selector, Setup, put_in_order,
-};
-use crate::rules::{Coverage, Finding, Severity, UNKNOWN_NAME};
-use crate::schema::{NodeKind, Schema};
-use crate::source::{Name, Problem, Sources, Span, uri};
-use crate::syntax::ExprKind;
+use self::earlier::Earlier;
+use self::side::{Side, groups};
+pub use self::unnamed::NewName;
+use crate::flow::uses::Declarations;
+use crate::project::{self, Project, SchemaOptions, Setup, put_in_order};
+use crate::rules::{Coverage, Finding, Severity};
+use crate::source::{Problem, Sources};
 
 pub struct Impact {
-    /// Findings that only the new schema causes.
+    /// The code that only the new schema rules out.
     pub killed: Vec<Finding>,
-    /// Findings that only the old schema causes.
+    /// The code that only the old schema rules out.
     pub revived: Vec<Finding>,
+    /// New children and values that the code passes over.
+    pub unhandled: Vec<Finding>,
+    /// The other findings that only the new schema causes.
+    pub introduced: Vec<Finding>,
     pub unnamed: Vec<NewName>,
     pub files: usize,
     /// Under the old schema: what could not be judged there is not known to survive.
     pub coverage: Coverage,
 }
 
-/// An element or attribute that only the new schema allows, and that no expression names.
-pub struct NewName {
-    pub kind: NodeKind,
-    pub name: Name,
-    pub declared_at: Option<Span>,
+impl Impact {
+    /// Whether the code can stay as it is.
+    pub fn is_harmless(&self) -> bool {
+        let mut others = self.unhandled.iter().chain(&self.introduced);
+        self.killed.is_empty() && others.all(|it| it.severity == Severity::Info)
+    }
 }
 
 /// `setup` names the new schema. The `old` one takes its place, and all else stays.
@@ -72,168 +80,40 @@ pub fn compare(
         let message = "some of the code cannot be read and is left out; `xpathlint check` shows it";
         notes.push(Problem::new(message.to_owned()));
     }
-    let (before, after) = (Side::of(&old, sources, notes), Side::of(&new, sources, notes));
-    let mut said = FxHashSet::default();
-    notes.retain(|note| said.insert((note.span, note.message.clone())));
-    Ok(Impact {
-        killed: after.changes_from(&before, sources),
-        revived: before.changes_from(&after, sources),
-        unnamed: unnamed(&old, &new),
-        files: before.files,
-        coverage: before.coverage,
-    })
-}
-
-/// The code under one of the two schemas.
-#[derive(Default)]
-struct Side<'p> {
-    projects: &'p [Project],
-    findings: Vec<Finding>,
-    dead: Dead,
-    files: usize,
-    coverage: Coverage,
-}
-
-impl<'p> Side<'p> {
-    fn of(projects: &'p [Project], sources: &Sources, notes: &mut Vec<Problem>) -> Side<'p> {
-        // A union that loses one branch loses those nodes.
-        let selection =
-            Selection { also: vec![Selector::Rule("dead-alternative")], ..Selection::default() };
-        let mut side = Side { projects, ..Side::default() };
-        for project in projects {
-            let outcome = project.judge(sources, &selection, suppress, notes);
-            side.findings.extend(outcome.findings);
-            side.files += outcome.files;
-            side.coverage += outcome.coverage;
+    let (mut earlier, mut unhandled) = (Earlier::default(), Vec::new());
+    groups(&old).for_each(|(_, schema)| earlier.add(schema));
+    let before = Side::of(&old, sources, notes, &mut |_, _, _, _| {});
+    let after = Side::of(&new, sources, notes, &mut |project, workspace, program, mut flow| {
+        // Code that could not be read may handle anything.
+        if !program.is_whole {
+            return;
         }
-        side.findings.retain(|finding| finding.rule.finds_dead_code());
-        for (workspace, schema) in groups(projects) {
-            side.dead.add(workspace, schema);
-        }
-        side
-    }
-
-    fn changes_from(&self, other: &Side, sources: &Sources) -> Vec<Finding> {
-        let mut findings = self.findings_not_in(other);
-        for project in self.projects {
-            findings.extend(self.lost_names(other, project, sources));
-        }
-        put_in_order(&mut findings, sources);
-        findings
-    }
-
-    /// Where a context is open, the rules let an undeclared name pass as another vocabulary's.
-    /// That the `other` schema has it there shows that the input was meant.
-    fn lost_names(&self, other: &Side, project: &Project, sources: &Sources) -> Vec<Finding> {
-        let places: FxHashSet<Span> = self.findings.iter().map(|it| it.span).collect();
-        let summaries = self.findings.iter().filter(|it| sums_up_steps(it));
-        let summed_up: FxHashSet<_> = summaries.map(|it| it.span.file).collect();
-        let is_wanted = |(span, _): &(Span, &str)| {
-            project.reported.contains(&span.file)
-                && !places.contains(span)
-                && !summed_up.contains(&span.file)
-                && project.config.level(&UNKNOWN_NAME, &sources.get(span.file).path)
-                    != Some(Level::Off)
-        };
-        let finding = |(span, name): (Span, &str)| Finding {
-            subject: Some(name.to_owned()),
-            label: Some("selects nothing of the input".to_owned()),
-            ..Finding::new(
-                &UNKNOWN_NAME,
-                Severity::Warning,
-                span,
-                format!("the schema has no `{name}`"),
-            )
-        };
-        let mut findings =
-            self.dead.names_lost_from(&other.dead).filter(is_wanted).map(finding).collect();
+        let facts = std::mem::take(&mut flow.facts);
+        let declarations = Declarations::new(workspace, program, &facts, None);
+        let mut found = children::unhandled(&mut flow, &facts, &declarations, &earlier);
+        found.extend(choices::unhandled(&mut flow, &facts, &declarations, &earlier));
+        found.retain_mut(|it| it.retain_places(|at| project.reported.contains(&at.file)));
         let Project { scope, workspace, .. } = project;
         project::withhold(
             sources,
             &scope.project_roots,
             workspace,
             &[],
-            &mut findings,
+            &mut found,
             &mut Vec::new(),
         );
-        findings
-    }
-
-    /// Those about code that works on the `other` side.
-    fn findings_not_in(&self, other: &Side) -> Vec<Finding> {
-        let shared: FxHashSet<_> = other.findings.iter().map(identity).collect();
-        let is_change = |finding: &&Finding| {
-            !shared.contains(&identity(finding))
-                && match sums_up_steps(finding) {
-                    true => self.dead.has_more_than(&other.dead, finding.span.file),
-                    false => !other.dead.covers(finding.span),
-                }
-        };
-        self.findings.iter().filter(is_change).cloned().collect()
-    }
-}
-
-fn groups(projects: &[Project]) -> impl Iterator<Item = (&Workspace, &Schema)> {
-    let all = projects.iter().flat_map(Project::programs);
-    all.filter_map(|(workspace, schema)| Some((workspace, schema?)))
-}
-
-/// The wording and even the rule may change with the schema, while the fault stays.
-fn identity(finding: &Finding) -> (Span, Option<&str>) {
-    (finding.span, sums_up_steps(finding).then_some(&finding.message))
-}
-
-/// One finding for all the steps of a module that miss a namespace or a vocabulary.
-fn sums_up_steps(finding: &Finding) -> bool {
-    ["impossible-step", "unknown-name"].contains(&finding.rule.name)
-        && finding.subject.as_deref().is_none_or(|subject| subject.ends_with("}*"))
-}
-
-fn unnamed(old: &[Project], new: &[Project]) -> Vec<NewName> {
-    let mut filters = FxHashSet::default();
-    for module in new.iter().flat_map(|it| &it.workspace.modules) {
-        module.for_each_expression(|expression| {
-            expression.tree.walk(&mut |expr| {
-                if let ExprKind::Step(step) = &expr.kind {
-                    filters.extend(Filter::of(step.axis, &step.test));
-                }
-            });
-        });
-    }
-    let heads = filters.iter().filter_map(|filter| match filter {
-        Filter::Substitutes(head) => Some(*head),
-        _ => None,
+        unhandled.append(&mut found);
     });
-    for head in heads.collect::<Vec<_>>() {
-        for (_, schema) in groups(new) {
-            let members = schema.substitutes(head);
-            let names = members.iter().filter_map(|node| schema.name(node));
-            filters.extend(names.map(|name| Filter::Named(NodeKind::Element, name)));
-        }
-    }
-
-    let known = names(old);
-    let all = names(new).into_iter().map(|((kind, name), declared_at)| NewName {
-        kind,
-        name,
-        declared_at,
-    });
-    let is_wanted = |&NewName { kind, name, .. }: &NewName| {
-        name.ns != uri::XSI
-            && !known.contains_key(&(kind, name))
-            && !filters.contains(&Filter::Named(kind, name))
-            && !filters.contains(&Filter::Local(kind, name.local))
-    };
-    all.filter(is_wanted).collect()
-}
-
-/// The names that can occur in a document, each with one of its declarations.
-fn names(projects: &[Project]) -> BTreeMap<(NodeKind, Name), Option<Span>> {
-    let mut names = BTreeMap::new();
-    for (_, schema) in groups(projects) {
-        let named =
-            |node| Some(((schema.kind(node), schema.name(node)?), schema.declared_at(node)));
-        names.extend(schema.reachable().iter().filter_map(named));
-    }
-    names
+    put_in_order(&mut unhandled, sources);
+    let mut said = FxHashSet::default();
+    notes.retain(|note| said.insert((note.span, note.message.clone())));
+    Ok(Impact {
+        killed: after.killed_since(&before, sources),
+        revived: before.killed_since(&after, sources),
+        unhandled,
+        introduced: after.introduced_since(&before, sources),
+        unnamed: unnamed::unnamed(&old, &new),
+        files: before.files,
+        coverage: before.coverage,
+    })
 }

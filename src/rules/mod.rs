@@ -61,7 +61,7 @@ mod xquery_tests;
 pub use causes::{fold_consequences, fold_repeats};
 pub use missing_module::RULE as MISSING_MODULE;
 pub use registry::RULES;
-pub use rule::{Cause, Finding, Label, Repair, RepairKind, Rule, Severity};
+pub use rule::{Cause, Finding, Label, Needs, Repair, RepairKind, Rule, Severity};
 pub use run::{Extras, check, check_steps, check_text};
 pub use unknown_name::RULE as UNKNOWN_NAME;
 
