@@ -103,6 +103,20 @@ fn a_child_that_is_handled_in_one_place_is_still_dropped_in_another() {
 }
 
 #[test]
+fn a_search_by_attribute_does_not_handle_a_child() {
+    assert_eq!(
+        xslt(NEW_CHILD, &format!("{BY_NAME}<for-each select='//*[@size]'>!</for-each>"), ""),
+        DROPPED
+    );
+}
+
+#[test]
+fn code_that_picks_a_few_children_is_silent_if_any_place_takes_them_all() {
+    let copy = "<template match='box'><copy-of select='.'/></template>";
+    assert_eq!(xslt(NEW_CHILD, "<value-of select='a'/>", copy), NOTHING);
+}
+
+#[test]
 fn a_default_counts_only_where_no_value_is_passed() {
     let named = "<template name='t'><param name='p'><apply-templates/></param><copy-of select='$p'/></template>";
     let call = |with| format!("{BY_NAME}<call-template name='t'>{with}</call-template>");

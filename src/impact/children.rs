@@ -8,13 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::earlier::Earlier;
 use super::reads::{Reads, has};
 use super::sweeps::Sweeps;
-use crate::eval::{Facts, Paths};
+use crate::eval::{Facts, Paths, SetId};
 use crate::flow::Flow;
 use crate::flow::uses::{Code, Declarations};
 use crate::host::Language;
 use crate::repair::describe::{self, list};
 use crate::rules::{Finding, Label, Needs, Rule, Severity};
-use crate::schema::{NodeId, NodeKind};
+use crate::schema::{NodeId, NodeKind, Particle, Term};
 use crate::source::{FileId, Span};
 use crate::syntax::Axis;
 
@@ -79,10 +79,16 @@ fn judge(
     let handled = reads.handled(paths, parent);
     let handled: FxHashSet<_> = handled.iter().filter_map(|it| schema.name(it)).collect();
     gained.retain(|(name, _)| !handled.contains(name));
+    // Code that picks a few children never meant to have them all.
+    let taken = kept.iter().filter(|(name, _)| handled.contains(name)).count();
+    let takes_most = taken * 2 > kept.len();
     let only = paths.set_of([parent]);
     // The steps that also run in a place where nothing takes the child.
     let mut exposed = |child| {
         let swept = sweeps.under(paths, parent, child);
+        if !takes_most && swept.iter().any(|&it| it != SetId::EMPTY) {
+            return Vec::new();
+        }
         let is_exposed = |step: &Code| {
             let mut layer = paths.restrict(step.fact().focus.nodes, only);
             swept.iter().any(|&level| {
@@ -106,9 +112,7 @@ fn judge(
         let span = schema.declared_in(parent, child).or(schema.declared_at(parent))?;
         Some(Label { span, text: format!("{} is new", path(child)) })
     };
-    // Code that picks a few children never meant to have them all.
-    let taken = kept.iter().filter(|(name, _)| handled.contains(name)).count();
-    let severity = if taken * 2 > kept.len() { Severity::Warning } else { Severity::Info };
+    let severity = if takes_most { Severity::Warning } else { Severity::Info };
     let message =
         format!("the schema now allows {}, which the code drops", list(&new, NAMES_SHOWN, "and"));
     Some(Finding {
@@ -130,15 +134,23 @@ fn best_place<'a>(
     let whole = |step: &Code| step.at(&step.expression.tree).span();
     let mut counts: FxHashMap<Span, usize> = FxHashMap::default();
     steps.iter().for_each(|it| *counts.entry(whole(it)).or_default() += 1);
-    let own = schema.declared_in(parent, child);
+    let mut order = Vec::new();
+    leaves(&schema.type_of(parent)?.content.model()?.particle, &mut order);
+    let own = order.iter().position(|&it| it == child).unwrap_or(0);
     let distance = |step: &Code| {
-        let siblings = schema.edges(parent).filter(|it| has(paths, step.value().nodes, it.0));
-        let places = siblings.filter_map(|it| schema.declared_in(parent, it.0).zip(own));
-        places.filter(|(a, b)| a.file == b.file).map(|(a, b)| a.start.abs_diff(b.start)).min()
+        let siblings = order.iter().enumerate().filter(|it| has(paths, step.value().nodes, *it.1));
+        siblings.map(|(position, _)| (position.abs_diff(own), position)).min()
     };
     let rank = |step: &&Code| {
         let count = counts.get(&whole(step)).copied().unwrap_or(0);
-        (count < 2, distance(step).unwrap_or(u32::MAX), Reverse(count))
+        (count < 2, distance(step).unwrap_or((usize::MAX, 0)), Reverse(count))
     };
     steps.iter().min_by_key(rank).copied()
+}
+
+fn leaves(particle: &Particle, order: &mut Vec<NodeId>) {
+    match &particle.term {
+        Term::Leaf { nodes, .. } => order.extend(nodes.iter()),
+        Term::Group(group) => group.items.iter().for_each(|it| leaves(it, order)),
+    }
 }

@@ -5,8 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::eval::{Paths, SetId};
 use crate::flow::uses::{Declarations, Frame, Scope, Seen};
-use crate::host::{Initializer, Instruction, Template, VariableRole};
+use crate::host::{Declaration, Initializer, Instruction, Template, VariableRole};
 use crate::source::{Name, Span};
+
+const MOST_CALLS: usize = 64;
 
 /// For each `xsl:apply-templates` in such a default, the nodes that it can run on, if they are known.
 pub fn contexts(paths: &mut Paths, declarations: &Declarations) -> FxHashMap<Span, SetId> {
@@ -21,7 +23,9 @@ pub fn contexts(paths: &mut Paths, declarations: &Declarations) -> FxHashMap<Spa
         for &(parameter, span) in &*defaults.entry(*name).or_insert_with(find) {
             let known = contexts.entry(span).or_insert(Some(SetId::EMPTY));
             if arguments.iter().all(|it| it.name != parameter) {
-                *known = known.zip(focus(paths, scope)).map(|(a, b)| paths.union(a, b));
+                let mut budget = MOST_CALLS;
+                *known =
+                    known.zip(focus(paths, scope, &mut budget)).map(|(a, b)| paths.union(a, b));
             }
         }
     });
@@ -46,7 +50,21 @@ fn applications(template: &Template) -> Vec<(Name, Span)> {
     found
 }
 
-fn focus(paths: &Paths, scope: Scope) -> Option<SetId> {
-    let (Frame::Pattern(code) | Frame::Items(code)) = scope.focus()? else { return None };
-    Some(code.value()).filter(|it| !it.is_open()).map(|it| paths.nodes(it.nodes))
+/// The nodes that the code runs on, here or in its callers. `budget` counts the calls that are followed.
+fn focus(paths: &mut Paths, scope: Scope, budget: &mut usize) -> Option<SetId> {
+    *budget = budget.checked_sub(1)?;
+    match (scope.focus(), scope.frames.first()) {
+        (Some(Frame::Pattern(code) | Frame::Items(code)), _) => {
+            Some(code.value()).filter(|it| !it.is_open()).map(|it| paths.nodes(it.nodes))
+        }
+        (None, Some(Frame::Declaration(Declaration::Template(Template { rule: None, .. })))) => {
+            let mut calls = scope.calls().peekable();
+            calls.peek()?;
+            calls.try_fold(SetId::EMPTY, |sum, call| {
+                let nodes = focus(paths, Scope { frames: &call.frames, ..scope }, budget)?;
+                Some(paths.union(sum, nodes))
+            })
+        }
+        _ => None,
+    }
 }

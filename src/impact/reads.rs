@@ -158,7 +158,8 @@ impl<'a> Reads<'a> {
             return;
         }
         if matches!(filter, Filter::Any | Filter::Kind(NodeKind::Element)) {
-            if !is_tested && !turns_back(code.expr) {
+            if !is_tested && !turns_back(code.expr) && !step.predicates.iter().any(needs_attribute)
+            {
                 self.select_any(fact.value);
             }
             return;
@@ -220,4 +221,12 @@ fn turns_back(expr: &Expr) -> bool {
     use Axis::{Ancestor, Parent, Preceding, PrecedingSibling};
     matches!(&expr.kind, ExprKind::Step(step)
         if matches!(step.axis, Ancestor | Parent | Preceding | PrecedingSibling))
+}
+
+/// `*[@id]` and `*[@type = 'a']` search for the few nodes that are marked so.
+fn needs_attribute(predicate: &Expr) -> bool {
+    let is_attribute =
+        |it: &Expr| matches!(&it.kind, ExprKind::Step(it) if it.axis == Axis::Attribute);
+    is_attribute(predicate)
+        || predicate.comparison().is_some_and(|(_, a, b)| is_attribute(a) || is_attribute(b))
 }

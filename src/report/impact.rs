@@ -154,7 +154,9 @@ fn entry(cause: &[&Finding], is_killed: bool, colour: bool, sources: &Sources) -
     if let more @ 1.. = places.len().saturating_sub(PLACES_SHOWN) {
         out += &format!("  and {}\n", counted(more, "more place"));
     }
-    let help = first.help.as_ref().and_then(|it| it.lines().next());
+    // The step was right before, so a list of what else it may have meant would mislead.
+    let is_guess = DEAD_STEP_RULES.contains(&first.rule.name) && first.repair.is_none();
+    let help = first.help.as_ref().filter(|_| !is_guess).and_then(|it| it.lines().next());
     out.extend(help.map(|it| format!("  help: {}\n", one_line(it))));
     out + "\n"
 }
