@@ -65,6 +65,12 @@ fn check(flow: &mut Flow, lowest: Severity) -> Vec<Finding> {
             .iter()
             .take(MOST_CALLS)
             .map(|&it| label(it, "its content comes through here"));
+        let text = match fault.cases[0].0 {
+            Defect::Text(site, _) if site != fault.site => {
+                Some(label(site, "the text is written here"))
+            }
+            _ => None,
+        };
         // One declaration in the file mends every element that has the wrong namespace.
         let is_namespace =
             words.is_about_namespace && matches!(fault.cases[0].0, Defect::NotAllowed(..));
@@ -72,7 +78,7 @@ fn check(flow: &mut Flow, lowest: Severity) -> Vec<Finding> {
             subject: words.subject,
             label: Some(words.label.to_owned()),
             help: words.help,
-            related: parent.into_iter().chain(calls).chain(words.declaration).collect(),
+            related: parent.into_iter().chain(text).chain(calls).chain(words.declaration).collect(),
             cause: is_namespace.then_some(Cause::Place(Span { start: 0, end: 1, ..fault.site })),
             trigger: fault.trigger,
             ..Finding::new(&RULE, severity, fault.site, words.message)

@@ -23,6 +23,11 @@ impl Schema {
 }
 
 impl Particle {
+    /// The nodes that it can match in content that has none of `absent`. `None` if there is no such content.
+    pub fn members_without(&self, absent: &NodeSet) -> Option<NodeSet> {
+        without(self, absent, &mut FxHashMap::default())
+    }
+
     /// How many of the nodes that it matches are in `of`.
     pub fn occurrences(&self, of: &NodeSet) -> Occurs {
         count(self, of, &mut FxHashMap::default())
@@ -52,4 +57,28 @@ fn count(
         }),
     };
     once.times(particle.occurs)
+}
+
+fn without(
+    particle: &Particle,
+    absent: &NodeSet,
+    shared: &mut FxHashMap<*const Group, Option<NodeSet>>,
+) -> Option<NodeSet> {
+    let once = match &particle.term {
+        Term::Leaf { nodes, .. } => {
+            Some(nodes.iter().copied().filter(|&it| !absent.contains(it)).collect::<NodeSet>())
+                .filter(|it| !it.is_empty())
+        }
+        Term::Group(group) => shared.get(&Arc::as_ptr(group)).cloned().unwrap_or_else(|| {
+            let items: Vec<_> = group.items.iter().map(|it| without(it, absent, shared)).collect();
+            let is_possible = match group.compositor {
+                Compositor::Choice => items.iter().any(Option::is_some),
+                _ => items.iter().all(Option::is_some),
+            };
+            let all = is_possible.then(|| items.iter().flatten().flat_map(NodeSet::iter).collect());
+            shared.insert(Arc::as_ptr(group), all.clone());
+            all
+        }),
+    };
+    once.or_else(|| (particle.occurs.min == 0).then(NodeSet::default))
 }

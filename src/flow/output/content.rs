@@ -151,7 +151,7 @@ impl<'a> Judge<'a, '_, '_> {
                 let taken = branches.iter().filter(|it| it.term != TermId::STOP);
                 // What only other settings write is not looked into.
                 let each = taken.map(|it| match it.doubt {
-                    Doubt::OtherSettings if it.term != TermId::EMPTY => {
+                    Doubt::Remote if it.term != TermId::EMPTY => {
                         (Rc::new(Summary::open()), it.doubt)
                     }
                     _ => (self.summary(it.term), it.doubt),
@@ -209,7 +209,7 @@ impl<'a> Judge<'a, '_, '_> {
         {
             return;
         }
-        let is_sure = at.doubt == Doubt::None || element.is_spelt;
+        let is_sure = at.doubt == Doubt::None || at.is_nested;
         let evidence = |is_probable: bool, is_always| Evidence {
             subject: (element.site, Aspect::Content),
             sureness: probable_if(is_sure && is_probable),
@@ -261,9 +261,14 @@ impl<'a> Judge<'a, '_, '_> {
                     ),
                     ..evidence(true, is_always)
                 };
-                let site =
-                    if source.is_none() && doubt == Doubt::None { site } else { element.site };
-                self.report(site, Defect::Text(source), None, at, evidence);
+                let is_own = source.is_none() && doubt == Doubt::None;
+                self.report(
+                    if is_own { site } else { element.site },
+                    Defect::Text(site, source),
+                    None,
+                    at,
+                    evidence,
+                );
             }
         } else if summary.elements().next().is_none()
             && declarations.iter().all(|&it| schema.value_type(it).is_some())

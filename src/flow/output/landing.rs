@@ -282,8 +282,11 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
                 }
             }
             (None, Parent::OTHER_DOCUMENT) => Parent::SKIPPED,
+            (None, Parent::DOCUMENT) => {
+                self.has_valid_root = true;
+                Parent::UNKNOWN
+            }
             (None, _) => {
-                self.has_valid_root |= parent == Parent::DOCUMENT;
                 let held =
                     schema.children(&schema.set_of(self.declarations(parent).iter().copied()));
                 let fits = |&it: &NodeId| {

@@ -58,7 +58,7 @@ impl<'a> Writer<'a, '_> {
 
     /// Every element of an XSD may have these, and hardly any does.
     pub fn is_processor_attribute(&self, node: NodeId) -> bool {
-        self.paths.partial_name(node).ns.is_some_and(|it| it == uri::XSI)
+        self.paths.partial_name(self.paths.origin_of(node)).ns.is_some_and(|it| it == uri::XSI)
     }
 
     /// Some nodes that a schema allows are no likely input.

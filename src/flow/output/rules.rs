@@ -179,7 +179,9 @@ impl<'a> Writer<'a, '_> {
         ranks.sort_unstable();
         self.charge_budget(ranks.len());
 
-        let (mut branches, mut so_far) = (Vec::new(), Some(Doubt::None));
+        let has_schema = self.paths.schema.names().any(|it| it.1 == NodeKind::Element);
+        let start = if is_unknown && has_schema { Doubt::Remote } else { Doubt::None };
+        let (mut branches, mut so_far) = (Vec::new(), Some(start));
         for rank in ranks {
             let (Some(before), rule) = (so_far, ranking.rules[rank as usize]) else { break };
             let group = Type::unknown(Unseen::CALLER);
@@ -216,12 +218,16 @@ impl<'a> Writer<'a, '_> {
                 let passes_on = self.index.unit(rule.body).delegation != Delegation::None;
                 let term = self.unit(rule.body, own, mode, passes_on.then_some(rank), arguments);
                 let guard = rule.pattern.map_or(Guard::Unknown, |it| Guard::Pattern(it.expr));
+                let is_last_resort = branches.len() > 1 && odds.of(false).is_none();
+                let doubt = doubt.max(if is_last_resort { Doubt::Unsure } else { before });
                 branches.push(Branch { term, doubt: doubt.max(before), guard });
                 focus = self.assuming(condition, false, context);
             }
             so_far = odds.of(false).map(|it| it.max(before));
         }
-        if let Some(doubt) = so_far {
+        // After several conditions on the node have failed, they may have covered every case.
+        let has_rivals = branches.len() > 1;
+        if let Some(doubt) = so_far.map(|it| if has_rivals { it.max(Doubt::Unsure) } else { it }) {
             // A module that is missing may have a rule for it.
             let term = if self.index.is_whole {
                 self.built_in_rule(mode, focus, arguments)

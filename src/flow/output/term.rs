@@ -27,8 +27,8 @@ pub enum Doubt {
     None,
     /// It depends on something that is not followed, and that may rule it out.
     Unsure,
-    /// It takes another value of a global parameter than the default.
-    OtherSettings,
+    /// It takes another value of a global parameter than the default, or a node that the input's schema lacks.
+    Remote,
 }
 
 #[derive(Clone)]

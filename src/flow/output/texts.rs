@@ -55,7 +55,7 @@ pub fn joined(parts: impl Iterator<Item = Texts>) -> Texts {
 
 /// Tests around the use of a variable may rule out any one of its values.
 fn as_unsure_if_several(texts: Texts) -> Texts {
-    match texts.iter().filter(|it| it.1 != Doubt::OtherSettings).nth(1) {
+    match texts.iter().filter(|it| it.1 != Doubt::Remote).nth(1) {
         Some(_) => texts.iter().map(|it| (it.0.clone(), it.1.max(Doubt::Unsure))).collect(),
         None => texts,
     }
@@ -183,13 +183,10 @@ impl<'a> Writer<'a, '_> {
                 let mut all = Vec::new();
                 for branch in branches.iter().filter(|it| it.term != TermId::STOP) {
                     // A constant is wrong whenever its branch is taken, however that comes about.
-                    let doubt = if branch.doubt == Doubt::OtherSettings {
-                        branch.doubt
-                    } else {
-                        Doubt::None
-                    };
+                    let doubt =
+                        if branch.doubt == Doubt::Remote { branch.doubt } else { Doubt::None };
                     let texts = match branch.term {
-                        _ if doubt == Doubt::OtherSettings => Text::unknown().alone(),
+                        _ if doubt == Doubt::Remote => Text::unknown().alone(),
                         TermId::EMPTY => Text::Absent.alone(),
                         term => this.texts_within(term, calls),
                     };

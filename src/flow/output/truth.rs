@@ -3,7 +3,7 @@
 use super::patterns::Focus;
 use super::term::{Doubt, Text};
 use super::writer::{Context, Writer};
-use crate::eval::{Count, is_positional, selects_own_content};
+use crate::eval::{Count, SetId, is_positional, selects_own_content};
 use crate::flow::uses::{Code, predicates};
 use crate::schema::number_of;
 use crate::syntax::{Axis, Comparison, ExprKind, Logic};
@@ -153,7 +153,7 @@ impl<'a> Writer<'a, '_> {
         cases.into_iter().fold(Odds::NEVER, |sum, (truth, doubt)| {
             let odds = match truth {
                 Some(truth) => Odds::sure(truth),
-                None if doubt == Doubt::OtherSettings => Odds::either(doubt),
+                None if doubt == Doubt::Remote => Odds::either(doubt),
                 None => *open.get_or_insert_with(|| self.by_schema(test, context)),
             };
             sum.merged(odds.at_least(doubt))
@@ -241,14 +241,32 @@ impl<'a> Writer<'a, '_> {
                     let nodes = self.paths.nodes(value.nodes);
                     match truth {
                         true => context.focus.present = nodes,
-                        false => {
-                            context.focus.absent = self.paths.union(context.focus.absent, nodes)
-                        }
+                        false => context.focus.absent = self.ruled_out(context.focus, nodes),
                     }
                 }
             }
             _ => {}
         }
         context.focus
+    }
+
+    /// What the focus lacks if it also lacks `nodes`: those, and the children that come only with them.
+    fn ruled_out(&mut self, focus: Focus, nodes: SetId) -> SetId {
+        let (absent, schema) = (self.paths.union(focus.absent, nodes), self.paths.schema);
+        let declared = focus
+            .node(self.paths)
+            .filter(|&it| absent != focus.absent && !self.paths.is_constructed(it));
+        let Some(model) = declared.and_then(|it| schema.type_of(it)?.content.model()) else {
+            return absent;
+        };
+        // In a mere choice, no child needs another.
+        let left = Some(&model.particle).filter(|it| !it.is_any_number_of_its_members());
+        let Some(left) = left.and_then(|it| it.members_without(self.paths.set(absent))) else {
+            return absent;
+        };
+        let lost = self
+            .paths
+            .set_of(model.particle.members().map(|it| it.0).filter(|&it| !left.contains(it)));
+        self.paths.union(absent, lost)
     }
 }

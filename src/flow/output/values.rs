@@ -199,7 +199,7 @@ impl<'a, 's> Writer<'a, 's> {
             let own = texts
                 .iter()
                 .map(|it| if it.0.known() == Some("") { (Text::Absent, it.1) } else { it.clone() });
-            own.chain([(Text::unknown(), Doubt::OtherSettings)]).collect()
+            own.chain([(Text::unknown(), Doubt::Remote)]).collect()
         });
         Value { texts, nodes: default.nodes.filter(|it| !it.nodes.is_empty()), ..Value::default() }
     }

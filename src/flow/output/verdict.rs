@@ -22,8 +22,8 @@ pub enum Defect {
     TooMany(Name, u32),
     /// None of these declarations is written, or not as often as is required.
     Missing(Vec<NodeId>),
-    /// With the declaration in the input that the text comes from.
-    Text(Option<NodeId>),
+    /// With the place that writes it, and the declaration in the input that it comes from.
+    Text(Span, Option<NodeId>),
     /// With the declaration whose type rules it out.
     Value(NodeId, WrongValue),
 }
@@ -114,7 +114,7 @@ impl Verdicts {
         evidence: Evidence,
     ) -> Option<&mut Fault> {
         let Evidence { subject, sureness, is_always, holds_anywhere } = evidence;
-        let sureness = if doubt == Doubt::OtherSettings { Sureness::Possible } else { sureness };
+        let sureness = if doubt == Doubt::Remote { Sureness::Possible } else { sureness };
         let name = if let Defect::TooMany(name, _) = defect { Some(name) } else { None };
         let record = self
             .records

@@ -94,7 +94,7 @@ pub fn describe(fault: &Fault, schema: &Schema, input: &Schema) -> Words {
                 ..words
             }
         }
-        Defect::Text(source) => Words {
+        Defect::Text(_, source) => Words {
             message: match source {
                 Some(source) => format!("{parent} allows no text, but gets that of {} in the input", node(input, *source)),
                 None => format!("{parent} allows no text"),
