@@ -69,6 +69,8 @@ pub struct Flow<'w, 's> {
     pub probes: Vec<Probe<'w>>,
     pub rules: Vec<RuleReach<'w>>,
     pub applications: Vec<Application>,
+    /// The modules that were asked for.
+    pub reported: Vec<ModuleId>,
     index: Index<'w>,
 }
 
@@ -168,5 +170,14 @@ pub fn analyse_with<'w, 's>(
     });
     let applications = traces.into_iter().flat_map(|trace| trace.applications).collect();
     let probes = probes.unwrap_or_default();
-    Flow { paths, facts, observations, probes, rules, applications, index }
+    Flow {
+        paths,
+        facts,
+        observations,
+        probes,
+        rules,
+        applications,
+        reported: program.modules.clone(),
+        index,
+    }
 }

@@ -55,6 +55,11 @@ impl Demand {
         }
     }
 
+    /// What the schema of the result must have.
+    pub fn of_result(&self) -> Demand {
+        Demand::of_elements(&Vec::from_iter(self.built.iter().copied()))
+    }
+
     pub fn add(&mut self, other: &Demand) {
         other.uses.iter().for_each(|(&name, uses)| *self.uses.entry(name).or_default() += uses);
         self.built.extend(&other.built);

@@ -66,7 +66,10 @@ fn check(flow: &mut Flow, lowest: Severity) -> Vec<Finding> {
             .take(MOST_CALLS)
             .map(|&it| label(it, "its content comes through here"));
         let text = match fault.cases[0].0 {
-            Defect::Text(site, _) if site != fault.site => {
+            // The built-in rules have no place of their own.
+            Defect::Text(site, _)
+                if site != fault.site && flow.modules().all(|it| it.head != site) =>
+            {
                 Some(label(site, "the text is written here"))
             }
             _ => None,

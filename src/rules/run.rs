@@ -259,6 +259,7 @@ fn check_program(
     if is_inferred {
         flow = flow::analyse(workspace, program, &ANY_XML);
     }
+    flow.reported.retain(|&id| is_reported(workspace.module(id)));
     let has_schema = schema.is_some() && !is_inferred;
     if has_schema {
         results.findings.extend(checks!(rules, Flow).iter().flat_map(|check| check(&mut flow)));

@@ -48,6 +48,7 @@ pub struct Case {
     sources: Sources,
     linted: Vec<PathBuf>,
     schemas: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
     roots: Vec<RootName>,
     expected: Vec<String>,
     named: Option<&'static str>,
@@ -77,6 +78,12 @@ impl Case {
         self.beside(&path, text)
     }
 
+    /// The schema of the result.
+    pub fn output(mut self, path: &str, text: &str) -> Case {
+        self.outputs.push(path.into());
+        self.beside(path, text)
+    }
+
     /// Allows the document element with this local name.
     pub fn root(mut self, local: &str) -> Case {
         self.roots.push(RootName::Local(local.to_owned()));
@@ -95,7 +102,10 @@ impl Case {
         let schema = (!self.schemas.is_empty()).then(|| {
             schema::load(&sources, &catalog, &self.schemas, &self.roots).expect("a usable schema")
         });
-        let workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
+        let mut workspace = load(&sources, &catalog, &self.linted, &StaticContext::default());
+        workspace.output_schema = (!self.outputs.is_empty()).then(|| {
+            schema::load(&sources, &catalog, &self.outputs, &[]).expect("a usable schema").into()
+        });
         let Checked { mut findings, mut coverage, .. } = check(
             &workspace,
             |_| schema.as_ref(),

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
 use super::excludes::is_set_aside;
-use super::fit::is_output;
+use super::fit::{FEWEST_NAMES_OF_A_RESULT, is_output};
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeKind, Schema};
@@ -114,6 +114,33 @@ impl<'r> Chooser<'r> {
         }
         chosen.sort_unstable();
         chosen
+    }
+
+    /// The one schema in the tree that has nearly all of `built`. Between versions, nothing here can decide.
+    pub fn choose_result(
+        &mut self,
+        built: &Demand,
+        place: &Path,
+        fits: impl Fn(&Schema) -> bool,
+    ) -> Option<PathBuf> {
+        let promises = |&position: &usize| {
+            let candidate = &self.candidates.all[position];
+            let own = built.steps(|it| self.candidates.may_declare(candidate, it.0));
+            candidate.is_top
+                && candidate.address.is_none()
+                && own >= FEWEST_NAMES_OF_A_RESULT
+                && own * 10 >= built.uses.len() * 9
+                && !self.is_set_aside(candidate)
+        };
+        let mut all: Vec<usize> = (0..self.candidates.all.len()).filter(promises).collect();
+        let nearest = all.iter().map(|&it| self.nearness(it, place)).max();
+        all.retain(|&it| Some(self.nearness(it, place)) == nearest);
+        // One schema often comes in several languages.
+        let stem = |&position: &usize| self.candidates.all[position].path.file_stem();
+        let &first = all.first().filter(|first| all.iter().all(|it| stem(it) == stem(first)))?;
+        let loaded = self.together(&vec![first])?;
+        (loaded.catalogs.is_empty() && fits(&loaded.schema))
+            .then(|| self.candidates.all[first].path.clone())
     }
 
     fn explained(&self, choice: &Choice, demand: &Demand) -> usize {

@@ -71,6 +71,14 @@ impl<'p> Draft<'p> {
             let (files, schemas) = (list("files", self.patterns(entries)), self.input(input));
             _ = write!(text, "\n# {reason}.\n[[overrides]]\n{files}{schemas}");
         }
+        for (schema, entries) in &self.proposal.outputs {
+            let files = list("files", entries.iter().map(|it| self.pattern(it)));
+            let schemas = self.paths("output-schemas", [schema]);
+            _ = write!(
+                text,
+                "\n# These write the elements of this schema.\n[[overrides]]\n{files}{schemas}"
+            );
+        }
         text
     }
 

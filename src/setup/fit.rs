@@ -8,6 +8,8 @@ use crate::schema::{NodeId, NodeKind, Schema};
 use crate::source::{Atom, Name};
 
 const MOST_ROOTS: usize = 30;
+/// Fewer names than this may be in a schema by chance.
+pub const FEWEST_NAMES_OF_A_RESULT: usize = 5;
 const MOST_LOOKUP_TABLES: usize = 10;
 
 /// Whether the schema has most of what an entry asks for, or of the vocabulary that it mostly reads.
@@ -65,4 +67,13 @@ pub fn is_output(schema: &Schema, demand: &Demand) -> bool {
     let near: Vec<_> = demand.elements().filter(|it| schema.defines(it.ns)).collect();
     let strays = near.iter().filter(|&&name| !schema.declares(name, NodeKind::Element)).count();
     own * 4 > demand.built.len() * 3 && strays > 1 && near.len() <= strays * 20
+}
+
+/// Whether nearly all the elements that an entry builds are in the schema, and one of them may be a root.
+pub fn is_result(schema: &Schema, demand: &Demand) -> bool {
+    let own = demand.built.iter().filter(|&&it| schema.declares(it, NodeKind::Element)).count();
+    let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
+    own >= FEWEST_NAMES_OF_A_RESULT
+        && own * 10 >= demand.built.len() * 9
+        && starts.iter().filter_map(|it| schema.name(it)).any(|it| demand.built.contains(&it))
 }

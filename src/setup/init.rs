@@ -31,6 +31,7 @@ pub fn init(sources: &Sources, folder: &Path, notes: &mut Vec<Problem>) -> Resul
     let lines = [
         Some(format!("Wrote `{shown}`.")),
         schemas(&draft, &proposal),
+        result(&proposal),
         dropped(&proposal),
         left_out(&proposal),
         share(&proposal),
@@ -71,6 +72,11 @@ fn schemas(draft: &Draft, proposal: &Proposal) -> Option<String> {
             list(&names, MOST_SHOWN, "and")
         ),
     })
+}
+
+fn result(proposal: &Proposal) -> Option<String> {
+    let names: Vec<_> = proposal.outputs.keys().map(|it| format!("`{}`", it.display())).collect();
+    (!names.is_empty()).then(|| format!("Output: {}.", list(&names, MOST_SHOWN, "and")))
 }
 
 fn dropped(proposal: &Proposal) -> Option<String> {

@@ -18,9 +18,12 @@ use crate::flow::Coverage;
 use crate::host::{self, Language, ModuleId, Program, StaticContext, Workspace};
 use crate::project::vocabulary::Demand;
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
+use crate::schema::Schema;
 use crate::source::{Atom, Name, Problem, Sources, normalize_path};
 
 const MOST_ENTRIES_TO_CHOOSE: usize = 2;
+/// Each choice may load schemas, so only the largest programs get one for their result.
+const MOST_RESULTS_TO_CHOOSE: usize = 24;
 
 /// What an entry module reads. The default is no schema.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +37,8 @@ pub struct Input {
 pub struct Proposal {
     /// For each entry module that tests for any name, its input and how many steps it has.
     pub inputs: BTreeMap<PathBuf, (Input, usize)>,
+    /// The schema of the result, with the entries that write it.
+    pub outputs: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
     pub mappings: Mappings,
     pub excludes: BTreeMap<PathBuf, Reason>,
     /// The schemas that only this machine has, each with its address.
@@ -81,7 +86,9 @@ pub fn propose(
     let mut demands: Vec<Demand> = workspace.modules.par_iter().map(Demand::of).collect();
     let roots: FxHashSet<Name> = survey.documents.iter().map(|it| it.1.root).collect();
     demands.iter_mut().for_each(|it| it.restore_namespace(&roots));
-    let candidates = Candidates::find(&survey, &locator, &demands.iter().collect());
+    let mut sought: Demand = demands.iter().collect();
+    sought.add(&sought.of_result());
+    let candidates = Candidates::find(&survey, &locator, &sought);
     let mut proposer = Proposer {
         sources,
         workspace: &workspace,
@@ -103,6 +110,10 @@ pub fn propose(
         .collect();
     programs.sort_by_cached_key(|it| Reverse(it.1.weight(|_| true)));
     programs.iter().for_each(|(program, demand)| proposer.serve(program, demand));
+    programs
+        .iter()
+        .take(MOST_RESULTS_TO_CHOOSE)
+        .for_each(|(program, demand)| proposer.serve_result(program, demand));
 
     let Proposer { chooser, mut proposal, .. } = proposer;
     notes.extend(chooser.failure(&proposal.unserved));
@@ -185,6 +196,19 @@ impl Proposer<'_> {
                     .inputs
                     .insert(normalize_path(&path(entry)), (input, own.steps(|_| true)));
             }
+        }
+    }
+
+    /// Like the input, the result is the same for all the entries of a program, or is not proposed.
+    fn serve_result(&mut self, program: &Program, demand: &Demand) {
+        let path =
+            |&id: &ModuleId| normalize_path(&self.sources.get(self.workspace.module(id).file).path);
+        let entries: BTreeSet<PathBuf> = program.entries.iter().map(path).collect();
+        let own = (0..program.entries.len()).map(|it| self.demand(reached_from(program, it)));
+        let (own, Some(first)) = (own.collect::<Vec<_>>(), entries.first()) else { return };
+        let is_for_all = |schema: &Schema| own.iter().all(|it| fit::is_result(schema, it));
+        if let Some(schema) = self.chooser.choose_result(&demand.of_result(), first, is_for_all) {
+            self.proposal.outputs.entry(schema).or_default().extend(entries);
         }
     }
 

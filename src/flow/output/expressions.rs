@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::instructions::asks_for_a_name;
 use super::patterns::Focus;
-use super::term::{Doubt, NewNode, Selection, Term, TermId, Text};
+use super::term::{Action, Doubt, NewNode, Selection, Term, TermId, Text};
 use super::values::Value;
 use super::writer::{Context, Instance, Work, Writer};
 use crate::eval::{COMPUTED_PART, Effect, PartialName, signature_of_call};
@@ -51,7 +51,7 @@ impl<'a> Writer<'a, '_> {
                 Some(term) => self.add(Term::Variable(code.span(), term)),
                 None if code.value().may_hold_nodes() => {
                     let (selected, site) = (self.select(code, context), code.span());
-                    self.each(selected, &mut |this, focus| this.copy(site, focus, None))
+                    self.act_on_each(selected, Action::DeepCopy(site))
                 }
                 None => self.text_of(code, context),
             },
@@ -178,6 +178,7 @@ impl<'a> Writer<'a, '_> {
             .constants_of(value)
             .and_then(|all| all.iter().map(|it| it.name()).collect::<Option<Vec<_>>>())
         {
+            let new = self.under_names(new, names.len());
             let nodes: Vec<_> = names
                 .into_iter()
                 .map(|it| self.add(Term::Node(NewNode { name: it.into(), ..new })))
@@ -384,7 +385,7 @@ impl<'a> Writer<'a, '_> {
         let content = match (kind, content) {
             (NodeKind::Element | NodeKind::Document, Some(content)) => content,
             (NodeKind::Element | NodeKind::Document, None) => {
-                self.shared(Instance::Copy { site, node })
+                self.shared(Instance::CopiedContent { site, node })
             }
             (NodeKind::Attribute | NodeKind::Text, _) => {
                 let text = self.text_of_node(focus.layer, node);
@@ -409,7 +410,7 @@ impl<'a> Writer<'a, '_> {
         let only = self.paths.set_of([node]);
         let parent = Focus::on(self.paths.anywhere(only));
         let selected = self.content_of(parent, Selection::AttributesAndChildren);
-        self.each(selected, &mut |this, focus| this.copy(site, focus, None))
+        self.act_on_each(selected, Action::DeepCopy(site))
     }
 }
 

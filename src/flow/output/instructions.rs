@@ -3,9 +3,11 @@
 use std::rc::Rc;
 
 use super::patterns::Focus;
-use super::term::{Branch, Doubt, Each, Guard, NewNode, Selection, Term, TermId, Text, Texts};
+use super::term::{
+    Action, Branch, Doubt, Each, Guard, NewNode, Selection, Term, TermId, Text, Texts,
+};
 use super::values::Arguments;
-use super::writer::{Context, Instance, Work, Writer};
+use super::writer::{Context, Work, Writer};
 use crate::eval::{COMPUTED_PART, Count, PartialName};
 use crate::flow::index::{Callee, Delegation};
 use crate::flow::uses::Code;
@@ -198,9 +200,7 @@ impl<'a> Writer<'a, '_> {
         selected.parent.take_if(|_| !apply.sort_keys.is_empty());
         let (mode, arguments) =
             (apply.mode.unwrap_or(context.mode), self.arguments(&apply.arguments, context));
-        let each = self.each(selected, &mut |this, focus| {
-            this.shared(Instance::Rules { mode, focus, first: 0, arguments })
-        });
+        let each = self.act_on_each(selected, Action::Apply(mode, arguments));
         self.add(Term::Call(apply.span, each))
     }
 
@@ -218,6 +218,8 @@ impl<'a> Writer<'a, '_> {
                 let texts =
                     if body.is_empty() { Text::Blank.alone() } else { self.texts_in(content) };
                 let is_markup = matches!(body.last(), Some(Instruction::Opaque(_)));
+                self.writes_tags |=
+                    is_markup && texts.iter().any(|it| it.0.spelling().contains('<'));
                 if is_markup { TermId::UNKNOWN } else { self.add(Term::Text(site, texts)) }
             }
             NewName::Unnamed(_) => TermId::EMPTY,
@@ -265,6 +267,16 @@ impl<'a> Writer<'a, '_> {
         self.named(node, &names, namespaces, &name.prefixes, name.default)
     }
 
+    /// The test that picks one of several names may well pick the content too.
+    pub fn under_names(&mut self, node: NewNode, count: usize) -> NewNode {
+        if count < 2 || !node.is_spelt || node.kind != NodeKind::Element {
+            return node;
+        }
+        let apart = self.add(Term::Variable(node.site, node.content));
+        let content = self.one_of([(apart, Doubt::Unsure), (TermId::UNKNOWN, Doubt::None)]);
+        NewNode { content, ..node }
+    }
+
     /// The node with one of these names. `default` is the namespace of one without a prefix.
     pub fn named(
         &mut self,
@@ -274,7 +286,7 @@ impl<'a> Writer<'a, '_> {
         prefixes: &Namespaces,
         default: Atom,
     ) -> TermId {
-        let mut all = Vec::new();
+        let (node, mut all) = (self.under_names(node, names.len()), Vec::new());
         for (text, doubt) in names.iter().filter(|it| !it.0.spelling().is_empty()) {
             let text = text.spelling().trim();
             let (ns, local) = match text.rsplit_once(':') {

@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::content::Summary;
-use super::term::{Doubt, NewNode, Term, TermId};
+use super::order::Standing;
+use super::patterns::Focus;
+use super::summary::Summary;
+use super::term::{Action, Doubt, NewNode, Term, TermId};
 use super::verdict::{Aspect, Defect, Evidence, Sureness, Verdicts};
 use super::writer::Writer;
 use crate::schema::{NodeId, NodeKind, NodeSet, ProcessContents, Schema};
@@ -34,6 +36,8 @@ pub struct Visit {
     pub doubt: Doubt,
     /// The visit whose term holds this one.
     pub from: Option<u32>,
+    /// The part of that term which stands for many elements, and the one that this is for.
+    pub among: Option<(TermId, NodeId)>,
     /// Set where the term is all the content of this element.
     pub element: Option<NewNode>,
     /// It stands in the very constructor of the parent, which spells out its name.
@@ -63,8 +67,13 @@ pub struct Judge<'a, 's, 'v> {
     waiting: [VecDeque<Visit>; 3],
     /// The lowest doubt with which each has been put there.
     seen: FxHashMap<(TermId, Parent), Doubt>,
+    acted_on: FxHashMap<(Parent, Action, Doubt), NodeSet>,
     pub summaries: FxHashMap<TermId, Rc<Summary>>,
-    pub may_follow: FxHashMap<(Parent, Name), NodeSet>,
+    pub finds_infos: bool,
+    pub barred: FxHashMap<(Parent, Name), Rc<NodeSet>>,
+    pub standings: FxHashMap<(Parent, TermId), Rc<Standing>>,
+    /// By a parent and a child in the input, the children that may follow that one.
+    pub input_order: FxHashMap<(NodeId, NodeId), NodeSet>,
     /// The nodes of the input whose values some test looks at.
     pub compared: Option<NodeSet>,
     /// The document elements that the schema does not allow.
@@ -74,7 +83,12 @@ pub struct Judge<'a, 's, 'v> {
 }
 
 impl<'a, 's, 'v> Judge<'a, 's, 'v> {
-    pub fn new(writer: Writer<'a, 's>, schema: &'a Schema, verdicts: &'v mut Verdicts) -> Self {
+    pub fn new(
+        writer: Writer<'a, 's>,
+        schema: &'a Schema,
+        verdicts: &'v mut Verdicts,
+        finds_infos: bool,
+    ) -> Self {
         let (document, none): (Rc<[NodeId]>, Rc<[NodeId]>) =
             (Rc::new([NodeId::DOCUMENT]), Rc::new([]));
         Judge {
@@ -87,8 +101,12 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             visits: Vec::new(),
             waiting: Default::default(),
             seen: FxHashMap::default(),
+            acted_on: FxHashMap::default(),
             summaries: FxHashMap::default(),
-            may_follow: FxHashMap::default(),
+            finds_infos,
+            barred: FxHashMap::default(),
+            standings: FxHashMap::default(),
+            input_order: FxHashMap::default(),
             compared: None,
             stray_roots: Vec::new(),
             has_valid_root: false,
@@ -96,7 +114,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
         }
     }
 
-    pub fn run(mut self, goes_everywhere: bool) {
+    pub fn run(mut self) {
         let (term, is_document) = self.writer.result();
         let parent = if is_document { Parent::DOCUMENT } else { Parent::UNKNOWN };
         self.verdicts.is_incomplete |= !is_document;
@@ -105,10 +123,11 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             parent,
             doubt: Doubt::None,
             from: None,
+            among: None,
             element: None,
             is_nested: false,
         });
-        let levels = if goes_everywhere { 3 } else { 2 };
+        let levels = if self.finds_infos { 3 } else { 2 };
         while let Some(visit) = self.waiting[..levels].iter_mut().find_map(VecDeque::pop_front) {
             if self.seen.get(&(visit.term, visit.parent)) == Some(&visit.doubt) {
                 self.visit(visit);
@@ -175,13 +194,33 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             parent,
             doubt: at.doubt,
             from: Some(at.visit),
+            among: None,
             element: None,
             is_nested: at.is_nested,
         };
         match self.writer.term(id) {
             _ if !self.writer.charge_budget(1) => self.verdicts.is_incomplete = true,
             Term::Unknown => self.verdicts.is_incomplete = true,
+            Term::Text(site, texts) if self.is_declared(parent) => {
+                self.check_text(id, site, &texts, at)
+            }
             Term::Stop | Term::Text(..) => {}
+            Term::Many(nodes, action) => {
+                let paths = &mut *self.writer.paths;
+                let done = self.acted_on.entry((parent, action, at.doubt)).or_default();
+                let new: Vec<NodeId> =
+                    paths.set(nodes).iter().filter(|&it| !done.contains(it)).collect();
+                done.extend(new.iter().copied());
+                for node in new {
+                    let focus = Focus::on(self.writer.usual_place(node));
+                    let term = self.writer.act(action, focus);
+                    self.schedule(Visit {
+                        among: Some((id, node)),
+                        is_nested: false,
+                        ..next(term, parent)
+                    });
+                }
+            }
             Term::Lazy(_) => self.schedule(next(id, parent)),
             Term::Document(content) => {
                 self.schedule(Visit { is_nested: false, ..next(content, Parent::OTHER_DOCUMENT) })
@@ -304,6 +343,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
                 parent: own,
                 doubt,
                 from: Some(at.visit),
+                among: None,
                 element: Some(node),
                 is_nested,
             });
@@ -358,8 +398,11 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
         // One sighting must not count twice.
         let is_first =
             evidence.subject.1 == Aspect::Place || self.reported_in_visit.insert((at.visit, site));
-        let evidence = Evidence { is_always: evidence.is_always && is_first, ..evidence };
-        if let Some(fault) = self.verdicts.add(site, defect, &parents, at.doubt, evidence) {
+        // A node that comes through a call may be valid under another caller.
+        let is_own =
+            site == evidence.subject.0 || (evidence.is_always && self.holds_directly(at, site));
+        let counted = Evidence { is_always: evidence.is_always && is_first && is_own, ..evidence };
+        if let Some(fault) = self.verdicts.add(site, defect, &parents, at.doubt, counted) {
             super::trigger::explain(
                 &mut self.writer,
                 &self.visits,
@@ -368,6 +411,21 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
                 evidence.is_always,
                 fault,
             );
+        }
+    }
+
+    /// Whether the site stands in the very body that the visit walks.
+    fn holds_directly(&mut self, at: Position, site: Span) -> bool {
+        let visit = self.visits[at.visit as usize];
+        let term = self.resolved(visit.term);
+        let is_it = |&part: &TermId| match self.writer.term(part) {
+            Term::Node(NewNode { site: own, .. }) | Term::Text(own, _) => own == site,
+            _ => false,
+        };
+        match self.writer.term(term) {
+            _ if visit.element.is_none() => false,
+            Term::Sequence(parts) => parts.iter().any(is_it),
+            _ => is_it(&term),
         }
     }
 

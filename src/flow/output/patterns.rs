@@ -1,6 +1,7 @@
 //! The context item, with as much of its place as the patterns of the program ask about.
 
-use super::term::Doubt;
+use super::selections::MOST_COUNTED;
+use super::term::{Doubt, Text};
 use super::truth::Odds;
 use super::writer::{Context, Writer};
 use crate::eval::{Filter, LayerId, Paths, SetId, Type, Unseen};
@@ -22,13 +23,15 @@ pub struct Focus {
     pub absent: SetId,
     /// A test has shown that it has one of these.
     pub present: SetId,
+    /// A predicate has picked it, which may settle those of the patterns.
+    pub is_picked: bool,
 }
 
 impl Focus {
     pub const UNKNOWN: Focus = Focus::on(LayerId::EMPTY);
 
     pub const fn on(layer: LayerId) -> Focus {
-        Focus { layer, name: None, absent: SetId::EMPTY, present: SetId::EMPTY }
+        Focus { layer, name: None, absent: SetId::EMPTY, present: SetId::EMPTY, is_picked: false }
     }
 
     pub fn node(self, paths: &Paths) -> Option<NodeId> {
@@ -65,9 +68,8 @@ impl<'a> Writer<'a, '_> {
     pub fn doubt_about_node(&mut self, focus: Focus, node: NodeId) -> Doubt {
         let is_unlikely = match self.paths.kind(node) {
             NodeKind::Text => {
-                self.text_of_node(focus.layer, node).known().is_none()
-                    && self.paths.is_constructed(node)
-                    || self.text_of_node(focus.layer, node) == super::term::Text::Blank
+                self.paths.is_constructed(node)
+                    || self.text_of_node(focus.layer, node) == Text::Blank
             }
             NodeKind::Element => {
                 self.paths.along(focus.layer, Axis::Parent) == self.paths.root
@@ -94,6 +96,48 @@ impl<'a> Writer<'a, '_> {
                 .all(|it| is_inner(it.0))
     }
 
+    /// The elements of a wide layer that no pattern tells apart by their parents there.
+    pub fn indifferent_in(&mut self, layer: LayerId) -> SetId {
+        if let Some(&known) = self.indifferent.get(&layer) {
+            return known;
+        }
+        let mut nodes: Vec<NodeId> = self.paths.members(layer).collect();
+        if nodes.len() <= MOST_COUNTED {
+            return SetId::EMPTY;
+        }
+        let parents = self.paths.along(layer, Axis::Parent);
+        let parents = self.paths.nodes(parents);
+        nodes.retain(|&node| {
+            let named = self.rules.parents_of(self.paths, node).2;
+            self.paths.kind(node) == NodeKind::Element
+                && !self.is_nameless(node)
+                && (named == SetId::EMPTY
+                    || self.paths.intersection(named, parents) == SetId::EMPTY)
+        });
+        let set = self.paths.set_of(nodes);
+        self.indifferent.insert(layer, set);
+        set
+    }
+
+    /// The element under any of the parents that make no difference to it.
+    pub fn usual_place(&mut self, node: NodeId) -> LayerId {
+        let (_, parents, named) = self.rules.parents_of(self.paths, node);
+        let usual = self.paths.without(parents, named);
+        self.place_under(node, usual)
+    }
+
+    fn place_under(&mut self, node: NodeId, above: LayerId) -> LayerId {
+        let (alone, _, named) = self.rules.parents_of(self.paths, node);
+        if named == SetId::EMPTY {
+            return alone;
+        }
+        let is_attribute = self.paths.kind(node) == NodeKind::Attribute;
+        let below =
+            self.paths.along(above, if is_attribute { Axis::Attribute } else { Axis::Child });
+        let only = self.paths.nodes(alone);
+        Some(self.paths.restrict(below, only)).filter(|it| !it.is_empty()).unwrap_or(alone)
+    }
+
     /// The node, which is one of the layer `among`. Places that no pattern tells apart are one.
     pub fn place(&mut self, node: NodeId, among: LayerId) -> LayerId {
         self.place_within(node, among, MOST_PARENTS)
@@ -117,14 +161,7 @@ impl<'a> Writer<'a, '_> {
             Some(parent) => self.place_within(parent, actual, levels - 1),
             None => self.paths.anywhere(self.paths.nodes(actual)),
         };
-        let axis = if self.paths.kind(node) == NodeKind::Attribute {
-            Axis::Attribute
-        } else {
-            Axis::Child
-        };
-        let below = self.paths.along(above, axis);
-        let placed =
-            Some(self.paths.restrict(below, only)).filter(|it| !it.is_empty()).unwrap_or(alone);
+        let placed = self.place_under(node, above);
         if levels == MOST_PARENTS {
             self.places.insert((node, among), placed);
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::patterns::Focus;
-use super::term::{Branch, Doubt, Guard, Selection, Term, TermId};
+use super::term::{Action, Branch, Doubt, Guard, Selection, Term, TermId};
 use super::truth::Odds;
 use super::values::Arguments;
 use super::writer::{self, Context, Instance, Writer};
@@ -161,7 +161,7 @@ impl<'a> Writer<'a, '_> {
         arguments: Arguments,
     ) -> TermId {
         let ranking = self.rules.modes.get(&mode).cloned().unwrap_or_default();
-        let node = focus.node(self.paths);
+        let (node, is_picked) = (focus.node(self.paths), std::mem::take(&mut focus.is_picked));
         let local =
             node.map_or(focus.name.map(|it| it.1.local), |it| self.paths.partial_name(it).local);
         let is_unknown = node.is_none() && local.is_none();
@@ -179,8 +179,8 @@ impl<'a> Writer<'a, '_> {
         ranks.sort_unstable();
         self.charge_budget(ranks.len());
 
-        let has_schema = self.paths.schema.names().any(|it| it.1 == NodeKind::Element);
-        let start = if is_unknown && has_schema { Doubt::Remote } else { Doubt::None };
+        let has_schema = || self.paths.schema.names().any(|it| it.1 == NodeKind::Element);
+        let start = if is_unknown && has_schema() { Doubt::Remote } else { Doubt::None };
         let (mut branches, mut so_far) = (Vec::new(), Some(start));
         for rank in ranks {
             let (Some(before), rule) = (so_far, ranking.rules[rank as usize]) else { break };
@@ -223,7 +223,8 @@ impl<'a> Writer<'a, '_> {
                 branches.push(Branch { term, doubt: doubt.max(before), guard });
                 focus = self.assuming(condition, false, context);
             }
-            so_far = odds.of(false).map(|it| it.max(before));
+            let rest = if is_picked { odds.unless_settled(Doubt::Unsure) } else { odds };
+            so_far = rest.of(false).map(|it| it.max(before));
         }
         // After several conditions on the node have failed, they may have covered every case.
         let has_rivals = branches.len() > 1;
@@ -248,9 +249,7 @@ impl<'a> Writer<'a, '_> {
             .map_or(focus.name.map(|it| it.0), |it| Some(self.paths.kind(it)));
         let mut apply = |selection| {
             let selected = self.content_of(focus, selection);
-            self.each(selected, &mut |this, focus| {
-                this.shared(Instance::Rules { mode, focus, first: 0, arguments })
-            })
+            self.act_on_each(selected, Action::Apply(mode, arguments))
         };
         match (action, kind) {
             (OnNoMatch::Fail, _) => TermId::STOP,

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::eval::{COMPUTED_PART, Count, PartialName};
+use super::values::Arguments;
+use crate::eval::{COMPUTED_PART, Count, PartialName, SetId};
+use crate::host::Mode;
 use crate::schema::{NodeId, NodeKind};
 use crate::source::{Atom, Name, Span};
 use crate::syntax::{Expr, QName};
@@ -42,6 +44,8 @@ pub enum Term<'a> {
     Sequence(Rc<[TermId]>),
     Choice(Rc<[Branch<'a>]>),
     Each(Rc<Each<'a>>),
+    /// The same action for each of many elements, whose parents make no difference to it.
+    Many(SetId, Action),
     /// What is written elsewhere: in a template, a function or a variable.
     Call(Span, TermId),
     /// The same for a variable, whose code has run on another context.
@@ -50,6 +54,12 @@ pub enum Term<'a> {
     Document(TermId),
     /// It is worked out when it is first needed, and may be shared or hold itself.
     Lazy(u32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Action {
+    Apply(Mode, Arguments),
+    DeepCopy(Span),
 }
 
 /// An element or an attribute.

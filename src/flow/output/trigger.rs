@@ -52,7 +52,7 @@ fn find<'a>(
             .items
             .iter()
             .any(|it| through(&mut [Turn::Item(each.selection, it.0)].into_iter(), it.1)),
-        Term::Unknown | Term::Stop | Term::Text(..) | Term::Lazy(_) => false,
+        Term::Unknown | Term::Stop | Term::Text(..) | Term::Many(..) | Term::Lazy(_) => false,
     }
 }
 
@@ -81,8 +81,13 @@ pub fn explain(
         } else {
             visit.term
         };
-        if let Some(target) = line.get(position + 1).map(|it| it.term).or(culprit) {
+        let next = line.get(position + 1);
+        let among = next.and_then(|it| it.among);
+        if let Some(target) = among.map(|it| it.0).or(next.map(|it| it.term)).or(culprit) {
             find(writer, term, target, &mut turns);
+        }
+        if let (Some((_, node)), Some(Turn::Item(_, item))) = (among, turns.last_mut()) {
+            *item = Some(node);
         }
     }
     let span = |turn: &Turn| {

@@ -1,11 +1,12 @@
 //! How a test can come out for one context item.
 
+use super::content::is_loose;
 use super::patterns::Focus;
 use super::term::{Doubt, Text};
 use super::writer::{Context, Writer};
 use crate::eval::{Count, SetId, is_positional, selects_own_content};
 use crate::flow::uses::{Code, predicates};
-use crate::schema::number_of;
+use crate::schema::{Direction, NodeKind, number_of};
 use crate::syntax::{Axis, Comparison, ExprKind, Logic};
 
 /// For false and for true: what speaks against that outcome, or `None` where it is ruled out.
@@ -240,7 +241,10 @@ impl<'a> Writer<'a, '_> {
                     let value = self.evaluate(test.at(leaf), context).0;
                     let nodes = self.paths.nodes(value.nodes);
                     match truth {
-                        true => context.focus.present = nodes,
+                        true => {
+                            context.focus.present = nodes;
+                            context.focus.absent = self.excluded(context.focus, nodes);
+                        }
                         false => context.focus.absent = self.ruled_out(context.focus, nodes),
                     }
                 }
@@ -248,6 +252,26 @@ impl<'a> Writer<'a, '_> {
             _ => {}
         }
         context.focus
+    }
+
+    /// What the focus lacks if it has one of `nodes`: also the alternatives to those.
+    fn excluded(&mut self, focus: Focus, nodes: SetId) -> SetId {
+        let (schema, own) = (self.paths.schema, self.paths.set(nodes));
+        let is_element =
+            |node| !self.paths.is_constructed(node) && schema.kind(node) == NodeKind::Element;
+        let parent = focus.node(self.paths).filter(|&it| is_element(it) && !is_loose(schema, it));
+        let Some(parent) = parent.filter(|_| !own.is_empty() && own.iter().all(is_element)) else {
+            return focus.absent;
+        };
+        let parents = schema.set_of([parent]);
+        let mut others = schema.children(&parents);
+        others.subtract(own);
+        for direction in [Direction::Preceding, Direction::Following] {
+            others.subtract(&schema.siblings(&parents, own, direction));
+        }
+        let others: Vec<_> = others.iter().filter(|&it| is_element(it)).collect();
+        let others = self.paths.set_of(others);
+        self.paths.union(focus.absent, others)
     }
 
     /// What the focus lacks if it also lacks `nodes`: those, and the children that come only with them.

@@ -1,20 +1,19 @@
-//! Variables, and the nodes that an expression selects from one context item.
+//! The values of variables and expressions for one context item.
 
 use std::rc::Rc;
 
 use super::patterns::Focus;
-use super::term::{Doubt, Each, Selection, Term, TermId, Text, Texts};
+use super::term::{Doubt, TermId, Text, Texts};
 use super::writer::{Context, Work, Writer};
 use crate::eval::{
-    Count, Environment, Evaluator, Facts, Filter, Notes, Paths, SetId, State, Type, Unseen,
+    Count, Environment, Evaluator, Facts, Notes, Paths, SetId, State, Type, Unseen,
     selects_own_content,
 };
 use crate::flow::index::{Callee, UnitKind};
 use crate::flow::uses::{Code, predicates};
 use crate::host::{Initializer, Mode, Variable, VariableRole};
-use crate::schema::{NodeId, NodeKind};
 use crate::source::Name;
-use crate::syntax::{Axis, ExprKind, QName};
+use crate::syntax::{ExprKind, QName};
 
 /// What is known of a variable in one context. By default that is only what the flow has found.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -55,18 +54,6 @@ enum Source<'a> {
     Declared(&'a Variable, Context),
     Expr(Code<'a>, Context),
     Known(Value),
-}
-
-/// The items that code goes on with.
-#[derive(Clone, Copy)]
-pub struct Selected<'a> {
-    pub value: Type,
-    pub doubt: Doubt,
-    pub selection: Selection<'a>,
-    pub parent: Option<NodeId>,
-    pub takes_all: bool,
-    /// That of the items that are not known as nodes.
-    name: Option<(NodeKind, Name)>,
 }
 
 /// Leaves functions, keys and the like to the facts of the flow.
@@ -328,7 +315,7 @@ impl<'a, 's> Writer<'a, 's> {
     }
 
     /// Takes into account which children and attributes the tests so far have shown or ruled out.
-    fn as_tested(&mut self, mut value: Type, focus: Focus) -> Type {
+    pub fn as_tested(&mut self, mut value: Type, focus: Focus) -> Type {
         value.nodes = self.paths.without(value.nodes, focus.absent);
         let nodes = self.paths.nodes(value.nodes);
         if focus.present != SetId::EMPTY
@@ -336,92 +323,18 @@ impl<'a, 's> Writer<'a, 's> {
         {
             value.count -= Count::EMPTY;
         }
+        // The last of the alternatives that a choice has left must be there.
+        let parent = focus.node(self.paths).filter(|&it| !self.paths.is_constructed(it));
+        if let Some(parent) =
+            parent.filter(|_| focus.absent != SetId::EMPTY && nodes != SetId::EMPTY)
+        {
+            let both = self.paths.union(focus.absent, nodes);
+            let [before, after] =
+                [focus.absent, both].map(|it| self.paths.occurrences(parent, it).min);
+            if before == 0 && after > 0 {
+                value.count -= Count::EMPTY;
+            }
+        }
         value
     }
-
-    pub fn select(&mut self, code: Code<'a>, context: Context) -> Selected<'a> {
-        let (value, mut doubt) = self.evaluate(code, context);
-        let mut is_filtered = false;
-        code.expr.walk(&mut |expr| {
-            for predicate in predicates(expr) {
-                is_filtered = true;
-                doubt = doubt.max(self.doubt_about(code.at(predicate), context, true));
-            }
-        });
-        let last = code.expr.parts().last().and_then(|it| {
-            if let ExprKind::Step(it) = &it.kind { Filter::of(it.axis, &it.test) } else { None }
-        });
-        Selected {
-            value,
-            doubt: if leaves_subtree(code) { doubt.max(Doubt::Unsure) } else { doubt },
-            selection: Selection::Of(code.expr),
-            parent: context.focus.node(self.paths).filter(|_| selects_own_content(code.expr)),
-            takes_all: !is_filtered,
-            name: if let Some(Filter::Named(kind, name)) = last {
-                Some((kind, name))
-            } else {
-                None
-            },
-        }
-    }
-
-    pub fn content_of(&mut self, focus: Focus, selection: Selection<'a>) -> Selected<'a> {
-        let mut step =
-            |axis| self.paths.select(&self.index.outside, focus.item(), axis, Filter::Any).value;
-        let mut value = step(Axis::Child);
-        if matches!(selection, Selection::AttributesAndChildren) {
-            let attributes = step(Axis::Attribute);
-            value = self.paths.join_types(value, attributes).with_count(Count::ANY);
-        }
-        let (value, parent) = (self.as_tested(value, focus), focus.node(self.paths));
-        Selected { value, doubt: Doubt::None, selection, parent, takes_all: true, name: None }
-    }
-
-    pub fn each(
-        &mut self,
-        selected: Selected<'a>,
-        write: &mut dyn FnMut(&mut Self, Focus) -> TermId,
-    ) -> TermId {
-        let Selected { value, selection, parent, takes_all, name, .. } = selected;
-        if !value.exists() {
-            return TermId::EMPTY;
-        }
-        let doubt = if value.guessed.is_empty() {
-            selected.doubt
-        } else {
-            selected.doubt.max(Doubt::Unsure)
-        };
-        let (nodes, mut items): (Vec<NodeId>, _) =
-            (self.paths.members(value.nodes).collect(), Vec::new());
-        let mut has_others = value.is_open() || !value.items.is_empty() || nodes.is_empty();
-        for node in nodes {
-            if self.is_nameless(node) {
-                has_others = true;
-            } else if !self.is_processor_attribute(node) {
-                let focus = Focus::on(self.place(node, value.nodes));
-                let doubt = doubt.max(self.doubt_about_node(focus, node));
-                items.push((Some(node), write(self, focus), doubt));
-            }
-        }
-        if has_others {
-            let doubt =
-                if name.is_some() && items.is_empty() { doubt } else { doubt.max(Doubt::Unsure) };
-            items.push((None, write(self, Focus { name, ..Focus::UNKNOWN }), doubt));
-        }
-        self.add(Term::Each(Rc::new(Each {
-            selection,
-            count: value.count,
-            parent,
-            takes_all,
-            items,
-        })))
-    }
-}
-
-/// Whether a step goes up or sideways, where it finds other nodes in each place of its context.
-fn leaves_subtree(code: Code) -> bool {
-    let steps = code.expr.alternatives().iter().flat_map(|it| it.parts());
-    steps
-        .into_iter()
-        .any(|it| matches!(&it.kind, ExprKind::Step(step) if !super::truth::stays_below(step.axis)))
 }

@@ -171,3 +171,7 @@ impl Verdicts {
         faults
     }
 }
+
+pub fn probable_if(condition: bool) -> Sureness {
+    if condition { Sureness::Probable } else { Sureness::Possible }
+}

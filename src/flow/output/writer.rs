@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::patterns::Focus;
 use super::rules::Rules;
-use super::term::{Branch, Doubt, Guard, Term, TermId};
+use super::term::{Action, Branch, Doubt, Guard, Term, TermId, Text};
 use super::values::{Arguments, Binding, BindingId, Value};
-use crate::eval::{Facts, LayerId, Paths, Type, Unseen};
+use crate::eval::{Facts, LayerId, Paths, SetId, Type, Unseen};
 use crate::flow::entries::EntryId;
 use crate::flow::index::{Callee, Index, UnitId, UnitKind};
 use crate::flow::uses::Code;
-use crate::host::{Instruction, Language, Mode, Parsed};
+use crate::host::{Instruction, Language, Mode, Parsed, Template};
 use crate::schema::NodeId;
 use crate::source::{FileId, Name, Span, uri};
 
@@ -53,8 +53,9 @@ pub enum Instance {
         first: u32,
         arguments: Arguments,
     },
+    DeepCopy(Span, Focus),
     /// The attributes and children of a deep copy.
-    Copy {
+    CopiedContent {
         site: Span,
         node: NodeId,
     },
@@ -81,10 +82,14 @@ pub struct Writer<'a, 's> {
     variants: FxHashMap<(UnitId, Focus, Arguments), u8>,
     pub rules: Rules<'a>,
     pub places: FxHashMap<(NodeId, LayerId), LayerId>,
+    /// The elements of each wide layer whose parents there make no difference.
+    pub indifferent: FxHashMap<LayerId, SetId>,
     pub bindings: Vec<Binding<'a>>,
     pub globals: FxHashMap<UnitId, BindingId>,
     pub argument_lists: Vec<Rc<[(Name, Value)]>>,
     pub argument_ids: FxHashMap<Rc<[(Name, Value)]>, Arguments>,
+    /// The work in hand writes tags as text, so its nodes may land within those.
+    pub writes_tags: bool,
     spent: usize,
     nesting: u32,
 }
@@ -108,10 +113,12 @@ impl<'a, 's> Writer<'a, 's> {
             variants: FxHashMap::default(),
             rules: Rules::new(index, facts, entry),
             places: FxHashMap::default(),
+            indifferent: FxHashMap::default(),
             bindings: Vec::new(),
             globals: FxHashMap::default(),
             argument_lists: vec![Rc::clone(&none)],
             argument_ids: FxHashMap::from_iter([(none, Arguments::NONE)]),
+            writes_tags: false,
             spent: 0,
             nesting: 0,
         }
@@ -172,6 +179,13 @@ impl<'a, 's> Writer<'a, 's> {
         id
     }
 
+    pub fn act(&mut self, action: Action, focus: Focus) -> TermId {
+        self.shared(match action {
+            Action::Apply(mode, arguments) => Instance::Rules { mode, focus, first: 0, arguments },
+            Action::DeepCopy(site) => Instance::DeepCopy(site, focus),
+        })
+    }
+
     /// What a template, function or attribute set writes.
     pub fn unit(
         &mut self,
@@ -197,6 +211,7 @@ impl<'a, 's> Writer<'a, 's> {
     /// The term that a lazy one stands for.
     pub fn force(&mut self, number: u32) -> TermId {
         let work = std::mem::replace(&mut self.work[number as usize], Work::Done(TermId::UNKNOWN));
+        let outer = std::mem::take(&mut self.writes_tags);
         let term = match work {
             Work::Done(term) => Some(term),
             Work::Body(body, context) => self.nested(|this| this.body(body, context)),
@@ -204,7 +219,10 @@ impl<'a, 's> Writer<'a, 's> {
             Work::Direct(code, context) => self.nested(|this| this.direct_content(code, context)),
             Work::Shared(instance) => self.nested(|this| this.instance(instance)),
         };
-        let term = term.unwrap_or(TermId::UNKNOWN);
+        let mut term = term.unwrap_or(TermId::UNKNOWN);
+        if std::mem::replace(&mut self.writes_tags, outer) {
+            term = self.one_of([(term, Doubt::Remote), (TermId::UNKNOWN, Doubt::None)]);
+        }
         self.work[number as usize] = Work::Done(term);
         term
     }
@@ -214,12 +232,18 @@ impl<'a, 's> Writer<'a, 's> {
             Instance::Rules { mode, focus, first, arguments } => {
                 self.dispatch(mode, focus, first, arguments)
             }
-            Instance::Copy { site, node } => self.copied_content(site, node),
+            Instance::DeepCopy(site, focus) => self.copy(site, focus, None),
+            Instance::CopiedContent { site, node } => self.copied_content(site, node),
             Instance::Unit { unit, focus, mode, rule, arguments } => {
                 let group = Type::unknown(Unseen::CALLER);
                 let mut context =
                     Context { unit, focus, mode, rule, arguments, bindings: None, group };
                 match self.index.unit(unit).kind {
+                    UnitKind::Template(Template { span, returns: Some(returns), .. })
+                        if !returns.may_hold_nodes() =>
+                    {
+                        self.add(Term::Text(*span, Text::unknown().alone()))
+                    }
                     UnitKind::Template(template) => self.body(&template.body, context),
                     UnitKind::AttributeSet(body) | UnitKind::Main(body) => self.body(body, context),
                     UnitKind::Function(function) => {

@@ -143,7 +143,9 @@ fn not_allowed(
     held.sort_by_key(|it| it.1.local.as_str());
     let alike = || held.iter().filter(|it| it.0 == kind);
 
-    if let Some(&(_, meant)) = alike().find(|it| it.1.local == name.local) {
+    // A well-known attribute such as `xlink:type` is not meant for its namesake.
+    let is_slip = kind == NodeKind::Element || name.ns.is_empty() || schema.defines(name.ns);
+    if let Some(&(_, meant)) = alike().find(|it| is_slip && it.1.local == name.local) {
         let help = match kind {
             NodeKind::Element => format!(
                 "declare `xmlns=\"{}\"` on the element or above it, or use a prefix for that namespace",
@@ -169,7 +171,7 @@ fn not_allowed(
         (_, false) if kind == NodeKind::Element => {
             format!("the output schema has no element {own}")
         }
-        _ if kind == NodeKind::Attribute => format!("{parents} allows no {own}"),
+        _ if kind == NodeKind::Attribute => format!("{own} is not allowed on {parents}"),
         _ => format!("{own} is not allowed in {parents}"),
     };
     let others = distinct(cases.map(|it| it.0).filter(|it| *it != own));
@@ -186,7 +188,7 @@ fn not_allowed(
     let nearest = spelling::nearest(&name.local, alike().map(|it| it.1.local.as_str()))
         .filter(|_| is_unknown);
     let meant = (nearest.and_then(|(local, _)| alike().find(|it| it.1.local == local)))
-        .or_else(|| held.iter().find(|it| it.1.local == name.local))
+        .or_else(|| held.iter().find(|it| is_unknown && it.1.local == name.local))
         .or_else(|| {
             alike().filter(is_part).filter(|_| is_unknown).max_by_key(|it| it.1.local.len())
         });
@@ -199,7 +201,7 @@ fn not_allowed(
         None if choices.is_empty() && kind == NodeKind::Element && is_simple => {
             Some(format!("{} holds only text", node(schema, first[0])))
         }
-        None => (!choices.is_empty()).then(|| {
+        None => (1..=CHOICES_SHOWN).contains(&choices.len()).then(|| {
             format!("{} allows {}", node(schema, first[0]), list(&choices, CHOICES_SHOWN, "and"))
         }),
     };
