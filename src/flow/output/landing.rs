@@ -298,7 +298,9 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             (_, Parent::SKIPPED) => Parent::SKIPPED,
             (Some(name), _) if name.ns == uri::XSI => return,
             (Some(name), Parent::UNKNOWN) => {
-                doubt = doubt.max(Doubt::Unsure);
+                let is_root = self.element_at(at).is_none()
+                    && !self.admitting(Parent::DOCUMENT, node.kind, name).is_empty();
+                doubt = if is_root { doubt } else { doubt.max(Doubt::Unsure) };
                 self.namesakes(name)
             }
             (Some(name), _) => {
