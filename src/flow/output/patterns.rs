@@ -1,5 +1,6 @@
 //! The context item, with as much of its place as the patterns of the program ask about.
 
+use super::rules::Parents;
 use super::selections::MOST_COUNTED;
 use super::term::{Doubt, Text};
 use super::truth::Odds;
@@ -108,7 +109,7 @@ impl<'a> Writer<'a, '_> {
         let parents = self.paths.along(layer, Axis::Parent);
         let parents = self.paths.nodes(parents);
         nodes.retain(|&node| {
-            let named = self.rules.parents_of(self.paths, node).2;
+            let named = self.rules.parents_of(self.paths, node).named;
             self.paths.kind(node) == NodeKind::Element
                 && !self.is_nameless(node)
                 && (named == SetId::EMPTY
@@ -121,13 +122,13 @@ impl<'a> Writer<'a, '_> {
 
     /// The element under any of the parents that make no difference to it.
     pub fn usual_place(&mut self, node: NodeId) -> LayerId {
-        let (_, parents, named) = self.rules.parents_of(self.paths, node);
+        let Parents { all: parents, named, .. } = self.rules.parents_of(self.paths, node);
         let usual = self.paths.without(parents, named);
         self.place_under(node, usual)
     }
 
     fn place_under(&mut self, node: NodeId, above: LayerId) -> LayerId {
-        let (alone, _, named) = self.rules.parents_of(self.paths, node);
+        let Parents { alone, named, .. } = self.rules.parents_of(self.paths, node);
         if named == SetId::EMPTY {
             return alone;
         }
@@ -144,7 +145,8 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn place_within(&mut self, node: NodeId, among: LayerId, levels: u8) -> LayerId {
-        let (alone, parents, named) = self.rules.parents_of(self.paths, node);
+        let Parents { alone, all: parents, named, placed } =
+            self.rules.parents_of(self.paths, node);
         if named == SetId::EMPTY || levels == 0 {
             return alone;
         }
@@ -158,8 +160,10 @@ impl<'a> Writer<'a, '_> {
             _ if self.paths.restrict(actual, named).is_empty() => {
                 self.paths.without(parents, named)
             }
-            Some(parent) => self.place_within(parent, actual, levels - 1),
-            None => self.paths.anywhere(self.paths.nodes(actual)),
+            Some(parent) if self.paths.set(placed).contains(parent) => {
+                self.place_within(parent, actual, levels - 1)
+            }
+            _ => self.paths.anywhere(self.paths.nodes(actual)),
         };
         let placed = self.place_under(node, above);
         if levels == MOST_PARENTS {

@@ -41,8 +41,20 @@ struct Ranking<'a> {
 pub struct Rules<'a> {
     modes: FxHashMap<Mode, Rc<Ranking<'a>>>,
     /// The tests that some pattern has for a node and for its parent, by the local name of the former.
-    pairs: FxHashMap<Option<Atom>, FxHashSet<(Filter, Filter)>>,
-    parents: FxHashMap<NodeId, (LayerId, LayerId, SetId)>,
+    /// With whether the pattern looks higher still.
+    pairs: FxHashMap<Option<Atom>, FxHashSet<(Filter, Filter, bool)>>,
+    parents: FxHashMap<NodeId, Parents>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Parents {
+    /// The node itself, under any of them.
+    pub alone: LayerId,
+    pub all: LayerId,
+    /// Those that make a difference to the node.
+    pub named: SetId,
+    /// Those whose own parents do too.
+    pub placed: SetId,
 }
 
 fn filter(part: &Expr) -> Option<Filter> {
@@ -108,28 +120,29 @@ impl<'a> Rules<'a> {
     }
 
     fn note_pairs(&mut self, pattern: &Expr) {
-        let mut note = |child: &Expr, parent: &Expr| {
+        let mut note = |child: &Expr, parent: &Expr, goes_on: bool| {
             if let Some((child, parent)) = filter(child).zip(filter(parent)) {
                 self.pairs
                     .entry(child.spelling().map(|it| it.1))
                     .or_default()
-                    .insert((child, parent));
+                    .insert((child, parent, goes_on));
             }
         };
-        pattern.parts().windows(2).for_each(|pair| note(&pair[1], &pair[0]));
+        pattern.parts().windows(2).enumerate().for_each(|(at, pair)| {
+            note(&pair[1], &pair[0], at > 0 || !predicates(&pair[0]).is_empty())
+        });
         for part in pattern.parts() {
             for predicate in predicates(part) {
                 predicate.walk(&mut |it| {
                     if matches!(&it.kind, ExprKind::Step(step) if step.axis == Axis::Parent && filter(it).is_some_and(Filter::tests_name)) {
-                        note(part, it);
+                        note(part, it, false);
                     }
                 });
             }
         }
     }
 
-    /// The node as a layer, all its parents, and those of them that make a difference to it.
-    pub fn parents_of(&mut self, paths: &mut Paths, node: NodeId) -> (LayerId, LayerId, SetId) {
+    pub fn parents_of(&mut self, paths: &mut Paths, node: NodeId) -> Parents {
         *self.parents.entry(node).or_insert_with(|| {
             let only = paths.set_of([node]);
             let alone = paths.anywhere(only);
@@ -141,13 +154,15 @@ impl<'a> Rules<'a> {
                 _ => paths.intersection(all, paths.nodes(paths.root)),
             };
             let pairs = [paths.partial_name(node).local, None].map(|it| self.pairs.get(&it));
-            for &(child, parent) in pairs.into_iter().flatten().flatten() {
+            let mut placed = SetId::EMPTY;
+            for &(child, parent, goes_on) in pairs.into_iter().flatten().flatten() {
                 if paths.passing_among(only, child) != SetId::EMPTY {
                     let passing = paths.passing_among(all, parent);
                     named = paths.union(named, passing);
+                    placed = if goes_on { paths.union(placed, passing) } else { placed };
                 }
             }
-            (alone, parents, named)
+            Parents { alone, all: parents, named, placed }
         })
     }
 }
