@@ -665,3 +665,29 @@ fn init_takes_each_version_from_the_folder_of_its_code() {
     ]);
     assert_has(&tree.init().1, "v2/memo.dtd");
 }
+
+#[test]
+fn init_proposes_the_schema_of_the_result_only_where_one_has_its_elements() {
+    let report = "<!ELEMENT report (head, row*)> <!ELEMENT head EMPTY> <!ELEMENT row (cell, sum)>
+        <!ELEMENT cell EMPTY> <!ELEMENT sum EMPTY>";
+    let code = |content: &str| {
+        format!(
+            "<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>
+             <xsl:template match='/shop'><report><head/><xsl:for-each select='order/item'>
+             <row>{content}</row></xsl:for-each></report></xsl:template></xsl:stylesheet>"
+        )
+    };
+    let files = [("shop.dtd", SHOP), ("report.dtd", report)];
+    let swapped = code("<sum/><cell/>");
+    let tree = Tree::of(&[&files[..], &[("a.xsl", &swapped)]].concat());
+    let (printed, text) = tree.init();
+    assert!(printed.contains("Output: `report.dtd`."), "{printed}");
+    assert!(text.ends_with("files = [\"/a.xsl\"]\noutput-schemas = [\"report.dtd\"]\n"), "{text}");
+    assert_eq!(tree.check("").diagnostics()[0]["rule"], "invalid-output");
+
+    let foreign = code("<sum/><cell/><td/>");
+    let rival = [("a.xsl", swapped.as_str()), ("report2.dtd", report)];
+    for more in [&[("a.xsl", foreign.as_str())][..], &rival] {
+        assert!(!Tree::of(&[&files[..], more].concat()).init().1.contains("output"));
+    }
+}

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::patterns::Focus;
 use super::term::{Action, Doubt, Each, Selection, Term, TermId};
 use super::writer::{Context, Writer};
-use crate::eval::{Count, Filter, SetId, Type, selects_own_content};
+use crate::eval::{Count, Filter, LayerId, SetId, Type, selects_own_content};
 use crate::flow::uses::{Code, predicates};
 use crate::schema::{NodeId, NodeKind};
 use crate::source::Name;
-use crate::syntax::{Axis, ExprKind};
+use crate::syntax::{Axis, Expr, ExprKind};
 
 /// A selection of more kinds of node than this is taken to have each any number of times, in any order.
 pub const MOST_COUNTED: usize = 48;
@@ -27,7 +27,8 @@ pub struct Selected<'a> {
 
 impl<'a> Writer<'a, '_> {
     pub fn select(&mut self, code: Code<'a>, context: Context) -> Selected<'a> {
-        let (value, mut doubt) = self.evaluate(code, context);
+        let (mut value, mut doubt) = self.evaluate(code, context);
+        value.nodes = self.in_wanted_namespaces(code, value.nodes, context);
         let mut is_filtered = false;
         code.expr.walk(&mut |expr| {
             for predicate in predicates(expr) {
@@ -50,6 +51,33 @@ impl<'a> Writer<'a, '_> {
                 None
             },
         }
+    }
+
+    /// Types do not follow `namespace-uri()`, so a predicate on that is tried on each node.
+    fn in_wanted_namespaces(
+        &mut self,
+        code: Code<'a>,
+        layer: LayerId,
+        context: Context,
+    ) -> LayerId {
+        let is_on_namespace = |test: &&Expr| {
+            test.comparison().is_some_and(|(_, left, right)| {
+                [left, right]
+                    .iter()
+                    .any(|it| matches!(it.standard_call(), Some(("namespace-uri", _))))
+            })
+        };
+        let last = code.expr.parts().last().map_or(&[][..], predicates);
+        let Some(test) = last.iter().find(is_on_namespace) else { return layer };
+        let mut is_local = true;
+        test.walk(&mut |it| is_local &= !matches!(it.standard_call(), Some(("current", _))));
+        let mut unwanted: Vec<NodeId> = self.paths.members(layer).filter(|_| is_local).collect();
+        unwanted.retain(|&node| {
+            let focus = Focus::on(self.rules.parents_of(self.paths, node).alone);
+            self.odds(code.at(test), Context { focus, ..context }).of(true).is_none()
+        });
+        let unwanted = self.paths.set_of(unwanted);
+        self.paths.without(layer, unwanted)
     }
 
     pub fn content_of(&mut self, focus: Focus, selection: Selection<'a>) -> Selected<'a> {
