@@ -10,9 +10,13 @@ use super::patterns::Focus;
 use super::summary::Summary;
 use super::term::{Action, Doubt, NewNode, Term, TermId};
 use super::verdict::{Aspect, Defect, Evidence, Sureness, Verdicts};
-use super::writer::Writer;
+use super::writer::{Piece, Writer};
+use crate::eval::SetId;
 use crate::schema::{NodeId, NodeKind, NodeSet, ProcessContents, Schema};
 use crate::source::{Name, Span, uri};
+
+/// After so many visits, a doubtful way is followed only to code and nodes that are new.
+const MOST_THOROUGH_VISITS: usize = 2_000;
 
 /// The declarations that a parent may have, as an index into `Judge::parents`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -67,6 +71,9 @@ pub struct Judge<'a, 's, 'v> {
     waiting: [VecDeque<Visit>; 3],
     /// The lowest doubt with which each has been put there.
     seen: FxHashMap<(TermId, Parent), Doubt>,
+    /// What has been visited, with the parent if it is the content of an element.
+    gists: FxHashSet<((Piece, SetId), Option<Parent>)>,
+    judged_sites: FxHashSet<(Span, Parent)>,
     acted_on: FxHashMap<(Parent, Action, Doubt), NodeSet>,
     pub summaries: FxHashMap<TermId, Rc<Summary>>,
     pub finds_infos: bool,
@@ -101,6 +108,8 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             visits: Vec::new(),
             waiting: Default::default(),
             seen: FxHashMap::default(),
+            gists: FxHashSet::default(),
+            judged_sites: FxHashSet::default(),
             acted_on: FxHashMap::default(),
             summaries: FxHashMap::default(),
             finds_infos,
@@ -129,8 +138,16 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
         });
         let levels = if self.finds_infos { 3 } else { 2 };
         while let Some(visit) = self.waiting[..levels].iter_mut().find_map(VecDeque::pop_front) {
-            if self.seen.get(&(visit.term, visit.parent)) == Some(&visit.doubt) {
+            if self.seen.get(&(visit.term, visit.parent)) != Some(&visit.doubt) {
+                continue;
+            }
+            let gist = self.writer.gist(visit.term).filter(|_| self.is_declared(visit.parent));
+            let is_new =
+                gist.is_none_or(|it| self.gists.insert((it, visit.element.map(|_| visit.parent))));
+            if is_new || !self.is_hasty(visit.doubt) {
                 self.visit(visit);
+            } else {
+                self.verdicts.is_incomplete = true;
             }
         }
         self.verdicts.is_incomplete |= self.waiting.iter().any(|it| !it.is_empty());
@@ -139,6 +156,18 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             let doubt = if self.has_valid_root { at.doubt.max(Doubt::Unsure) } else { at.doubt };
             self.report_place(id, node, Position { doubt, ..at });
         }
+    }
+
+    /// A doubtful way gives more than infos only for what the code itself spells out, so once is enough.
+    fn is_hasty(&self, doubt: Doubt) -> bool {
+        doubt != Doubt::None && !self.finds_infos && self.visits.len() > MOST_THOROUGH_VISITS
+    }
+
+    /// Whether to judge the content of this constructor once more.
+    fn judges(&mut self, site: Span, own: Parent, doubt: Doubt) -> bool {
+        let is_judged = self.judged_sites.insert((site, own)) || !self.is_hasty(doubt);
+        self.verdicts.is_incomplete |= !is_judged;
+        is_judged
     }
 
     fn schedule(&mut self, visit: Visit) {
@@ -159,7 +188,8 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             is_unconditional: visit.element.is_some(),
         };
         let term = self.resolved(visit.term);
-        if let Some(element) = visit.element {
+        if let Some(element) = visit.element.filter(|it| self.judges(it.site, visit.parent, doubt))
+        {
             self.verdicts.count(element.site, Aspect::Content);
             if self.is_declared(visit.parent) {
                 self.check_content(element, term, at);
@@ -349,7 +379,11 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
                 element: Some(node),
                 is_nested,
             });
-        } else if self.is_declared(own) && node.full_name().is_some() && parent != Parent::UNKNOWN {
+        } else if self.is_declared(own)
+            && node.full_name().is_some()
+            && parent != Parent::UNKNOWN
+            && self.judges(node.site, own, at.doubt)
+        {
             self.check_attribute(id, node, own, at);
         }
     }

@@ -15,6 +15,7 @@ use crate::flow::uses::Code;
 use crate::host::{Instruction, Language, Mode, Parsed, Template};
 use crate::schema::NodeId;
 use crate::source::{FileId, Name, Span, uri};
+use crate::syntax::Expr;
 
 /// How many terms, expressions and variables one entry may take. The rest is unknown.
 const BUDGET: usize = 4_000_000;
@@ -71,6 +72,16 @@ pub enum Work<'a> {
     Done(TermId),
 }
 
+/// The code that some work runs. The addresses serve only to tell pieces apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Piece {
+    Unit(UnitId),
+    Body(*const Instruction),
+    Expr(*const Expr),
+    /// No other work is like it.
+    Alone(u32),
+}
+
 pub struct Writer<'a, 's> {
     pub index: &'a Index<'a>,
     facts: &'a FxHashMap<FileId, Facts>,
@@ -78,6 +89,8 @@ pub struct Writer<'a, 's> {
     pub entry: EntryId,
     terms: Vec<Term<'a>>,
     work: Vec<Work<'a>>,
+    /// Parallel to `work`, each with the layer of its context.
+    pieces: Vec<(Piece, LayerId)>,
     instances: FxHashMap<Instance, TermId>,
     variants: FxHashMap<(UnitId, Focus, Arguments), u8>,
     pub rules: Rules<'a>,
@@ -109,6 +122,7 @@ impl<'a, 's> Writer<'a, 's> {
             entry,
             terms: vec![Term::Sequence(Rc::new([])), Term::Unknown, Term::Stop],
             work: Vec::new(),
+            pieces: Vec::new(),
             instances: FxHashMap::default(),
             variants: FxHashMap::default(),
             rules: Rules::new(index, facts, entry),
@@ -165,8 +179,23 @@ impl<'a, 's> Writer<'a, 's> {
     }
 
     pub fn lazy(&mut self, work: Work<'a>) -> TermId {
+        self.pieces.push(match work {
+            Work::Shared(Instance::Unit { unit, focus, .. }) => (Piece::Unit(unit), focus.layer),
+            Work::Body(body, context) => (Piece::Body(body.as_ptr()), context.focus.layer),
+            Work::Expr(code, context) | Work::Direct(code, context) => {
+                (Piece::Expr(code.expr), context.focus.layer)
+            }
+            _ => (Piece::Alone(self.work.len() as u32), LayerId::EMPTY),
+        });
         self.work.push(work);
         self.add(Term::Lazy(self.work.len() as u32 - 1))
+    }
+
+    /// The code and the context node of a lazy term, whatever its place and arguments.
+    pub fn gist(&self, id: TermId) -> Option<(Piece, SetId)> {
+        let Term::Lazy(number) = self.terms[id.index()] else { return None };
+        let (piece, layer) = self.pieces[number as usize];
+        Some((piece, self.paths.nodes(layer)))
     }
 
     pub fn shared(&mut self, instance: Instance) -> TermId {

@@ -41,7 +41,7 @@ fn check_page(body: &str, rules: &str) -> Outcome {
 fn an_unknown_name_is_an_error_with_the_nearest_allowed_one() {
     let outcome = check_page("<imgs alt=''/> <!-- ~ error invalid-output `imgs` -->", "");
     assert_eq!(outcome.helps(), ["did you mean `img`?"]);
-    check_page("<p algn='left'/> <!-- ~ error invalid-output `algn` -->", "");
+    check_page("<p algn='left'/> <!-- ~ error invalid-output `left` -->", "");
 }
 
 #[test]
@@ -98,9 +98,9 @@ fn the_built_in_rules_write_text() {
 
 #[test]
 fn constant_and_copied_values_are_held_against_their_type() {
-    check_page("<p align='rigth'/> <!-- ~ error invalid-output `align` -->", "");
+    check_page("<p align='rigth'/> <!-- ~ error invalid-output `rigth` -->", "");
     let outcome = check_page(
-        "<xsl:for-each select='item'><p align='{@side}'/></xsl:for-each> <!-- ~ warning invalid-output `align` -->",
+        "<xsl:for-each select='item'><p align='{@side}'/></xsl:for-each> <!-- ~ warning invalid-output `{@side}` -->",
         "",
     );
     assert!(outcome.messages()[0].ends_with("is copied from `@side`, which may be `top`"));
