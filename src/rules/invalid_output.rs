@@ -77,12 +77,19 @@ fn check(flow: &mut Flow, lowest: Severity) -> Vec<Finding> {
         // One declaration in the file mends every element that has the wrong namespace.
         let is_namespace =
             words.is_about_namespace && matches!(fault.cases[0].0, Defect::NotAllowed(..));
+        let cause = match (&fault.cases[0].0, fault.parent.zip(fault.calls.last())) {
+            _ if is_namespace => Some(Cause::Place(Span { start: 0, end: 1, ..fault.site })),
+            (Defect::NotAllowed(..), Some((parent, &call))) if severity < Severity::Error => {
+                Some(Cause::Content(parent, call))
+            }
+            _ => None,
+        };
         Finding {
             subject: words.subject,
             label: Some(words.label.to_owned()),
             help: words.help,
             related: parent.into_iter().chain(text).chain(calls).chain(words.declaration).collect(),
-            cause: is_namespace.then_some(Cause::Place(Span { start: 0, end: 1, ..fault.site })),
+            cause,
             trigger: fault.trigger,
             ..Finding::new(&RULE, severity, fault.site, words.message)
         }

@@ -167,6 +167,8 @@ pub enum Cause {
     Prefixes(Span),
     /// One edit at this place mends them all.
     Place(Span),
+    /// The constructor of a parent, and the call that brings it children which it does not allow.
+    Content(Span, Span),
 }
 
 #[derive(Clone, Debug)]

@@ -16,7 +16,7 @@ use crate::schema::{NodeId, NodeKind, NodeSet, ProcessContents, Schema};
 use crate::source::{Name, Span, uri};
 
 /// After so many visits, a doubtful way is followed only to code and nodes that are new.
-const MOST_THOROUGH_VISITS: usize = 2_000;
+const MOST_THOROUGH_VISITS: usize = 1_000;
 
 /// The declarations that a parent may have, as an index into `Judge::parents`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -77,6 +77,7 @@ pub struct Judge<'a, 's, 'v> {
     acted_on: FxHashMap<(Parent, Action, Doubt), NodeSet>,
     pub summaries: FxHashMap<TermId, Rc<Summary>>,
     pub finds_infos: bool,
+    pub skips_rules: bool,
     pub barred: FxHashMap<(Parent, Name), Rc<NodeSet>>,
     pub standings: FxHashMap<(Parent, TermId), Rc<Standing>>,
     /// By a parent and a child in the input, the children that may follow that one.
@@ -113,6 +114,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             acted_on: FxHashMap::default(),
             summaries: FxHashMap::default(),
             finds_infos,
+            skips_rules: false,
             barred: FxHashMap::default(),
             standings: FxHashMap::default(),
             input_order: FxHashMap::default(),
@@ -159,7 +161,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
     }
 
     /// A doubtful way gives more than infos only for what the code itself spells out, so once is enough.
-    fn is_hasty(&self, doubt: Doubt) -> bool {
+    pub fn is_hasty(&self, doubt: Doubt) -> bool {
         doubt != Doubt::None && !self.finds_infos && self.visits.len() > MOST_THOROUGH_VISITS
     }
 

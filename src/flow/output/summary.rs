@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::landing::Judge;
 use super::selections::MOST_COUNTED;
 use super::term::{Doubt, Each, Term, TermId};
+use super::writer::Piece;
 use crate::eval::Count;
 use crate::schema::{NodeId, NodeKind, Occurs};
 use crate::source::{Name, Span, uri};
@@ -85,7 +86,9 @@ impl Judge<'_, '_, '_> {
             return Rc::clone(known);
         }
         let is_shared = matches!(self.writer.term(id), Term::Lazy(_));
-        if is_shared {
+        if self.skips_rules && matches!(self.writer.gist(id), Some((Piece::Alone(_), _))) {
+            return Rc::new(Summary::open());
+        } else if is_shared {
             // This stands in where the term holds itself.
             self.summaries.insert(id, Rc::new(Summary::open()));
         }
@@ -97,6 +100,18 @@ impl Judge<'_, '_, '_> {
         if is_shared {
             self.summaries.insert(id, Rc::clone(&summary));
         }
+        summary
+    }
+
+    /// What only other settings write is not looked into. In haste, neither is what a doubtful branch applies templates to.
+    fn doubtful_summary(&mut self, id: TermId, doubt: Doubt) -> Rc<Summary> {
+        if doubt == Doubt::Remote && id != TermId::EMPTY {
+            return Rc::new(Summary::open());
+        }
+        let outer = self.skips_rules;
+        self.skips_rules |= self.is_hasty(doubt);
+        let summary = self.summary(id);
+        self.skips_rules = outer;
         summary
     }
 
@@ -121,17 +136,12 @@ impl Judge<'_, '_, '_> {
             }
             Term::Choice(branches) => {
                 let taken = branches.iter().filter(|it| it.term != TermId::STOP);
-                // What only other settings write is not looked into.
-                let each = taken.map(|it| match it.doubt {
-                    Doubt::Remote if it.term != TermId::EMPTY => {
-                        (Rc::new(Summary::open()), it.doubt)
-                    }
-                    _ => (self.summary(it.term), it.doubt),
-                });
+                let each = taken.map(|it| (self.doubtful_summary(it.term, it.doubt), it.doubt));
                 sum = Summary::of_choice(&each.collect::<Vec<_>>());
             }
             Term::Each(each) => {
-                let all: Vec<_> = each.items.iter().map(|it| (self.summary(it.1), it.2)).collect();
+                let all: Vec<_> =
+                    each.items.iter().map(|it| (self.doubtful_summary(it.1, it.2), it.2)).collect();
                 match self.occurrences(&each) {
                     Some(counts) => {
                         all.iter().zip(counts).for_each(|(it, times)| sum.add(&it.0, times, it.1))

@@ -233,3 +233,14 @@ fn a_predicate_on_the_namespace_leaves_other_nodes_out() {
     check_page(&list("namespace-uri() = 'urn:f'"), "");
     check_page(&list("namespace-uri() = ''"), "<!-- ~ warning invalid-output `ul` -->");
 }
+
+#[test]
+fn many_misplaced_children_that_one_call_brings_are_one_finding() {
+    let rule = |name: &str| format!("\n<xsl:template match='{name}'><p/></xsl:template>");
+    let rules = ["title", "note", "name", "price", "free"].map(rule).concat();
+    let all = "<xsl:apply-templates select='title | note | item/*'/>";
+    let root =
+        format!("<xsl:template match='/shop'><page><h1/>{all}<ul>{all}</ul></page></xsl:template>");
+    let outcome = case().file("main.xsl", &stylesheet("1.0", &(root + &rules))).run();
+    assert_eq!(outcome.messages(), ["`p` is not allowed in `ul` (the first of 5 places)"]);
+}
