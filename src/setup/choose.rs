@@ -138,7 +138,7 @@ impl<'r> Chooser<'r> {
         // One schema often comes in several languages.
         let stem = |&position: &usize| self.candidates.all[position].path.file_stem();
         let &first = all.first().filter(|first| all.iter().all(|it| stem(it) == stem(first)))?;
-        let loaded = self.together(&vec![first])?;
+        let loaded = self.together(&[first])?;
         (loaded.catalogs.is_empty() && fits(&loaded.schema))
             .then(|| self.candidates.all[first].path.clone())
     }
