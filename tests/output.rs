@@ -2,17 +2,20 @@
 
 mod common;
 
+use std::path::Path;
+
+use common::check;
 use common::scratch::{Scratch, stylesheet};
-use common::{check, repository};
 
 const LIST: &str = "<!ELEMENT list (entry*)> <!ELEMENT entry EMPTY> <!ELEMENT other EMPTY>";
 
 #[test]
 fn the_example_in_the_manual_is_what_check_prints() {
-    let page = std::fs::read_to_string(repository().join("docs/output.md")).unwrap();
+    let top = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let page = std::fs::read_to_string(top.join("docs/output.md")).unwrap();
     let example = page.split_once("$ xpathlint check ").unwrap().1.split_once("```").unwrap().0;
     let (arguments, printed) = example.split_once('\n').unwrap();
-    let run = check(&repository(), &arguments.split(' ').collect::<Vec<_>>());
+    let run = check(top, &arguments.split(' ').collect::<Vec<_>>());
     assert_eq!((run.status, (run.stdout + &run.stderr).as_str()), (1, printed));
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
 use super::excludes::is_set_aside;
-use super::fit::{FEWEST_NAMES_OF_A_RESULT, is_output};
+use super::fit::{FEWEST_NAMES_OF_A_RESULT, is_output, is_result};
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeKind, Schema};
@@ -117,12 +117,7 @@ impl<'r> Chooser<'r> {
     }
 
     /// The one schema in the tree that has nearly all of `built`. Between versions, nothing here can decide.
-    pub fn choose_result(
-        &mut self,
-        built: &Demand,
-        place: &Path,
-        fits: impl Fn(&Schema) -> bool,
-    ) -> Option<PathBuf> {
+    pub fn choose_result(&mut self, built: &Demand, place: &Path) -> Option<PathBuf> {
         let promises = |&position: &usize| {
             let candidate = &self.candidates.all[position];
             let own = built.steps(|it| self.candidates.may_declare(candidate, it.0));
@@ -139,7 +134,7 @@ impl<'r> Chooser<'r> {
         let stem = |&position: &usize| self.candidates.all[position].path.file_stem();
         let &first = all.first().filter(|first| all.iter().all(|it| stem(it) == stem(first)))?;
         let loaded = self.together(&[first])?;
-        (loaded.catalogs.is_empty() && fits(&loaded.schema))
+        (loaded.catalogs.is_empty() && is_result(&loaded.schema, built))
             .then(|| self.candidates.all[first].path.clone())
     }
 

@@ -70,10 +70,11 @@ pub fn is_output(schema: &Schema, demand: &Demand) -> bool {
 }
 
 /// Whether nearly all the elements that an entry builds are in the schema, and one of them may be a root.
-pub fn is_result(schema: &Schema, demand: &Demand) -> bool {
-    let own = demand.built.iter().filter(|&&it| schema.declares(it, NodeKind::Element)).count();
+pub fn is_result(schema: &Schema, built: &Demand) -> bool {
+    let own = built.elements().filter(|&it| schema.declares(it, NodeKind::Element)).count();
     let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
+    let is_built = |name| built.uses.contains_key(&(name, NodeKind::Element));
     own >= FEWEST_NAMES_OF_A_RESULT
-        && own * 10 >= demand.built.len() * 9
-        && starts.iter().filter_map(|it| schema.name(it)).any(|it| demand.built.contains(&it))
+        && own * 10 >= built.uses.len() * 9
+        && starts.iter().filter_map(|it| schema.name(it)).any(is_built)
 }

@@ -18,11 +18,10 @@ use crate::flow::Coverage;
 use crate::host::{self, Language, ModuleId, Program, StaticContext, Workspace};
 use crate::project::vocabulary::Demand;
 use crate::project::{SchemaOptions, discover, load_catalog, reached_from};
-use crate::schema::Schema;
 use crate::source::{Atom, Name, Problem, Sources, normalize_path};
 
 const MOST_ENTRIES_TO_CHOOSE: usize = 2;
-/// Each choice may load schemas, so only the largest programs get one for their result.
+/// Each choice may load schemas, so only the entries that build the most names get one for their result.
 const MOST_RESULTS_TO_CHOOSE: usize = 24;
 
 /// What an entry module reads. The default is no schema.
@@ -110,10 +109,7 @@ pub fn propose(
         .collect();
     programs.sort_by_cached_key(|it| Reverse(it.1.weight(|_| true)));
     programs.iter().for_each(|(program, demand)| proposer.serve(program, demand));
-    programs
-        .iter()
-        .take(MOST_RESULTS_TO_CHOOSE)
-        .for_each(|(program, demand)| proposer.serve_result(program, demand));
+    proposer.choose_results();
 
     let Proposer { chooser, mut proposal, .. } = proposer;
     notes.extend(chooser.failure(&proposal.unserved));
@@ -199,16 +195,18 @@ impl Proposer<'_> {
         }
     }
 
-    /// Like the input, the result is the same for all the entries of a program, or is not proposed.
-    fn serve_result(&mut self, program: &Program, demand: &Demand) {
-        let path =
-            |&id: &ModuleId| normalize_path(&self.sources.get(self.workspace.module(id).file).path);
-        let entries: BTreeSet<PathBuf> = program.entries.iter().map(path).collect();
-        let own = (0..program.entries.len()).map(|it| self.demand(reached_from(program, it)));
-        let (own, Some(first)) = (own.collect::<Vec<_>>(), entries.first()) else { return };
-        let is_for_all = |schema: &Schema| own.iter().all(|it| fit::is_result(schema, it));
-        if let Some(schema) = self.chooser.choose_result(&demand.of_result(), first, is_for_all) {
-            self.proposal.outputs.entry(schema).or_default().extend(entries);
+    fn choose_results(&mut self) {
+        let entries = self.workspace.programs.iter().flat_map(|program| {
+            program.entries.iter().enumerate().map(move |(at, &id)| (id, reached_from(program, at)))
+        });
+        let mut entries: Vec<_> =
+            entries.map(|(id, all)| (id, self.demand(all).of_result())).collect();
+        entries.sort_by_key(|it| Reverse(it.1.uses.len()));
+        for (id, built) in entries.into_iter().take(MOST_RESULTS_TO_CHOOSE) {
+            let entry = normalize_path(&self.sources.get(self.workspace.module(id).file).path);
+            if let Some(schema) = self.chooser.choose_result(&built, &entry) {
+                self.proposal.outputs.entry(schema).or_default().insert(entry);
+            }
         }
     }
 
