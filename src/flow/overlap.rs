@@ -98,9 +98,7 @@ pub fn query(pattern: &Expr, conditions: Vec<Expr>) -> Option<Expr> {
 
 /// True at the nodes that one alternative of a pattern matches. `None` for the rarer forms.
 pub fn condition(pattern: &Expr) -> Option<Expr> {
-    let mut uses_current = false;
-    pattern.walk(&mut |it| uses_current |= matches!(it.standard_call(), Some(("current", _))));
-    if uses_current || pattern.parts().len() > LONGEST_PATTERN {
+    if pattern.calls_any(&["current"]) || pattern.parts().len() > LONGEST_PATTERN {
         return None;
     }
     on_axis(Axis::Itself, pattern.parts())

@@ -15,10 +15,10 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use self::earlier::Earlier;
-use self::side::{Side, groups};
+use self::side::{Side, groups, withhold};
 pub use self::unnamed::NewName;
 use crate::flow::uses::Declarations;
-use crate::project::{self, Project, SchemaOptions, Setup, put_in_order};
+use crate::project::{Project, SchemaOptions, Setup, put_in_order};
 use crate::rules::{Coverage, Finding, Severity};
 use crate::source::{Problem, Sources};
 
@@ -93,15 +93,7 @@ pub fn compare(
         let mut found = children::unhandled(&mut flow, &facts, &declarations, &earlier);
         found.extend(choices::unhandled(&mut flow, &facts, &declarations, &earlier));
         found.retain_mut(|it| it.retain_places(|at| project.reported.contains(&at.file)));
-        let Project { scope, workspace, .. } = project;
-        project::withhold(
-            sources,
-            &scope.project_roots,
-            workspace,
-            &[],
-            &mut found,
-            &mut Vec::new(),
-        );
+        withhold(project, sources, &mut found);
         unhandled.append(&mut found);
     });
     put_in_order(&mut unhandled, sources);

@@ -131,15 +131,7 @@ impl<'p> Side<'p> {
         };
         let mut findings =
             self.dead.names_lost_from(&other.dead).filter(is_wanted).map(finding).collect();
-        let Project { scope, workspace, .. } = project;
-        project::withhold(
-            sources,
-            &scope.project_roots,
-            workspace,
-            &[],
-            &mut findings,
-            &mut Vec::new(),
-        );
+        withhold(project, sources, &mut findings);
         findings
     }
 
@@ -171,4 +163,10 @@ fn identity(finding: &Finding) -> (Span, Option<&str>) {
 fn sums_up_steps(finding: &Finding) -> bool {
     ["impossible-step", "unknown-name"].contains(&finding.rule.name)
         && finding.subject.as_deref().is_none_or(|subject| subject.ends_with("}*"))
+}
+
+/// Keeps what lies outside the project out of findings that no run of the rules has made.
+pub fn withhold(project: &Project, sources: &Sources, findings: &mut Vec<Finding>) {
+    let Project { scope, workspace, .. } = project;
+    project::withhold(sources, &scope.project_roots, workspace, &[], findings, &mut Vec::new());
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Candidate, Candidates};
 use super::excludes::is_set_aside;
-use super::fit::{FEWEST_NAMES_OF_A_RESULT, is_output, is_result};
+use super::fit::{has_nearly_all, is_output, is_result};
 use crate::project::vocabulary::{Demand, Tested};
 use crate::project::{SchemaOptions, load_catalog};
 use crate::schema::{self, NodeKind, Schema};
@@ -120,11 +120,9 @@ impl<'r> Chooser<'r> {
     pub fn choose_result(&mut self, built: &Demand, place: &Path) -> Option<PathBuf> {
         let promises = |&position: &usize| {
             let candidate = &self.candidates.all[position];
-            let own = built.steps(|it| self.candidates.may_declare(candidate, it.0));
             candidate.is_top
                 && candidate.address.is_none()
-                && own >= FEWEST_NAMES_OF_A_RESULT
-                && own * 10 >= built.uses.len() * 9
+                && has_nearly_all(built, |it| self.candidates.may_declare(candidate, it))
                 && !self.is_set_aside(candidate)
         };
         let mut all: Vec<usize> = (0..self.candidates.all.len()).filter(promises).collect();

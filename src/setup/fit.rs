@@ -9,7 +9,7 @@ use crate::source::{Atom, Name};
 
 const MOST_ROOTS: usize = 30;
 /// Fewer names than this may be in a schema by chance.
-pub const FEWEST_NAMES_OF_A_RESULT: usize = 5;
+const FEWEST_NAMES_OF_A_RESULT: usize = 5;
 const MOST_LOOKUP_TABLES: usize = 10;
 
 /// Whether the schema has most of what an entry asks for, or of the vocabulary that it mostly reads.
@@ -69,12 +69,16 @@ pub fn is_output(schema: &Schema, demand: &Demand) -> bool {
     own * 4 > demand.built.len() * 3 && strays > 1 && near.len() <= strays * 20
 }
 
-/// Whether nearly all the elements that an entry builds are in the schema, and one of them may be a root.
+/// Whether enough of the elements that an entry builds, and nearly all, pass the test.
+pub fn has_nearly_all(built: &Demand, has: impl Fn(Name) -> bool) -> bool {
+    let own = built.elements().filter(|&it| has(it)).count();
+    own >= FEWEST_NAMES_OF_A_RESULT && own * 10 >= built.uses.len() * 9
+}
+
+/// Whether the schema has nearly all of them, and one may be its root.
 pub fn is_result(schema: &Schema, built: &Demand) -> bool {
-    let own = built.elements().filter(|&it| schema.declares(it, NodeKind::Element)).count();
     let starts = schema.children(&schema.set_of([NodeId::DOCUMENT]));
     let is_built = |name| built.uses.contains_key(&(name, NodeKind::Element));
-    own >= FEWEST_NAMES_OF_A_RESULT
-        && own * 10 >= built.uses.len() * 9
+    has_nearly_all(built, |it| schema.declares(it, NodeKind::Element))
         && starts.iter().filter_map(|it| schema.name(it)).any(is_built)
 }

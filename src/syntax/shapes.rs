@@ -14,6 +14,13 @@ impl Expr {
         name.ns.filter(|&ns| ns == uri::FN).map(|_| (name.local.as_str(), arguments.as_slice()))
     }
 
+    /// Whether any part of it calls one of these standard functions.
+    pub fn calls_any(&self, names: &[&str]) -> bool {
+        let mut found = false;
+        self.walk(&mut |it| found |= it.standard_call().is_some_and(|it| names.contains(&it.0)));
+        found
+    }
+
     /// A general or value comparison, with its operands.
     pub fn comparison(&self) -> Option<(Comparison, &Expr, &Expr)> {
         match &self.kind {

@@ -318,11 +318,7 @@ impl<'a> Writer<'a, '_> {
 }
 
 pub fn asks_for_a_name(expr: &crate::syntax::Expr) -> bool {
-    let mut found = false;
-    expr.walk(&mut |it| {
-        found |= matches!(it.standard_call(), Some(("name" | "local-name" | "node-name", _)))
-    });
-    found
+    expr.calls_any(&["name", "local-name", "node-name"])
 }
 
 fn is_sorted(body: &[Instruction]) -> bool {

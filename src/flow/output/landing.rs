@@ -189,7 +189,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             is_nested,
             is_unconditional: visit.element.is_some(),
         };
-        let term = self.resolved(visit.term);
+        let term = self.writer.resolved(visit.term);
         if let Some(element) = visit.element.filter(|it| self.judges(it.site, visit.parent, doubt))
         {
             self.verdicts.count(element.site, Aspect::Content);
@@ -198,11 +198,6 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             }
         }
         self.walk(term, at);
-    }
-
-    /// The term that a visit of this one walks.
-    pub fn resolved(&mut self, id: TermId) -> TermId {
-        if let Term::Lazy(number) = self.writer.term(id) { self.writer.force(number) } else { id }
     }
 
     pub fn parent_at(&self, at: Position) -> Parent {
@@ -238,7 +233,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
             }
             Term::Stop | Term::Text(..) => {}
             Term::Many(nodes, action) => {
-                let paths = &mut *self.writer.paths;
+                let paths = &*self.writer.paths;
                 let done = self.acted_on.entry((parent, action, at.doubt)).or_default();
                 let new: Vec<NodeId> =
                     paths.set(nodes).iter().filter(|&it| !done.contains(it)).collect();
@@ -455,7 +450,7 @@ impl<'a, 's, 'v> Judge<'a, 's, 'v> {
     /// Whether the site stands in the very body that the visit walks.
     fn holds_directly(&mut self, at: Position, site: Span) -> bool {
         let visit = self.visits[at.visit as usize];
-        let term = self.resolved(visit.term);
+        let term = self.writer.resolved(visit.term);
         let is_it = |&part: &TermId| match self.writer.term(part) {
             Term::Node(NewNode { site: own, .. }) | Term::Text(own, _) => own == site,
             _ => false,

@@ -68,10 +68,9 @@ impl<'a> Writer<'a, '_> {
             })
         };
         let last = code.expr.parts().last().map_or(&[][..], predicates);
-        let Some(test) = last.iter().find(is_on_namespace) else { return layer };
-        let mut is_local = true;
-        test.walk(&mut |it| is_local &= !matches!(it.standard_call(), Some(("current", _))));
-        let mut unwanted: Vec<NodeId> = self.paths.members(layer).filter(|_| is_local).collect();
+        let test = last.iter().find(is_on_namespace).filter(|it| !it.calls_any(&["current"]));
+        let Some(test) = test else { return layer };
+        let mut unwanted: Vec<NodeId> = self.paths.members(layer).collect();
         unwanted.retain(|&node| {
             let focus = Focus::on(self.rules.parents_of(self.paths, node).alone);
             self.odds(code.at(test), Context { focus, ..context }).of(true).is_none()

@@ -76,11 +76,7 @@ pub fn explain(
         if let Some(element) = visit.element {
             (fault.parent, inside) = (Some(element.site), turns.len());
         }
-        let term = if let Term::Lazy(number) = writer.term(visit.term) {
-            writer.force(number)
-        } else {
-            visit.term
-        };
+        let term = writer.resolved(visit.term);
         let next = line.get(position + 1);
         let among = next.and_then(|it| it.among);
         if let Some(target) = among.map(|it| it.0).or(next.map(|it| it.term)).or(culprit) {
@@ -107,7 +103,7 @@ fn named(Name { ns, local }: Name) -> QName {
 
 /// The expression for the end of the path so far, which is the context item or the value of `variable`.
 fn relative(expr: &Expr, variable: Option<&QName>) -> Option<Expr> {
-    let (mut copy, mut is_plain) = (expr.clone(), true);
+    let (mut copy, mut is_plain) = (expr.clone(), !expr.calls_any(&["current"]));
     if let Some(variable) = variable {
         let start = match &mut copy.kind {
             ExprKind::Path(parts) => parts.first_mut()?,
@@ -121,10 +117,7 @@ fn relative(expr: &Expr, variable: Option<&QName>) -> Option<Expr> {
             .then_some(())?;
         *start = any_node(Axis::Itself, Vec::new());
     }
-    copy.walk(&mut |it| {
-        is_plain &= !matches!(it.kind, ExprKind::Variable(_))
-            && !matches!(it.standard_call(), Some(("current", _)))
-    });
+    copy.walk(&mut |it| is_plain &= !matches!(it.kind, ExprKind::Variable(_)));
     is_plain.then_some(copy)
 }
 

@@ -237,6 +237,11 @@ impl<'a, 's> Writer<'a, 's> {
         self.shared(instance(kept))
     }
 
+    /// The term that a visit of this one walks.
+    pub fn resolved(&mut self, id: TermId) -> TermId {
+        if let Term::Lazy(number) = self.terms[id.index()] { self.force(number) } else { id }
+    }
+
     /// The term that a lazy one stands for.
     pub fn force(&mut self, number: u32) -> TermId {
         let work = std::mem::replace(&mut self.work[number as usize], Work::Done(TermId::UNKNOWN));
